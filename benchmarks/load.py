@@ -23,7 +23,7 @@ from irrigation.district.synthetic import demo, generate
 from irrigation.scheduling import solve
 from irrigation.store import Role, Store
 from tests.browser.driving import Manager, chromium
-from tests.dashboard.server.support import PASSWORD, csrf_field, process_type, serving
+from tests.server.support import PASSWORD, csrf_field, process_type, serving
 from tests.store.support import eventually
 
 PAGES = ("/", "/schedule", "/network", "/hydraulics", "/solve", "/scenarios", "/compare", "/data")

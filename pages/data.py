@@ -7,6 +7,7 @@ from typing import Any
 from dash import ALL, ClientsideFunction, Input, Output, State, callback, clientside_callback, ctx, set_props
 
 from irrigation import files
+from irrigation.dashboard.access import manager_only, store
 from irrigation.dashboard.actions import download, notify, on_click, show
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import addressed, problem_list, segments
@@ -15,7 +16,6 @@ from irrigation.dashboard.components.upload import upload_tab
 from irrigation.dashboard.editing import requests
 from irrigation.dashboard.editing.numbers import read_number, refusal
 from irrigation.dashboard.editing.tables import with_rows
-from irrigation.dashboard.server.access import manager_only, store
 from irrigation.dashboard.translations import _, language
 from irrigation.dashboard.view import VIEW, View
 from irrigation.district import District, InputError

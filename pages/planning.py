@@ -13,9 +13,9 @@ from irrigation.dashboard.planning.layout import planning_page
 from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import View
 from irrigation.language import Message, counted
-from irrigation.scheduling.planning import explain_unserved
-from irrigation.scheduling.planning.findings import Clock, unserved_findings
-from irrigation.scheduling.planning.findings.water import served_bound_notes
+from irrigation.planning import explain_unserved
+from irrigation.planning.findings import Clock, unserved_findings
+from irrigation.planning.findings.water import served_bound_notes
 
 register_planning_callbacks()
 

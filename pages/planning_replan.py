@@ -3,12 +3,12 @@
 from datetime import UTC, datetime
 from typing import Any
 
+from irrigation.dashboard.access import store
 from irrigation.dashboard.address import address
 from irrigation.dashboard.components.basics import link_button, note
 from irrigation.dashboard.planning.change_editor import change_editor
 from irrigation.dashboard.planning.forms import choice
 from irrigation.dashboard.planning.layout import last_question, planning_page, study_layout
-from irrigation.dashboard.server.access import store
 from irrigation.dashboard.translations import _
 from irrigation.dashboard.view import View
 from irrigation.files import clock

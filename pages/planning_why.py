@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import Input, State, callback, dcc, html
 
+from irrigation.dashboard.access import manager_only
 from irrigation.dashboard.actions import notify, on_click, show
 from irrigation.dashboard.components.basics import addressed, button, card, empty, link_button, stat, stats, toolbar
 from irrigation.dashboard.components.details import hydrant_search
@@ -11,12 +12,11 @@ from irrigation.dashboard.editing.numbers import refusal
 from irrigation.dashboard.planning.answers import short_table
 from irrigation.dashboard.planning.callbacks import save_proposal
 from irrigation.dashboard.planning.layout import planning_page
-from irrigation.dashboard.server.access import manager_only
 from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.language import Message
-from irrigation.scheduling.planning import explain_unserved, why_this_hour
-from irrigation.scheduling.planning.findings import Clock, hour_findings
+from irrigation.planning import explain_unserved, why_this_hour
+from irrigation.planning.findings import Clock, hour_findings
 
 
 @planning_page(

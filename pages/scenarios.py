@@ -8,6 +8,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, remount
 
+from irrigation.dashboard.access import current_user, manager_only, store
 from irrigation.dashboard.actions import notify, on_click, show
 from irrigation.dashboard.address import address, calendar_day
 from irrigation.dashboard.components import frame
@@ -27,7 +28,6 @@ from irrigation.dashboard.components.basics import (
     stack,
     toolbar,
 )
-from irrigation.dashboard.server.access import current_user, manager_only, store
 from irrigation.dashboard.translations import _, day_heading, day_name, say
 from irrigation.dashboard.view import View
 from irrigation.language import Message

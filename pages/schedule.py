@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import ALL, ClientsideFunction, Input, State, callback, clientside_callback, ctx, dcc, html
 
+from irrigation.dashboard.access import manager_only
 from irrigation.dashboard.actions import notify, on_click, show
 from irrigation.dashboard.address import address
 from irrigation.dashboard.components import frame
@@ -26,7 +27,6 @@ from irrigation.dashboard.components.turn_editor import turn_button_id, turn_edi
 from irrigation.dashboard.editing import requests
 from irrigation.dashboard.figures.gantt import district_gantt, hydrant_gantt, hydrants_in_order
 from irrigation.dashboard.figures.style import span
-from irrigation.dashboard.server.access import manager_only
 from irrigation.dashboard.translations import _, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.language import Message

@@ -16,6 +16,7 @@ from dash import (
 )
 from dash.exceptions import PreventUpdate
 
+from irrigation.dashboard.access import manager_only, store
 from irrigation.dashboard.actions import notify, on_click, show
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import (
@@ -32,11 +33,10 @@ from irrigation.dashboard.components.basics import (
 from irrigation.dashboard.components.progress import CHARTS, chart_cards, progress_figures, progress_stats, solve_state
 from irrigation.dashboard.components.settings_form import FORM_INPUTS, FORM_STATE, form_values, settings_form
 from irrigation.dashboard.editing.settings import read_settings, with_settings
-from irrigation.dashboard.jobs.watcher import register_watcher, watcher
-from irrigation.dashboard.server.access import manager_only, store
 from irrigation.dashboard.translations import _
 from irrigation.dashboard.view import VIEW, View
 from irrigation.district import InputError
+from irrigation.jobs.watcher import register_watcher, watcher
 from irrigation.language import Message
 from irrigation.scheduling import Progress
 from irrigation.store.records import Run

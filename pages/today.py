@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 from dash import Input, State, callback, dcc, html
 
+from irrigation.dashboard.access import current_user, manager_only, store
 from irrigation.dashboard.actions import on_click, show
 from irrigation.dashboard.address import address, calendar_day
 from irrigation.dashboard.components import frame
@@ -27,7 +28,6 @@ from irrigation.dashboard.components.basics import (
 from irrigation.dashboard.components.exports import export_buttons, publish_button
 from irrigation.dashboard.components.flow import flow_bars
 from irrigation.dashboard.components.summary import Item, attention, headline, key_figures, link_rows
-from irrigation.dashboard.server.access import current_user, manager_only, store
 from irrigation.dashboard.translations import _, day_heading, day_name, say
 from irrigation.dashboard.view import View, scenario_of_day
 from irrigation.files.clock import clock_notes

@@ -4,7 +4,18 @@ import sys
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / "irrigation"
-LAYERS = ["language", "district", "hydraulics", "scheduling", "files", "store", "dashboard", "commands"]
+LAYERS = [
+    "language",
+    "district",
+    "hydraulics",
+    "scheduling",
+    "planning",
+    "files",
+    "store",
+    "dashboard",
+    "server",
+    "commands",
+]
 
 
 def imports(path):
@@ -18,7 +29,9 @@ def imports(path):
 def test_a_package_imports_only_those_above_it():
     wrong = []
     for rank, layer in enumerate(LAYERS):
-        banned = tuple(f"irrigation.{below}" for below in LAYERS[rank + 1 :]) + ("dash",) * (layer != "dashboard")
+        banned = tuple(f"irrigation.{below}" for below in LAYERS[rank + 1 :]) + ("dash",) * (
+            layer not in ("dashboard", "server")
+        )
         wrong += [
             (str(p), name) for p in (PACKAGE / layer).rglob("*.py") for name in imports(p) if name.startswith(banned)
         ]

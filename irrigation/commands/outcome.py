@@ -42,7 +42,7 @@ def exit_status(result: Result) -> int:
 def explain(result: Result) -> Reasons:
     if not result.unserved or not result.valid:
         return {}
-    from irrigation.scheduling.planning import explain_unserved
+    from irrigation.planning import explain_unserved
 
     return {why.hydrant: (why.reason, why.remedy.message if why.remedy else None) for why in explain_unserved(result)}
 

@@ -58,7 +58,7 @@ def register(subparsers: Any) -> None:
 
 
 def run_why(args: argparse.Namespace) -> None:
-    from irrigation.scheduling.planning import explain_unserved, findings, why_this_hour
+    from irrigation.planning import explain_unserved, findings, why_this_hour
 
     result = read_day(args)
     clock = clock_of(result.district, args)
@@ -69,7 +69,7 @@ def run_why(args: argparse.Namespace) -> None:
 
 
 def run_restrict(args: argparse.Namespace) -> None:
-    from irrigation.scheduling.planning import findings, propose_restrictions
+    from irrigation.planning import findings, propose_restrictions
 
     district = with_share(options.read_district(args), args)
     with studying(args) as study:
@@ -78,7 +78,7 @@ def run_restrict(args: argparse.Namespace) -> None:
 
 
 def run_week(args: argparse.Namespace) -> None:
-    from irrigation.scheduling.planning import findings, plan_week
+    from irrigation.planning import findings, plan_week
 
     district = with_share(options.read_district(args), args)
     with studying(args) as study:
@@ -87,7 +87,7 @@ def run_week(args: argparse.Namespace) -> None:
 
 
 def run_carry_over(args: argparse.Namespace) -> None:
-    from irrigation.scheduling.planning import carry_over
+    from irrigation.planning import carry_over
 
     if not args.force and (args.out.is_file() or any(args.out.glob("*.csv"))):
         cause = Message("it already exists. Choose another name, or add --force to write over it.")
@@ -100,7 +100,7 @@ def run_carry_over(args: argparse.Namespace) -> None:
 
 
 def run_replan(args: argparse.Namespace) -> int:
-    from irrigation.scheduling.planning import findings, replan
+    from irrigation.planning import findings, replan
 
     result = read_day(args)
     from_period = read_period(args.start, result.district.settings)
@@ -111,7 +111,7 @@ def run_replan(args: argparse.Namespace) -> int:
 
 
 def run_trade_off(args: argparse.Namespace) -> None:
-    from irrigation.scheduling.planning import apply_changes, findings, trade_off
+    from irrigation.planning import apply_changes, findings, trade_off
 
     district = apply_changes(options.read_district(args), args.changes)
     with studying(args) as study:
@@ -120,9 +120,9 @@ def run_trade_off(args: argparse.Namespace) -> None:
 
 
 def run_what_if(args: argparse.Namespace) -> None:
-    from irrigation.scheduling import planning
-    from irrigation.scheduling.planning import findings
-    from irrigation.scheduling.planning.edits import refusal
+    from irrigation import planning
+    from irrigation.planning import findings
+    from irrigation.planning.edits import refusal
 
     if bool(args.changes) == (args.lowest_pressure is not None or args.widen is not None):
         raise refusal(Message("Give either some changes, or --lowest-pressure, or --widen."))

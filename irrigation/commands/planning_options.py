@@ -17,7 +17,7 @@ from irrigation.language import Message
 from irrigation.scheduling import Result
 
 if TYPE_CHECKING:
-    from irrigation.scheduling.planning.changes import Change
+    from irrigation.planning.changes import Change
 
 NODE_TEXTS = ("id", "parent", "owner")
 NODE_NUMBERS = ("length_m", "diameter_mm", "elevation_m", "area_ha", "flow_lps", "duration")
@@ -92,7 +92,7 @@ def read_day(args: argparse.Namespace) -> Result:
 
 
 def with_share(district: District, args: argparse.Namespace) -> District:
-    from irrigation.scheduling.planning.restrictions import with_budget_percent
+    from irrigation.planning.restrictions import with_budget_percent
 
     if args.budget_percent is None:
         return district
@@ -147,7 +147,7 @@ def _parsed(parser: Parser, read: Callable[[str], Any]) -> Callable[[str], Any]:
 
 
 def _change(flag: str, text: str) -> Change:
-    from irrigation.scheduling import planning
+    from irrigation import planning
 
     if flag in ("close", "open"):
         return planning.ClosePipe(text) if flag == "close" else planning.OpenPipe(text)

@@ -24,8 +24,8 @@ from irrigation.files.writing import write_whole
 from irrigation.language import Message, format_number
 
 if TYPE_CHECKING:
-    from irrigation.scheduling.planning.findings import Clock, Column, Findings, Proposal, Table
-    from irrigation.scheduling.planning.study import StudyOptions
+    from irrigation.planning.findings import Clock, Column, Findings, Proposal, Table
+    from irrigation.planning.study import StudyOptions
 
 ROWS_SHOWN = 24
 
@@ -48,7 +48,7 @@ def studying(args: argparse.Namespace) -> Iterator[StudyOptions]:
 
 
 def clock_of(district: District, args: argparse.Namespace) -> Clock:
-    from irrigation.scheduling.planning.findings import Clock
+    from irrigation.planning.findings import Clock
 
     edges = clock.boundaries(district.settings, args.day or clock.today(district.settings))
     return Clock([f"{edge:%H:%M}" for edge in edges])

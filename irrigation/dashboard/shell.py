@@ -8,9 +8,9 @@ import dash_mantine_components as dmc
 from dash import ALL, ClientsideFunction, Input, Output, State, clientside_callback, dcc, html, page_container
 from flask import has_request_context
 
+from irrigation.dashboard.access import current_user
 from irrigation.dashboard.components.basics import chart_id, icon, named, segments
 from irrigation.dashboard.figures.style import FONT, INK
-from irrigation.dashboard.server.access import current_user
 from irrigation.dashboard.translations import _, language
 
 WATER_SHADES = (

@@ -10,9 +10,9 @@ from typing import Any
 
 from dash import State
 
+from irrigation.dashboard.access import current_user, store
 from irrigation.dashboard.address import address, whole_number
 from irrigation.dashboard.editing.numbers import refusal
-from irrigation.dashboard.server.access import current_user, store
 from irrigation.district import District, Settings
 from irrigation.files import clock
 from irrigation.language import Message

@@ -2,6 +2,7 @@
 
 from irrigation.district.checks import check_district, find_problems
 from irrigation.district.district import Baseline, District, EarlierNetwork
+from irrigation.district.horizon import Horizon
 from irrigation.district.network import Formula, Link, LinkKind, LinkStatus, Network, Node, NodeKind
 from irrigation.district.problems import InputError, Place, Problem
 from irrigation.district.requests import Request, Schedule, Turn
@@ -12,6 +13,7 @@ __all__ = [
     "District",
     "EarlierNetwork",
     "Formula",
+    "Horizon",
     "InputError",
     "Link",
     "LinkKind",

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from irrigation.district.horizon import Horizon
 from irrigation.district.network import Network, NodeKind
 from irrigation.district.problems import Problem
 from irrigation.district.requests import Request, Turn
@@ -54,7 +55,33 @@ class District:
 
     @cached_property
     def request_of(self) -> dict[str, Request]:
-        return {request.hydrant: request for request in self.requests}
+        return {request.id: request for request in self.requests}
+
+    @cached_property
+    def horizon(self) -> Horizon:
+        settings, now = self.settings, self.baseline.from_period if self.baseline else 1
+        return Horizon(settings.periods, settings.period_hours, settings.first_hour, settings.time_zone, now)
+
+    @cached_property
+    def request_nodes(self) -> NDArray[np.int64]:
+        """By request: its hydrant's place among the network's nodes."""
+        return np.array([self.network.node_index[request.hydrant] for request in self.requests], np.int64)
+
+    @cached_property
+    def request_lps(self) -> NDArray[np.float64]:
+        """By request: what it draws while it is open."""
+        return self.draw_lps[self.request_nodes]
+
+    def flow_of(self, request: Request) -> float:
+        """In l/s."""
+        return self.hydrant_flow_lps(request.hydrant)
+
+    def owner_of(self, request: Request) -> str:
+        return self.network.node(request.hydrant).owner
+
+    def volume_of(self, request: Request, turn: Turn | None = None) -> float:
+        """In m³: what a turn delivers or, without one, what is asked for."""
+        return self.volume_m3(request.hydrant, (turn or request).duration)
 
     @cached_property
     def draw_lps(self) -> NDArray[np.float64]:
@@ -97,13 +124,13 @@ class District:
         return float(self.draw_lps[self.network.node_index[hydrant]])
 
     def volume_m3(self, hydrant: str, periods: int) -> float:
-        return self.hydrant_flow_lps(hydrant) * periods * self.settings.period_m3_per_lps
+        return self.hydrant_flow_lps(hydrant) * periods * self.horizon.period_m3_per_lps
 
     def fewest_periods(self, request: Request) -> int:
         """Equal shares may shorten any request that states no minimum; otherwise it is all or nothing."""
         return request.min_duration or (1 if self.settings.sharing_rule == "equal" else request.duration)
 
     def priority_of(self, request: Request, turn: Turn) -> float:
-        priorities = request.priorities_for(self.settings.periods)
+        priorities = request.priorities_for(self.horizon.periods)
         counted = 1 if self.settings.priority_rule == "start" else turn.duration
         return sum(priorities[max(turn.start - 1, 0) : max(turn.start - 1 + counted, 0)])

@@ -21,6 +21,13 @@ class Request:
     min_duration: int | None = None  # the fewest periods that it accepts
     missed_periods: int = 0  # asked for on earlier days and not yet made good
     place: Place | None = field(default=None, compare=False, repr=False)
+    id: str = ""  # by default the hydrant's
+    default_id: str = field(default="", compare=False, repr=False)  # so that a copy for another hydrant follows it
+
+    def __post_init__(self) -> None:
+        if self.id in ("", self.default_id):
+            object.__setattr__(self, "id", self.hydrant)
+        object.__setattr__(self, "default_id", self.hydrant)
 
     @property
     def claim(self) -> float:
@@ -45,4 +52,4 @@ class Turn:
 
 
 Schedule = Mapping[str, Turn]
-"""Hydrant id → its turn. A request with no entry is unserved."""
+"""Request id → its turn. A request with no entry is unserved."""

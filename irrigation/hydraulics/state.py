@@ -23,9 +23,9 @@ class State:
 def simulate(district: District, draw_lps: Floats) -> State:
     """`draw_lps` has a row for each node and any number of columns."""
     if needs_epanet(district):
-        from irrigation.hydraulics.epanet import simulate_as_built
+        from irrigation.hydraulics.epanet import simulate_in_epanet
 
-        return simulate_as_built(district.network, district.settings, draw_lps)
+        return simulate_in_epanet(district.network, district.settings, draw_lps)
     return simulate_tree(district.network, district.settings, draw_lps)
 
 

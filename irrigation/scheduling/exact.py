@@ -34,12 +34,12 @@ class ExactSolve:
     ) -> None:
         self.district, self.solver, self.clock, self.on_progress = district, solver, clock, on_progress
         self.history: list[Progress] = []
-        self.as_built = needs_epanet(district)
+        self.looped = needs_epanet(district)
         self.parts: list[PartSolver]
-        if self.as_built:
-            from irrigation.scheduling.as_built.solver import AsBuiltSolver
+        if self.looped:
+            from irrigation.scheduling.looped.solver import LoopedSolver
 
-            self.parts = [only := AsBuiltSolver(district, clock, (solver.seed,))]
+            self.parts = [only := LoopedSolver(district, clock, (solver.seed,))]
             self.options = only.district_options
         else:
             self.options, whole = whole_part(district)
@@ -105,7 +105,7 @@ class ExactSolve:
         return open_parts
 
     def _round(self, open_parts: dict[PartSolver, float]) -> None:
-        chains = 2 if self.as_built else 1
+        chains = 2 if self.looped else 1
         largest_first = sorted(open_parts, key=lambda part: -len(part.chosen))
         jobs = {part: part.jobs(open_parts[part], chains) for part in largest_first}
         found = iter(self._run_all([job for own in jobs.values() for job in own]))
@@ -129,7 +129,7 @@ class ExactSolve:
 
     def _report_if_due(self) -> None:
         if self.clock.seconds >= self._next_report_s:
-            self._report("proving" if not self.as_built and any(part.round > 1 for part in self.parts) else "searching")
+            self._report("proving" if not self.looped and any(part.round > 1 for part in self.parts) else "searching")
 
     def _report(self, phase: Phase) -> None:
         """Only what the judge has passed is reported as an objective."""
@@ -152,7 +152,7 @@ class ExactSolve:
         bound = float(sum(part.bounds[Aim.PRIORITY] for part in self.parts))
         if objective is not None and abs(bound - objective) <= 1e-9 * max(abs(objective), 1):
             return objective
-        return None if self.as_built else bound  # with loops, all we know is "everyone at their best hour"
+        return None if self.looped else bound  # with loops, all we know is "everyone at their best hour"
 
 
 def usable_cores() -> int:

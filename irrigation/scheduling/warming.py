@@ -36,9 +36,9 @@ def load_kernels(on_compiling: Callable[[], None] | None, looped: bool) -> None:
         if on_compiling:
             stack.enter_context(event.install_listener("numba:compile", _Announcer(on_compiling)))
         if looped:
-            from irrigation.scheduling.as_built.layout import lay_out_as_built
+            from irrigation.scheduling.looped.layout import lay_out_looped
 
-            _, part, mesh = lay_out_as_built(_tiny_district(Link("loop", "A", "B", 100, 50)))
+            _, part, mesh = lay_out_looped(_tiny_district(Link("loop", "A", "B", 100, 50)))
         else:
             part, mesh = whole_part(_tiny_district())[1], None
             Patterns(part, 0).best(np.ones(2, np.int64), 0.0, new_pool())

@@ -55,7 +55,8 @@ def _adapted(schema: Any) -> Any:
         writer = core_schema.plain_serializer_function_ser_schema(_write_value)
         return core_schema.no_info_plain_validator_function(_read_value, ref=schema.get("ref"), serialization=writer)
     if schema["cls"] in (Node, Link, Request):
-        next(field for field in schema["schema"]["fields"] if field["name"] == "place")["serialization_exclude"] = True
+        for field in schema["schema"]["fields"]:
+            field["serialization_exclude"] = field["name"] in ("place", "default_id")
     return {**schema, "config": {**schema.get("config", {}), "ser_json_inf_nan": "constants"}}
 
 

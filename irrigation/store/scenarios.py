@@ -113,7 +113,7 @@ class Scenarios(Section):
 
         That is judged by the scenario's own schedule or, if it has no current one, by the day's published schedule.
         """
-        from irrigation.scheduling.planning import carry_over
+        from irrigation.planning import carry_over
 
         today, published = self.get(scenario_id), self._store.publications
         district, result = replace(today.district, baseline=None), today.current_result

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from irrigation.district import Link, Turn
 from irrigation.district.synthetic import generate
 from irrigation.scheduling import Result
-from tests.scheduling.planning.hard_districts import fan, solved, with_nodes, with_requests
+from tests.planning.hard_districts import fan, solved, with_nodes, with_requests
 
 MARKUP = "<img src=x onerror=alert(1)>"
 

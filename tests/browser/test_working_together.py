@@ -97,7 +97,7 @@ def test_two_solve_at_once_a_third_sees_its_place_and_a_killed_one_is_shown_as_i
     expect(second.button("Solve")).to_be_enabled()
 
     for solver in psutil.Process(server.pid).children(recursive=True):
-        if "irrigation.dashboard.jobs.runner" in solver.cmdline():
+        if "irrigation.jobs.runner" in solver.cmdline():
             solver.kill()
     expect(first.page.locator("#solve-state")).to_contain_text("Interrupted")
     first.go("Today")

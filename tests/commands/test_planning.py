@@ -10,7 +10,7 @@ from irrigation.cli import main
 from irrigation.commands.planning_options import read_period
 from irrigation.district import Settings
 from irrigation.files import read, write_district
-from tests.scheduling.planning.hard_districts import fan, with_nodes, with_requests
+from tests.planning.hard_districts import fan, with_nodes, with_requests
 
 PAGE = (Path(__file__).parents[2] / "docs" / "hard-days.md").read_text(encoding="utf-8")
 

@@ -7,7 +7,7 @@ import pytest
 
 from irrigation.cli import main
 from irrigation.store import Store
-from tests.dashboard.server.support import OWN_VARIABLES, PASSWORD
+from tests.server.support import OWN_VARIABLES, PASSWORD
 from tests.store.support import add_scenario
 
 
@@ -66,7 +66,7 @@ def test_a_mistyped_folder_gives_no_empty_backup(run, tmp_path):
 )
 def test_only_loopback_is_served_without_logins(run, monkeypatch, flags, required):
     served = []
-    monkeypatch.setattr("irrigation.dashboard.server.serving.serve", lambda config, *_: served.append(config))
+    monkeypatch.setattr("irrigation.server.serving.serve", lambda config, *_: served.append(config))
     run("serve", *flags)
     assert [config.login_required for config in served] == [required]
 

@@ -24,7 +24,7 @@ from irrigation.district import (
 )
 from irrigation.district.synthetic import generate_with_witness
 from irrigation.hydraulics import judge
-from irrigation.hydraulics.epanet import Simulator, simulate_as_built, toolkit, verify
+from irrigation.hydraulics.epanet import Simulator, simulate_in_epanet, toolkit, verify
 from irrigation.hydraulics.state import simulate_tree
 from tests.files.epanet.samples import BRANCHED, looped, read
 
@@ -44,7 +44,7 @@ def network_of(nodes, links, formula=Formula.HAZEN_WILLIAMS, roughness=140):
 
 def run(network, *shares):
     draw = District(network, ()).draw_lps[:, None] * (shares or (1,))
-    return simulate_as_built(network, Settings(), draw), draw
+    return simulate_in_epanet(network, Settings(), draw), draw
 
 
 def random_draws(district, columns=6):
@@ -136,10 +136,10 @@ def test_a_warning_that_hides_an_unfinished_run_is_seen_through(monkeypatch):
     """Each number of trials gives either no answer or the converged one, although pressures are negative."""
     district = read(looped(formula="H-W")).with_settings(demand_multiplier=30)
     draw = district.draw_lps[:, None]
-    converged = simulate_as_built(district.network, district.settings, draw).head_m
+    converged = simulate_in_epanet(district.network, district.settings, draw).head_m
     for trials in range(1, 12):
         monkeypatch.setattr(toolkit, "TRIALS", trials)
-        head = simulate_as_built(district.network, district.settings, draw).head_m
+        head = simulate_in_epanet(district.network, district.settings, draw).head_m
         assert np.isnan(head).all() or head == pytest.approx(converged, abs=1e-4)
 
 
@@ -166,7 +166,7 @@ def test_threads_agree_and_leave_no_trace(tmp_path, monkeypatch, capfd):
     draws = [random_draws(district) * scale for scale in range(40)]
 
     def heads(draw):
-        return simulate_as_built(district.network, district.settings, draw).head_m
+        return simulate_in_epanet(district.network, district.settings, draw).head_m
 
     with ThreadPoolExecutor(8) as pool:
         assert np.array_equal(list(pool.map(heads, draws)), list(map(heads, draws)), equal_nan=True)

@@ -7,9 +7,9 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx
 
+from irrigation.dashboard.access import manager_only, store
 from irrigation.dashboard.actions import download, notify, on_click, show
 from irrigation.dashboard.components.basics import button, icon
-from irrigation.dashboard.server.access import manager_only, store
 from irrigation.dashboard.translations import _, day_name, language, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.files.exports import FORMATS, export
@@ -83,7 +83,7 @@ def _fit_to_give(view: View) -> bool:
 def _reasons(result: Result) -> Reasons:
     if not (result.unserved and result.valid):
         return {}
-    from irrigation.scheduling.planning import explain_unserved
+    from irrigation.planning import explain_unserved
 
     return {why.hydrant: (why.reason, why.remedy.message if why.remedy else None) for why in explain_unserved(result)}
 

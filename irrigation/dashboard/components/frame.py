@@ -8,6 +8,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, callback, dcc, html, no_update, register_page, remount
 
+from irrigation.dashboard.access import manager_only, store
 from irrigation.dashboard.actions import explain, on_click, show
 from irrigation.dashboard.address import address
 from irrigation.dashboard.components.basics import (
@@ -23,10 +24,9 @@ from irrigation.dashboard.components.basics import (
     toolbar,
 )
 from irrigation.dashboard.figures.heatmaps import pipe_sectors
-from irrigation.dashboard.jobs.watcher import register_watcher, watcher
-from irrigation.dashboard.server.access import manager_only, store
 from irrigation.dashboard.translations import _, day_name, say
 from irrigation.dashboard.view import VIEW, View
+from irrigation.jobs.watcher import register_watcher, watcher
 from irrigation.language import Message
 from irrigation.scheduling.result import percent_at_most
 from irrigation.store.records import Run, RunState, ScenarioInfo

@@ -11,6 +11,7 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 from dash.exceptions import PreventUpdate
 
 from irrigation import files
+from irrigation.dashboard.access import current_user, manager_only, store
 from irrigation.dashboard.actions import notify, on_click, show
 from irrigation.dashboard.address import address
 from irrigation.dashboard.components.basics import button, card, columns, icon, note, problem_list, toolbar
@@ -18,7 +19,6 @@ from irrigation.dashboard.components.mapping_form import Choices, mapping_form, 
 from irrigation.dashboard.components.settings_form import number_field
 from irrigation.dashboard.editing.numbers import read_number, typed_number
 from irrigation.dashboard.editing.settings import setting_label
-from irrigation.dashboard.server.access import current_user, manager_only, store
 from irrigation.dashboard.translations import _
 from irrigation.dashboard.view import VIEW, View
 from irrigation.district import District, InputError, Settings

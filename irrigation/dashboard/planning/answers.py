@@ -7,14 +7,14 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from irrigation.dashboard.access import store
 from irrigation.dashboard.address import address, whole_number
 from irrigation.dashboard.components.basics import button, card, chart, empty, icon, named, note, toolbar
 from irrigation.dashboard.components.grids import grid, number_column, text_column
 from irrigation.dashboard.planning.figures import shares_figure, trade_off_figure
-from irrigation.dashboard.server.access import store
 from irrigation.dashboard.translations import _, language, number, say
 from irrigation.dashboard.view import View
-from irrigation.scheduling.planning.findings import Findings, Table
+from irrigation.planning.findings import Findings, Table
 from irrigation.store.records import Run, RunState
 
 ROW_HEIGHT, WORDY_ROW_HEIGHT, TALLEST_GRID = 34, 76, 560

@@ -8,24 +8,24 @@ from typing import Any
 from dash import ALL, MATCH, Input, Output, State, callback, clientside_callback, ctx, no_update, set_props
 from dash.exceptions import PreventUpdate
 
+from irrigation.dashboard.access import manager_only, store
 from irrigation.dashboard.actions import download, notify, on_click
 from irrigation.dashboard.components.basics import problem_list
 from irrigation.dashboard.components.settings_form import FORM_STATE, form_values
 from irrigation.dashboard.editing.numbers import refusal
-from irrigation.dashboard.jobs.watcher import register_watcher
 from irrigation.dashboard.planning import change_editor as editor
 from irrigation.dashboard.planning.answers import EVERY_PROPOSAL, answer, is_stale, run_state, saved_links
 from irrigation.dashboard.planning.forms import FIELDS, Typed, read_question
-from irrigation.dashboard.server.access import manager_only, store
 from irrigation.dashboard.translations import _, language, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.district import InputError
 from irrigation.files.tables.output import csv_bytes
+from irrigation.jobs.watcher import register_watcher
 from irrigation.language import Message
+from irrigation.planning import explain_unserved
+from irrigation.planning.carrying import before_opening_loops
+from irrigation.planning.findings import Clock, Findings, unserved_findings
 from irrigation.scheduling import Result
-from irrigation.scheduling.planning import explain_unserved
-from irrigation.scheduling.planning.carrying import before_opening_loops
-from irrigation.scheduling.planning.findings import Clock, Findings, unserved_findings
 from irrigation.store.records import Scenario
 from irrigation.store.section import MAX_NAME_LENGTH
 

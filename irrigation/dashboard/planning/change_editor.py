@@ -15,8 +15,8 @@ from irrigation.dashboard.planning.studies import Question
 from irrigation.dashboard.translations import _, number, say
 from irrigation.district import District, LinkKind, LinkStatus
 from irrigation.language import Message
-from irrigation.scheduling.planning import AddNode, ClosePipe, OpenPipe, SetDiameter, SetHeadPressure, SetRequest
-from irrigation.scheduling.planning.changes import Change
+from irrigation.planning import AddNode, ClosePipe, OpenPipe, SetDiameter, SetHeadPressure, SetRequest
+from irrigation.planning.changes import Change
 
 LIST_ID = {"type": "planning-changes", "name": "list"}
 KIND_ID = {"type": "planning-kind", "name": "kind"}

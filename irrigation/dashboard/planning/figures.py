@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from irrigation.dashboard.address import address
 from irrigation.dashboard.figures.style import AMBER, WATER, figure
 from irrigation.dashboard.translations import _
-from irrigation.scheduling.planning.findings import Table
+from irrigation.planning.findings import Table
 
 BANDS = 10
 

@@ -18,8 +18,8 @@ from irrigation.dashboard.view import View, clock_edges
 from irrigation.district import District, InputError, SolverSettings
 from irrigation.district.checks import check_settings
 from irrigation.language import Message
-from irrigation.scheduling.planning import SetPump, asked_m3
-from irrigation.scheduling.planning.changes import Change
+from irrigation.planning import SetPump, asked_m3
+from irrigation.planning.changes import Change
 
 MOST_MATCHES = 40
 _ANY_FIELD = {"type": "planning-field", "name": ALL}

@@ -6,17 +6,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from irrigation.dashboard.jobs.job import Job
+from irrigation import planning
 from irrigation.district import District, Settings
 from irrigation.files import clock
+from irrigation.jobs.job import Job
 from irrigation.language import Message
-from irrigation.scheduling import Result, planning
-from irrigation.scheduling.planning import findings
-from irrigation.scheduling.planning.changes import Change
-from irrigation.scheduling.planning.edits import refusal
-from irrigation.scheduling.planning.findings import Clock, Findings
-from irrigation.scheduling.planning.restrictions import with_budget_percent
-from irrigation.scheduling.planning.study import StudyOptions
+from irrigation.planning import findings
+from irrigation.planning.changes import Change
+from irrigation.planning.edits import refusal
+from irrigation.planning.findings import Clock, Findings
+from irrigation.planning.restrictions import with_budget_percent
+from irrigation.planning.study import StudyOptions
+from irrigation.scheduling import Result
 from irrigation.store import documents
 
 

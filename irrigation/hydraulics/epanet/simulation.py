@@ -23,7 +23,7 @@ IDLE_FLOW_LPS = 0.01
 IDLE_LIFT_M = 100.0
 
 
-def simulate_as_built(network: Network, settings: Settings, draw_lps: Floats) -> State:
+def simulate_in_epanet(network: Network, settings: Settings, draw_lps: Floats) -> State:
     """`draw_lps` has a row for each node. A column that does not converge has NaN heads and no flow."""
     with closing(Simulator(network, settings)) as simulator:
         return simulator.run(draw_lps)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from irrigation.district import District, Schedule
-from irrigation.hydraulics.epanet.simulation import simulate_as_built
+from irrigation.hydraulics.epanet.simulation import simulate_in_epanet
 from irrigation.hydraulics.friction import Pipes
 from irrigation.hydraulics.judge import judge
 from irrigation.hydraulics.state import needs_epanet
@@ -67,7 +67,7 @@ def verify(district: District, turns: Schedule) -> Verification:
 
 def _compare(district: District, turns: Schedule, columns: slice) -> Verification:
     network, ours = district.network, judge(district, turns)
-    theirs = simulate_as_built(network, district.settings, ours.is_open[:, columns] * district.draw_lps[:, None])
+    theirs = simulate_in_epanet(network, district.settings, ours.is_open[:, columns] * district.draw_lps[:, None])
     pressure = theirs.head_m - np.array([node.elevation_m for node in network.nodes])[:, None]
     velocity = np.abs(theirs.flow_lps) / Pipes.of(network.links, network.formula, district.settings).lps_per_ms
     difference = np.nan_to_num(np.abs(pressure - ours.pressure_m[:, columns]))

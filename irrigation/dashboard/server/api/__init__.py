@@ -1,5 +1,0 @@
-"""The JSON API for remote-control and billing systems."""
-
-from irrigation.dashboard.server.api.routes import blueprint
-
-__all__ = ["blueprint"]

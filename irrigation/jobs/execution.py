@@ -1,0 +1,104 @@
+"""Carrying out one run. The same code serves the pages and the API, on diskcache and on Celery."""
+
+from __future__ import annotations
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from threading import Thread
+from typing import Any, TypeVar
+
+import psutil
+from filelock import FileLock
+
+from irrigation import scheduling
+from irrigation.district import InputError
+from irrigation.jobs.job import Job, work_of
+from irrigation.jobs.reporter import COMPILING, Reporter
+from irrigation.language import Message
+from irrigation.store import RunState, Store, StoreError, WriteFailed
+from irrigation.store.queue import Claim
+
+RETRY_EVERY_S = 2.0
+PROBLEMS_SHOWN = 5
+T = TypeVar("T")
+
+log = logging.getLogger(__name__)
+
+
+class Worker:
+    """One for each solver process. It loads the solver at once, so that no click has to wait for that."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self._warming = Thread(target=self._warm_up, daemon=True)
+        self._warming.start()
+
+    def carry_out(self, run_id: int, announce: Callable[[Any], None]) -> None:
+        claim = _patiently(lambda: self.store.queue.claim(run_id))
+        if claim is None:
+            return
+        log.info("Run %s (%s) has started", run_id, claim.kind)
+        try:
+            with Reporter(self.store, claim, announce) as reporter:
+                answer = self._work(claim, reporter)
+                state = RunState.STOPPED if reporter.should_stop() else RunState.DONE
+            _patiently(lambda: self.store.queue.finish(run_id, claim.worker, state, answer))
+        except Exception as error:
+            state, cause = RunState.FAILED, _cause_of(error, run_id)
+            best = _patiently(lambda: self.store.runs.result(run_id))
+            _patiently(lambda: self.store.queue.finish(run_id, claim.worker, state, best, cause))
+        log.info("Run %s has ended: %s", run_id, state)
+
+    def _work(self, claim: Claim, reporter: Reporter) -> Any:
+        if self._warming.is_alive():
+            reporter.say(COMPILING)
+            while self._warming.is_alive():
+                if reporter.should_stop():
+                    return None
+                self._warming.join(0.1)
+            reporter.say(None)
+        last = claim.last_result
+        job = Job(
+            claim.district,
+            claim.solver,
+            claim.day,
+            claim.params,
+            last if claim.last_result_is_current else None,
+            last.turns if last and last.valid else None,
+            reporter.should_stop,
+            reporter.say,
+            reporter.report,
+        )
+        return work_of(claim.kind)(job)
+
+    def _warm_up(self) -> None:
+        # One compiles, and the others find its cache.
+        with FileLock(self.store.data_dir / "compiling.lock"):
+            scheduling.warm_up()
+
+
+def yield_to_pages() -> None:
+    """Lower this process's priority, so that readers are answered promptly while every core is solving."""
+    with suppress(psutil.Error):
+        process = psutil.Process()
+        process.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if psutil.WINDOWS else min(process.nice() + 5, 19))
+
+
+def _patiently(step: Callable[[], T]) -> T:
+    """A finished solve waits in memory for as long as the disk is full."""
+    while True:
+        try:
+            return step()
+        except WriteFailed:
+            time.sleep(RETRY_EVERY_S)
+
+
+def _cause_of(error: Exception, run_id: int) -> Message:
+    if isinstance(error, InputError):
+        return Message("{problems}", problems=[problem.message for problem in error.problems[:PROBLEMS_SHOWN]])
+    if isinstance(error, StoreError):
+        return error.message
+    log.error("Run %s failed", run_id, exc_info=error)
+    return Message("an unexpected error, which the server's log describes.")

@@ -1,0 +1,117 @@
+"""Dash's background-callback managers, changed so that a job belongs to its run and not to a browser tab.
+
+As Dash has them, each call starts a job, reading the progress consumes it, and a page may kill the process. Here a
+run's job is started once, from the queue, and a page that calls the background callback joins that job.
+"""
+
+from __future__ import annotations
+
+import json
+import logging
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from dash import CeleryManager, DiskcacheManager
+from diskcache import Cache, JSONDisk
+
+from irrigation.store import NotFound, Store
+from irrigation.store.section import as_id
+
+if TYPE_CHECKING:
+    from celery import Celery
+
+    from irrigation.jobs.execution import Worker
+
+KEEP_S = 24 * 3600
+
+log = logging.getLogger(__name__)
+
+
+def run_in_background(set_progress: Callable[[Any], None], run_id: int, *, worker: Callable[[], Worker]) -> None:
+    """The function of the background callback."""
+    worker().carry_out(run_id, set_progress)
+
+
+class _JoinsRuns:
+    """`worker` gives the process's Worker, and is needed only where jobs are carried out."""
+
+    UNDEFINED: Any
+    func_registry: dict[str, Any]
+    make_job_fn: Any
+    store: Store
+
+    def _make_job(self, worker: Callable[[], Worker] | None) -> Any:
+        return self.make_job_fn(partial(run_in_background, worker=worker), True, "run")  # type: ignore[arg-type]
+
+    def register(self, key: str, fn: Callable[..., Any], progress: bool) -> None:
+        if fn is not run_in_background:
+            raise TypeError("Long work must be a kind of run, which is queued and needs a manager: see jobs/job.py")
+
+    def build_cache_key(self, fn: Any, args: Any, *_: Any, **__: Any) -> str:
+        return str(as_id(args[0]))
+
+    def call_job_fn(self, key: str, job_fn: Any, args: Any, context: Any) -> str:
+        return key
+
+    def terminate_job(self, job: Any) -> None:
+        """Only the run's stop flag ends a job, and that keeps its best schedule."""
+
+    def job_running(self, job: Any) -> bool:
+        return self._standing(job) is not None  # one that has ended is reported by `get_result`
+
+    def get_progress(self, key: str) -> list[Any] | None:
+        if (standing := self._standing(key)) is None:
+            return None
+        try:
+            announced = self._announced(f"{key}-progress")
+        except Exception as error:  # the cache holds only what can be lost
+            log.warning("The progress of run %s could not be read: %s", key, error)
+            announced = None
+        return [standing | (announced[0] if announced else {})]
+
+    def get_result(self, key: str, job: Any) -> Any:
+        standing = self._standing(key)
+        return standing if standing and not standing["active"] else self.UNDEFINED
+
+    def get_updated_props(self, key: str) -> dict[str, Any]:
+        return {}
+
+    def _standing(self, run_id: Any) -> dict[str, Any] | None:
+        try:
+            run = self.store.runs.get(run_id, with_history=False)
+        except NotFound:
+            return None
+        return {"run": run.id, "state": run.state, "place": run.place, "active": run.active, "stop": run.stop_asked}
+
+    def _announced(self, key: str) -> Any:
+        raise NotImplementedError
+
+
+class LocalManager(_JoinsRuns, DiskcacheManager):  # type: ignore[misc]
+    def __init__(self, store: Store, worker: Callable[[], Worker] | None = None) -> None:
+        super().__init__(Cache(store.data_dir / "cache", disk=JSONDisk, timeout=2))
+        self.store, self._job = store, self._make_job(worker)
+
+    def run_here(self, run_id: int) -> None:
+        self._job(str(run_id), f"{run_id}-progress", [run_id], {}, expire=KEEP_S)
+
+    def _announced(self, key: str) -> Any:
+        return self.handle.get(key)
+
+
+class QueuedManager(_JoinsRuns, CeleryManager):  # type: ignore[misc]
+    def __init__(self, celery: Celery, worker: Callable[[], Worker] | None = None) -> None:
+        super().__init__(celery)
+        self._job = self._make_job(worker)
+
+    def send(self, run_id: int) -> None:
+        from kombu.exceptions import OperationalError
+
+        try:
+            self._job.apply_async((str(run_id), f"{run_id}-progress", [run_id], {}), retry=False, ignore_result=True)
+        except OperationalError as error:
+            raise ConnectionError(f"Redis cannot be reached: {error}") from error
+
+    def _announced(self, key: str) -> Any:
+        return json.loads(self.handle.backend.get(key) or "null")

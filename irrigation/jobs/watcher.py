@@ -1,0 +1,33 @@
+"""How a page follows a run.
+
+Set the store `NAME-run` to a run's id. `NAME-tick` then changes whenever there is news, and `NAME-done` at the end.
+"""
+
+from __future__ import annotations
+
+from dash import Input, Output, State, callback, clientside_callback, dcc
+
+from irrigation.jobs.managers import run_in_background
+
+POLL_MS = 200
+ONLY_NEWS = """
+(poll, tick) => !poll || JSON.stringify(poll) === JSON.stringify(tick) ? window.dash_clientside.no_update : poll
+"""
+
+
+def watcher(name: str, run_id: int | None = None) -> list[dcc.Store]:
+    return [dcc.Store(f"{name}-run", data=run_id), *(dcc.Store(f"{name}-{part}") for part in ("poll", "tick", "done"))]
+
+
+def register_watcher(name: str) -> None:
+    poll, tick = f"{name}-poll", f"{name}-tick"
+    callback(
+        Output(f"{name}-done", "data"),
+        Input(f"{name}-run", "data"),
+        background=True,
+        progress=[Output(poll, "data")],
+        interval=POLL_MS,
+    )(run_in_background)
+    clientside_callback(
+        ONLY_NEWS, Output(tick, "data"), Input(poll, "data"), State(tick, "data"), prevent_initial_call=True
+    )

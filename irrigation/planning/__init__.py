@@ -1,0 +1,51 @@
+"""Hard days: shortage, restrictions, a week's plan, replanning, energy and what-ifs.
+
+The studies take the keywords of `StudyOptions`: `time_limit` (for each solve), `solver`, `on_progress`, `should_stop`.
+"""
+
+from irrigation.planning.carrying import carry_over
+from irrigation.planning.changes import (
+    AddNode,
+    ClosePipe,
+    OpenPipe,
+    SetDiameter,
+    SetHeadPressure,
+    SetPump,
+    SetRequest,
+    apply_changes,
+)
+from irrigation.planning.comparing import try_new_hydrants, what_if
+from irrigation.planning.energy import trade_off
+from irrigation.planning.growers import grower_accounts
+from irrigation.planning.hours import why_this_hour
+from irrigation.planning.pressure import lowest_pressure
+from irrigation.planning.replanning import replan
+from irrigation.planning.restrictions import asked_m3, propose_restrictions
+from irrigation.planning.unserved import Cause, explain_unserved
+from irrigation.planning.week import plan_week
+from irrigation.planning.widening import pipes_worth_widening
+
+__all__ = [
+    "AddNode",
+    "Cause",
+    "ClosePipe",
+    "OpenPipe",
+    "SetDiameter",
+    "SetHeadPressure",
+    "SetPump",
+    "SetRequest",
+    "apply_changes",
+    "asked_m3",
+    "carry_over",
+    "explain_unserved",
+    "grower_accounts",
+    "lowest_pressure",
+    "pipes_worth_widening",
+    "plan_week",
+    "propose_restrictions",
+    "replan",
+    "trade_off",
+    "try_new_hydrants",
+    "what_if",
+    "why_this_hour",
+]

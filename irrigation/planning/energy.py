@@ -1,0 +1,67 @@
+"""The trade-off between the cost of pumping and the growers' priorities."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Unpack
+
+from irrigation.district import District
+from irrigation.language import Message
+from irrigation.planning.edits import refusal
+from irrigation.planning.study import Study, StudyOptions
+from irrigation.scheduling.result import Result
+
+MOST_POINTS = 25
+COST_FIRST = 30  # times the weight at which the whole day's priority is worth the dearest day's cost
+
+
+def trade_off(district: District, points: int = 6, **options: Unpack[StudyOptions]) -> list[Result]:
+    """Up to `points` schedules, from the one with most priority to the cheapest, none beaten by another on both.
+
+    Each has its `cost_weight` in its district's settings. Nobody is left unserved to save money.
+    """
+    settings = district.settings
+    tariff = settings.each_period(settings.tariff_per_kwh, 0.0)
+    if not (district.draw_lps * district.kw_per_lps).any():
+        raise refusal(Message("No sector head has a pump, so there is no cost to weigh. Give one a lift."))
+    if max(tariff) == min(tariff):
+        raise refusal(Message("Electricity costs the same all day, so no hour is cheaper. Give a tariff by period."))
+    if points not in range(2, MOST_POINTS + 1):
+        raise refusal(Message("A curve has from 2 to {most} points.", most=MOST_POINTS))
+    study = Study(options, points)
+
+    def solve_at(weight: float, near: Result | None) -> Result:
+        weight = min(float(f"{weight:.3g}"), 1e9)
+        doing = Message("{weight:g} priority points for a euro", weight=weight)
+        return study.solve(doing, district.with_settings(cost_weight=weight), near)
+
+    found = [solve_at(0, None)]
+    if not study.stopped():
+        verdict = found[0].verdict
+        span = (max(tariff) - min(tariff)) * float(verdict.head_pump_kw.sum()) * settings.period_hours
+        found.append(solve_at(COST_FIRST * max(abs(verdict.priority), 1) / (span or 1), found[0]))
+    tried: set[tuple[float, ...]] = set()
+    while study.done < points and not study.stopped():
+        # The weight at which two neighbours are worth the same finds any schedule that lies between them.
+        gaps = {
+            (dear.verdict.cost - cheap.verdict.cost, dear.verdict.priority - cheap.verdict.priority): dear
+            for dear, cheap in pairwise(_unbeaten(found))
+        }
+        untried = [gap for gap in gaps if gap not in tried and min(gap) > 0]
+        if not untried:
+            break
+        tried.add(widest := max(untried, key=lambda gap: gap[0] * gap[1]))
+        found.append(solve_at(widest[1] / widest[0], gaps[widest]))
+    return _unbeaten(found)
+
+
+def _unbeaten(results: list[Result]) -> list[Result]:
+    """Dearest first."""
+    kept: list[Result] = []
+    for result in sorted(results, key=lambda result: (round(result.verdict.cost, 6), -result.verdict.priority)):
+        if not any(
+            other.verdict.priority >= result.verdict.priority - 1e-9 and other.served_weight >= result.served_weight
+            for other in kept
+        ):
+            kept.append(result)
+    return kept[::-1]

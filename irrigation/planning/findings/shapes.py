@@ -1,0 +1,127 @@
+"""The parts of an answer, and the tables that several answers share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from irrigation.district import Turn
+from irrigation.language import Message
+from irrigation.planning.replanning import Notice
+from irrigation.planning.wording import on_the_clock
+from irrigation.scheduling.result import Result
+
+Cell = Any  # text, a number, a Message or None
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    title: Message
+    decimals: int | None = None  # None for text
+    wide: bool = False  # it holds sentences
+
+
+@dataclass(frozen=True)
+class Table:
+    key: str
+    title: Message
+    columns: tuple[Column, ...]
+    cells: Message  # the rows travel as a message's values, which is how text and sentences are stored side by side
+
+    @classmethod
+    def of(cls, key: str, title: Message, columns: Iterable[Column], rows: Iterable[Sequence[Cell]]) -> Table:
+        return cls(key, title, tuple(columns), Message("{parts}", parts=[list(row) for row in rows]))
+
+    @property
+    def rows(self) -> list[list[Cell]]:
+        return self.cells.values["parts"]
+
+    def column(self, key: str) -> list[Cell]:
+        position = [column.key for column in self.columns].index(key)
+        return [row[position] for row in self.rows]
+
+    def rendered(self, language: str) -> list[list[Any]]:
+        """Sentences as text, and numbers rounded to their column's decimals."""
+
+        def plain(column: Column, cell: Cell) -> Any:
+            if isinstance(cell, Message):
+                return cell.render(language)
+            return cell if cell is None or column.decimals is None else round(cell, column.decimals or None)
+
+        return [list(map(plain, self.columns, row)) for row in self.rows]
+
+
+@dataclass(frozen=True)
+class Proposal:
+    key: str
+    name: Message
+    result: Result
+    days_ahead: int = 0
+
+
+@dataclass(frozen=True)
+class Findings:
+    headline: Message
+    notes: tuple[Message, ...] = ()
+    proposals: tuple[Proposal, ...] = ()
+    summary: Table | None = None  # a row for each proposal
+    tables: tuple[Table, ...] = ()
+
+
+@dataclass(frozen=True)
+class Clock:
+    """`edges` holds the clock time at which each period starts, then the end of the last."""
+
+    edges: Sequence[str]
+
+    def turn(self, turn: Turn | None) -> str | None:
+        return f"{self.edges[turn.start - 1]}–{self.edges[turn.periods.stop - 1]}" if turn else None
+
+    def says(self, message: Message) -> Message:
+        return on_the_clock(message, [f"{start}–{end}" for start, end in zip(self.edges, self.edges[1:], strict=False)])
+
+
+def who_columns() -> tuple[Column, Column]:
+    return Column("hydrant", Message("Hydrant")), Column("owner", Message("Grower"))
+
+
+def summary_table(
+    title: Message, proposals: Sequence[Proposal], more: Sequence[tuple[Column, Sequence[Cell]]] = ()
+) -> Table:
+    """Each proposal's key figures. `more` adds columns; those that would be all zero are left out."""
+    verdicts = [proposal.result.verdict for proposal in proposals]
+    optional = [
+        (Column("shortened", Message("Shortened"), 0), [len(verdict.shortened) for verdict in verdicts]),
+        (Column("unserved", Message("Not served"), 0), [len(verdict.unserved) for verdict in verdicts]),
+    ]
+    energy = [
+        (Column("energy_kwh", Message("Energy (kWh)"), 0), [verdict.energy_kwh for verdict in verdicts]),
+        (Column("cost", Message("Cost (€)"), 2), [verdict.cost for verdict in verdicts]),
+    ]
+    columns: list[tuple[Column, Sequence[Cell]]] = [
+        (Column("name", title), [proposal.name for proposal in proposals]),
+        (Column("served", Message("Served"), 0), [len(verdict.turns) for verdict in verdicts]),
+        *(pair for pair in optional if any(pair[1])),
+        (Column("volume_m3", Message("Water (m³)"), 0), [verdict.volume_m3 for verdict in verdicts]),
+        (Column("priority", Message("Priority points"), 0), [verdict.priority for verdict in verdicts]),
+        *(pair for pair in energy if any(pair[1])),
+        *more,
+    ]
+    rows = zip(*(cells for _, cells in columns), strict=True)
+    return Table.of("proposals", title, (column for column, _ in columns), rows)
+
+
+def notice_table(title: Message, notices: Iterable[Notice], clock: Clock) -> Table:
+    columns = (
+        *who_columns(),
+        Column("change", Message("What changes")),
+        Column("before", Message("Was")),
+        Column("after", Message("Is now")),
+    )
+    rows = (
+        (notice.hydrant, notice.owner, notice.message, clock.turn(notice.before), clock.turn(notice.after))
+        for notice in notices
+    )
+    return Table.of("notices", title, columns, rows)

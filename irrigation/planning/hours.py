@@ -1,0 +1,136 @@
+"""Why this hour: what stops a hydrant from having each of the other turns."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from irrigation.district import Request, Turn
+from irrigation.hydraulics import Breach
+from irrigation.language import Message
+from irrigation.planning.edits import find_request
+from irrigation.planning.obstacles import Allowances, Obstacle, Strained, cost_of, worth_of
+from irrigation.planning.probes import Probe, open_probe
+from irrigation.planning.unserved import Explanation, explain_unserved
+from irrigation.planning.wording import sentences, some_of
+from irrigation.scheduling.result import Result
+
+
+class Standing(StrEnum):
+    GIVEN = "given"
+    FREE = "free"  # it could move there now, and nobody else would have to
+    BLOCKED = "blocked"  # a limit would be broken
+    BARRED = "barred"  # past, forbidden, or pinned elsewhere
+
+
+@dataclass(frozen=True)
+class Hour:
+    """A turn of the length that was asked for."""
+
+    turn: Turn
+    priority: float
+    cost: float
+    standing: Standing
+    reason: Message
+    rivals: tuple[str, ...] = ()  # the open hydrants that share the limit, the largest first
+
+
+@dataclass(frozen=True)
+class WhyThisHour:
+    hydrant: str
+    turn: Turn | None
+    preferred: Turn
+    message: Message
+    hours: tuple[Hour, ...]
+    unserved: Explanation | None = None
+
+    def __str__(self) -> str:
+        return str(self.message)
+
+
+def why_this_hour(result: Result, hydrant: str) -> WhyThisHour:
+    """Try the hydrant at every start, with everyone else where they are."""
+    request, given = find_request(result.district, hydrant), result.turns.get(hydrant)
+    with open_probe(result.district, result.turns) as probe:
+        node = result.district.network.node_index[hydrant]
+        strained, allowances = Strained(probe, probe.strain(node)), Allowances(probe)
+        turns = [Turn(start, request.duration) for start in range(1, probe.periods - request.duration + 2)]
+        hours = tuple(
+            _hour(probe, request, turn, strained.obstacles(turn) + allowances.exceeded(node, turn)) for turn in turns
+        )
+        preferred = max(hours, key=lambda hour: (hour.priority, hour.standing == Standing.GIVEN))
+        if given is None:
+            unserved = explain_unserved(result, [hydrant])[0]
+            return WhyThisHour(hydrant, None, preferred.turn, unserved.message, hours, unserved)
+        return WhyThisHour(hydrant, given, preferred.turn, _summary(probe, request, given, preferred, hours), hours)
+
+
+def _summary(probe: Probe, request: Request, given: Turn, preferred: Hour, hours: tuple[Hour, ...]) -> Message:
+    hydrant = request.hydrant
+    if given.duration < request.duration:
+        from_there = next((hour for hour in hours if hour.turn.start == given.start), preferred)
+        opening = Message(
+            "{hydrant} has {given} of the {asked} periods that it asked for.",
+            hydrant=hydrant,
+            given=given.duration,
+            asked=request.duration,
+        )
+        return sentences(opening, from_there.reason)
+    if preferred.standing == Standing.GIVEN:
+        return Message("{hydrant} has the turn that it prefers.", hydrant=hydrant)
+    opening = Message("{hydrant} would rather start in period {period}.", hydrant=hydrant, period=preferred.turn.start)
+    if preferred.standing != Standing.FREE:
+        return sentences(opening, preferred.reason)
+    if worth_of(probe, request, preferred.turn) <= worth_of(probe, request, given):
+        extra = preferred.cost - cost_of(probe, request, given)
+        why = Message("It would fit, but cost {extra:,.2f} € more, which outweighs its priority.", extra=extra)
+    elif probe.district.baseline and probe.district.baseline.turns.get(hydrant) == given:
+        why = Message("It would fit, but the replan moves nobody who need not move.")
+    else:
+        why = Message("Nothing stops it: it can be moved there by hand, or by a longer solve.")
+    return sentences(opening, why)
+
+
+def _hour(probe: Probe, request: Request, turn: Turn, obstacles: list[Obstacle]) -> Hour:
+    district, given, rivals = probe.district, probe.turns.get(request.hydrant), tuple[str, ...]()
+    begun = given is not None and given.start < probe.now
+    goes_on = given is not None and begun and turn.start == given.start and given.periods.stop >= probe.now
+    standing = Standing.BARRED
+    if turn == given:
+        standing, reason = Standing.GIVEN, Message("This is its turn.")
+    elif turn.start < probe.now and not goes_on:
+        reason = Message("That time is past.")
+    elif begun and not goes_on:
+        reason = Message("Its turn has already begun.")
+    elif not goes_on and request.fixed_start not in (None, turn.start):
+        reason = Message("It is pinned to period {period}.", period=request.fixed_start)
+    elif not goes_on and turn.start in request.forbidden_starts:
+        reason = Message("That start is forbidden for it.")
+    elif not district.network.tree.supplied[district.network.node_index[request.hydrant]]:
+        standing, reason = Standing.BLOCKED, Message("No water reaches it.")
+    elif obstacles:
+        rivals = _rivals(probe, request.hydrant, obstacles[0])
+        sharing = Message("Open there at that time: {names}.", names=some_of(rivals)) if rivals else None
+        standing, reason = Standing.BLOCKED, sentences(obstacles[0].message, sharing)
+    else:
+        standing, reason = Standing.FREE, Message("It would fit.")
+    return Hour(turn, district.priority_of(request, turn), cost_of(probe, request, turn), standing, reason, rivals)
+
+
+def _rivals(probe: Probe, hydrant: str, obstacle: Obstacle) -> tuple[str, ...]:
+    """Who is open behind the pipe that is full, or that loses most on the way to the hydrant that falls short."""
+    network, tree = probe.district.network, probe.district.network.tree
+    if obstacle.period is None or obstacle.kind not in (Breach.VELOCITY, Breach.PRESSURE):
+        return ()
+    column = obstacle.period - 1
+    if obstacle.kind == Breach.VELOCITY:
+        tops = np.flatnonzero(tree.link == network.link_index[obstacle.where]).tolist()
+    else:
+        path = tree.path(network.node_index[obstacle.where])
+        losses = np.nan_to_num(-np.diff(probe.state.head_m[path, column]))
+        tops = [path[1 + losses.argmax()]]
+    open_behind = (node for top in tops for node in np.flatnonzero(probe.branch(top) & probe.is_open[:, column]))
+    running = sorted(open_behind, key=lambda node: -probe.district.draw_lps[node])
+    return tuple(network.nodes[node].id for node in running if network.nodes[node].id != hydrant)

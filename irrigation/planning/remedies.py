@@ -1,0 +1,220 @@
+"""The smallest changes found that let a hydrant have a turn while everyone else keeps theirs."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from irrigation.district import District, LinkKind, NodeKind, Turn
+from irrigation.hydraulics import Breach, judge
+from irrigation.hydraulics.judge import TOLERANCE
+from irrigation.language import Message
+from irrigation.planning.changes import (
+    AcceptPressure,
+    Change,
+    SetDiameter,
+    SetHeadPressure,
+    SetLimit,
+    apply_changes,
+)
+from irrigation.planning.obstacles import Obstacle
+from irrigation.planning.probes import ALONE, Probe, Strain, TreeProbe
+from irrigation.planning.sizes import PipeSizes
+from irrigation.planning.wording import all_of
+from irrigation.scheduling.result import Result
+
+EASY_RISE_M = 3.0  # up to this, turning a sector head up is less trouble than laying a pipe
+MOST_WIDENINGS = 4  # for pressure; what is still missing is then asked of the head
+MOST_TRIALS = 10
+PIPES_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """With these changes and no others, the hydrant can have this turn and nobody has to move."""
+
+    hydrant: str
+    turn: Turn
+    changes: tuple[Change, ...]
+
+    @property
+    def is_abridged(self) -> bool:
+        return sum(isinstance(change, SetDiameter) for change in self.changes) > PIPES_NAMED
+
+    @property
+    def message(self) -> Message:
+        """A long list of pipes is only counted; `changes` has them all."""
+        if not self.changes:
+            return Message("It can start in period {period} as things stand.", period=self.turn.start)
+        parts = [change.message for change in self.changes]
+        if self.is_abridged:
+            others = [change.message for change in self.changes if not isinstance(change, SetDiameter)]
+            parts = [Message("{count} wider pipes", count=len(parts) - len(others)), *others]
+        return Message(
+            "With {changes}, it could start in period {period}.", changes=all_of(parts), period=self.turn.start
+        )
+
+    def apply(self, result: Result) -> Result:
+        """The day with the changes made and the hydrant served."""
+        district = apply_changes(result.district, self.changes)
+        return Result(district, {**result.turns, self.hydrant: self.turn}, closed_pipes=result.closed_pipes)
+
+
+def lift_limits(obstacles: list[Obstacle]) -> list[Change]:
+    """Raise each budget and cap just enough."""
+    return [
+        SetLimit("budget", math.ceil(found.value), found.where)
+        if found.kind == Breach.BUDGET
+        else SetLimit("flow_cap" if found.kind == Breach.FLOW_CAP else "power_cap", _up(found.value), "", found.period)
+        for found in obstacles
+    ]
+
+
+class TreeMender:
+    """Widens pipes and turns heads up. On a tree neither can break a limit that held."""
+
+    def __init__(self, probe: TreeProbe) -> None:
+        self._probe, self._sizes = probe, PipeSizes(probe.district.network)
+
+    def mend(self, node: int, turn: Turn, strain: Strain) -> list[Change]:
+        probe, network = self._probe, self._probe.district.network
+        columns, limit_ms = slice(turn.start - 1, turn.periods.stop - 1), probe.district.settings.max_velocity_ms
+        peak_ms, wider = strain.velocity_ms[:, columns].max(axis=1), {}
+        for row in np.flatnonzero(peak_ms > limit_ms + TOLERANCE).tolist():
+            bore_mm = network.links[strain.links[row]].diameter_mm
+            wider[int(strain.links[row])] = self._sizes.wider_than(bore_mm, bore_mm * (peak_ms[row] / limit_ms) ** 0.5)
+        if wider:
+            strain = probe.strain(node, diameters_mm=wider)
+        for _ in range(MOST_WIDENINGS):
+            if (link := self._worth_widening(strain, columns)) is None:
+                break
+            wider[link] = self._sizes.wider_than(wider.get(link, network.links[link].diameter_mm))
+            strain = probe.strain(node, diameters_mm=wider)
+        changes: list[Change] = [SetDiameter(network.links[link].id, size) for link, size in wider.items()]
+        for head, rise_m in self._rises_m(strain, columns).items():
+            raised = network.nodes[head]
+            changes.append(SetHeadPressure(raised.id, round((raised.pressure_m or 0.0) + rise_m, 6)))
+        return changes
+
+    def _worth_widening(self, strain: Strain, columns: slice) -> int | None:
+        probe, network = self._probe, self._probe.district.network
+        margin = strain.margin_m[:, columns]
+        row, column = divmod(int(margin.argmin()), margin.shape[1])
+        missing_m, column = -margin[row, column], column + columns.start
+        if missing_m <= TOLERANCE:
+            return None
+        victim = strain.nodes[row, column]
+        is_reservoir = network.nodes[network.tree.sector[victim]].kind == NodeKind.RESERVOIR
+        if missing_m <= EASY_RISE_M and not is_reservoir:
+            return None
+        if probe.state.head_m[victim, ALONE] < probe.needed_m[victim]:
+            return None
+        link = probe.steepest_link(strain, victim, column)
+        helps = link is not None and strain.loss_m[strain.links == link, column][0] > missing_m / 5
+        return link if helps else None
+
+    def _rises_m(self, strain: Strain, columns: slice) -> dict[int, float]:
+        """A higher head may bring a hydrant that was set aside within reach, and then its pressure must hold too."""
+        probe, sector = self._probe, self._probe.district.network.tree.sector
+        missing: dict[int, float] = defaultdict(float, self._already_missing_m)
+        short = strain.margin_m[:, columns] < -TOLERANCE
+        victims, margins = strain.nodes[:, columns][short], strain.margin_m[:, columns][short]
+        for head, margin in zip(sector[victims].tolist(), margins.tolist(), strict=True):
+            missing[head] = max(missing[head], -margin)
+        rises = {head: _up(metres) for head, metres in missing.items()}
+        for head in rises.keys() & self._set_aside.keys():
+            added_m = float(probe.added_loss_m(strain)[:, columns].clip(0).sum(axis=0).max())
+            for at_rest_m, at_worst_m in self._set_aside[head]:
+                if at_rest_m <= rises[head] + 2 * TOLERANCE:
+                    rises[head] = max(rises[head], _up(at_worst_m + added_m))
+        return rises
+
+    @cached_property
+    def _worst_missing_m(self) -> np.ndarray:
+        return self._probe.needed_m - self._probe.state.head_m[:, self._probe.now - 1 :].min(axis=1)
+
+    @cached_property
+    def _already_missing_m(self) -> dict[int, float]:
+        """Hydrants behind a reopened pipe need their pressure all day, and may not have it."""
+        probe, missing = self._probe, defaultdict[int, float](float)
+        for node in np.flatnonzero(probe.always_needs_pressure & (self._worst_missing_m > TOLERANCE)):
+            head = int(probe.district.network.tree.sector[node])
+            missing[head] = max(missing[head], float(self._worst_missing_m[node]))
+        return missing
+
+    @cached_property
+    def _set_aside(self) -> dict[int, list[tuple[float, float]]]:
+        """By head, in order: the pressure that each such hydrant lacks with everything shut, and at worst."""
+        probe, found = self._probe, defaultdict(list)
+        at_rest_m = probe.needed_m - probe.state.head_m[:, ALONE]
+        if probe.district.settings.pressure_rule == "all":
+            for node in sorted(np.flatnonzero(at_rest_m > TOLERANCE), key=at_rest_m.__getitem__):
+                head = int(probe.district.network.tree.sector[node])
+                found[head].append((float(at_rest_m[node]), float(self._worst_missing_m[node])))
+        return found
+
+
+def mend_by_trial(district: District, turns: dict[str, Turn], made: list[Change]) -> list[Change] | None:
+    """For any network: change what the judge complains of and ask again. None if a few trials do not do it."""
+    network, sizes = district.network, PipeSizes(district.network)
+    mended: dict[tuple[str, str], Change] = {}
+    for _ in range(MOST_TRIALS):
+        changed = apply_changes(district, [*made, *mended.values()])
+        verdict = judge(changed, turns)
+        if not any(found.kind in (Breach.PRESSURE, Breach.VELOCITY) for found in verdict.violations):
+            return list(mended.values())
+        fast = {
+            found.where: found
+            for found in sorted(verdict.violations, key=lambda v: v.value)
+            if found.kind == Breach.VELOCITY
+        }
+        for pipe, found in fast.items():
+            bore_mm = changed.network.link(pipe).diameter_mm
+            mended["pipe", pipe] = SetDiameter(
+                pipe, sizes.wider_than(bore_mm, bore_mm * (found.value / found.limit) ** 0.5)
+            )
+        low = [found for found in verdict.violations if found.kind == Breach.PRESSURE]
+        if fast:
+            continue
+        worst = min(low, key=lambda found: found.value - found.limit)
+        node, column = network.node_index[worst.where], (worst.period or 1) - 1
+        path = changed.network.tree.path(node)
+        head, missing_m = changed.network.nodes[path[0]], worst.limit - worst.value
+        if verdict.out_of_reach[node, column] or (head.kind == NodeKind.SECTOR_HEAD and missing_m <= EASY_RISE_M):
+            mended["head", head.id] = SetHeadPressure(head.id, _up((head.pressure_m or 0.0) + missing_m))
+            continue
+        losses = np.nan_to_num(-np.diff(verdict.state.head_m[path, column]))
+        link = changed.network.links[changed.network.tree.link[path[1 + losses.argmax()]]]
+        if link.kind != LinkKind.PIPE:
+            return None
+        mended["pipe", link.id] = SetDiameter(link.id, sizes.wider_than(link.diameter_mm))
+    return None
+
+
+def tolerate(probe: Probe, node: int, turn: Turn, strain: Strain) -> list[Change] | None:
+    """Accept the pressures and velocities that the simulation found. None if a hydrant would have no pressure."""
+    district, changes = probe.district, list[Change]()
+    columns = slice(turn.start - 1, turn.periods.stop - 1)
+    margin_m = strain.margin_m[:, columns].min(axis=1)
+    margin_m = np.minimum(margin_m, probe.margins_m(probe.state, probe.is_open)[:, probe.now - 1 :].min(axis=1))
+    if district.settings.pressure_rule == "all":  # it may have been set aside until now
+        margin_m[node] = min(margin_m[node], probe.state.head_m[node, probe.now - 1 :].min() - probe.needed_m[node])
+    if len(low := np.flatnonzero(margin_m < -TOLERANCE)):
+        lowest_m = -_up(-float((district.required_pressure_m + margin_m)[low].min()))
+        if lowest_m <= 0:
+            return None
+        changes.append(AcceptPressure(tuple(district.network.nodes[index].id for index in low), lowest_m))
+    before_ms = np.abs(probe.state.flow_lps[:, probe.now - 1 :]) / probe.pipes.lps_per_ms
+    fastest_ms = float(max(strain.velocity_ms[:, columns].max(), before_ms.max()))
+    if fastest_ms > district.settings.max_velocity_ms + TOLERANCE:
+        changes.append(SetLimit("velocity", math.ceil(fastest_ms * 100) / 100))
+    return changes
+
+
+def _up(value: float) -> float:
+    """To the next tenth."""
+    return math.ceil(value * 10) / 10

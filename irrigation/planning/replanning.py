@@ -1,0 +1,160 @@
+"""Replanning during the day: the past stays, running hydrants run on, and as few others as possible move."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Unpack
+
+from irrigation.district import Baseline, District, Schedule, Turn
+from irrigation.hydraulics import judge, needs_epanet
+from irrigation.hydraulics.friction import Floats
+from irrigation.language import Message
+from irrigation.planning.changes import Change, apply_changes
+from irrigation.planning.edits import refusal
+from irrigation.planning.study import (
+    STUDY_TIME_LIMIT_S,
+    Study,
+    StudyOptions,
+    in_full,
+    joined_sectors,
+    require_valid,
+)
+from irrigation.scheduling.result import Result
+
+REPLAN_TIME_LIMIT_S = 0.7  # on a tree; someone is waiting at a valve
+LEAST_IMPORTANCE = 0.01
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Someone who must be told. Where the turns are the same, they asked for more and cannot have it."""
+
+    hydrant: str
+    owner: str
+    before: Turn | None
+    after: Turn | None
+
+    @property
+    def message(self) -> Message:
+        before, after = self.before, self.after
+        if after is None:
+            return Message("Turn cancelled") if before else Message("Cannot be served")
+        if before is None:
+            return Message("New turn")
+        if after == before:
+            return Message("Cannot be lengthened")
+        if after.start != before.start:
+            return Message("Turn moved")
+        return Message("Ends earlier") if after.duration < before.duration else Message("Ends later")
+
+
+@dataclass(frozen=True)
+class Replan:
+    result: Result
+    notices: tuple[Notice, ...]  # the most urgent first
+    events: tuple[Change, ...]
+
+
+def replan(result: Result, events: Iterable[Change], from_period: int = 1, **options: Unpack[StudyOptions]) -> Replan:
+    """Make the changes at the start of `from_period`. The result can be replanned again, from then or later."""
+    require_valid(result)
+    events = tuple(events)
+    before, periods = result.district, result.district.settings.periods
+    earliest = before.baseline.from_period if before.baseline else 1
+    if from_period not in range(1, periods + 1):
+        raise refusal(
+            Message("The day has periods 1 to {last}; there is no period {asked}.", last=periods, asked=from_period)
+        )
+    if from_period < earliest:
+        raise refusal(
+            Message("The day was already replanned from period {period}: start there or later.", period=earliest)
+        )
+    baseline = Baseline(result.turns, from_period, before.baseline.earlier if before.baseline else ())
+    district = apply_changes(replace(before, baseline=baseline), events)
+    baseline = district.baseline or baseline
+    touched = touched_sectors(before, district)
+    untouched = tuple(sector for sector in district.network.sectors if sector not in touched)
+
+    study = Study(options, 1, STUDY_TIME_LIMIT_S if needs_epanet(district) else REPLAN_TIME_LIMIT_S)
+    settings, asked, kept = district.settings, district, dict[str, Turn]()
+    if settings.sharing_rule == "equal":
+        asked = _shares_as_given(asked, result)
+    if untouched and (settings.water_budget_m3 is not None or settings.flow_cap_lps or settings.power_cap_kw):
+        asked, kept = _without_other_sectors(asked, result.turns, touched)
+    frozen = replace(asked, baseline=replace(baseline, untouched_sectors=untouched))
+    solved = study.solve(Message("the rest of the day"), frozen, result)
+    if asked is district:  # no sector stays frozen, since the day may be edited later
+        solved = replace(solved, district=replace(solved.district, baseline=baseline))
+    else:
+        solved = in_full(replace(district, network=solved.district.network), replace(solved, turns=kept | solved.turns))
+    return Replan(solved, notices_between(result, solved), events)
+
+
+def _shares_as_given(district: District, before: Result) -> District:
+    """Equal shares were settled when the day was made: given turns come first, and others get what is left."""
+    requests = []
+    for request in district.requests:
+        turn, fewest = before.turns.get(request.hydrant), district.fewest_periods(request)
+        if turn is None:
+            requests.append(replace(request, min_duration=fewest, importance=LEAST_IMPORTANCE, missed_periods=0))
+        else:
+            duration = turn.duration if request == before.district.request_of.get(request.hydrant) else request.duration
+            requests.append(replace(request, duration=duration, min_duration=min(fewest, duration), importance=1.0))
+    return replace(district, requests=tuple(requests)).with_settings(sharing_rule="priority")
+
+
+def _without_other_sectors(district: District, turns: Schedule, touched: set[str]) -> tuple[District, dict[str, Turn]]:
+    """The touched sectors with what the others leave of the district's budget and caps, and those others' turns.
+
+    Solved whole, a drought day would be shared out afresh, and turns would be cancelled far from the event.
+    """
+    settings, sector_of = district.settings, district.network.sector_of
+    sectors = joined_sectors(district.with_settings(water_budget_m3=None, flow_cap_lps=(), power_cap_kw=()), touched)
+    kept = {hydrant: turn for hydrant, turn in turns.items() if sector_of(hydrant) not in sectors}
+    used = judge(district, kept)
+
+    def left(caps: tuple[float | None, ...], drawn: Floats) -> tuple[float | None, ...]:
+        each = zip(settings.each_period(caps, math.inf), drawn.tolist(), strict=True)
+        return tuple(None if cap == math.inf else max(cap - taken, 0.0) for cap, taken in each)
+
+    budget_m3 = settings.water_budget_m3
+    rest = district.with_settings(
+        water_budget_m3=None if budget_m3 is None else max(budget_m3 - used.volume_m3, 0.0),
+        flow_cap_lps=left(settings.flow_cap_lps, used.total_flow_lps),
+        power_cap_kw=left(settings.power_cap_kw, used.head_pump_kw),
+    )
+    return replace(rest, requests=tuple(r for r in district.requests if sector_of(r.hydrant) in sectors)), kept
+
+
+def notices_between(before: Result, after: Result) -> tuple[Notice, ...]:
+    asked_before, network, notices = before.district.request_of, after.district.network, []
+    for hydrant in {**asked_before, **after.district.request_of}:
+        was, now = before.turns.get(hydrant), after.turns.get(hydrant)
+        old, new = asked_before.get(hydrant), after.district.request_of.get(hydrant)
+        if was != now or (new and new.duration > (old.duration if old else 0)):
+            notices.append(Notice(hydrant, network.node(hydrant).owner, was, now))
+
+    def first_difference(notice: Notice) -> int:
+        was, now = (set(turn.periods if turn else ()) for turn in (notice.before, notice.after))
+        return min(was ^ now, default=after.district.settings.periods + 1)
+
+    return tuple(sorted(notices, key=first_difference))
+
+
+def touched_sectors(before: District, after: District) -> set[str]:
+    """The sectors with a changed request, node or pipe, and those that a changed pipe feeds."""
+    network, tree = after.network, after.network.tree
+    if before.settings != after.settings or len(tree.loop_links) or len(before.network.tree.loop_links):
+        return set(network.sectors)
+    changed = {node.id for node in set(network.nodes) - set(before.network.nodes)}
+    changed |= {request.hydrant for request in set(after.requests) ^ set(before.requests)}
+    links = {network.link_index[link.id] for link in set(network.links) - set(before.network.links)}
+    fed: set[int] = set()
+    for node, parent, link in zip(
+        *(part.tolist() for part in (tree.order, tree.parent[tree.order], tree.link[tree.order])), strict=True
+    ):
+        if link in links or parent in fed:
+            fed.add(node)
+    return {network.sector_of(name) for name in changed | {network.nodes[node].id for node in fed}}

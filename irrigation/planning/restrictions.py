@@ -1,0 +1,40 @@
+"""Who is shortened or cut under a budget or a cap, by each rule."""
+
+from __future__ import annotations
+
+from typing import Unpack
+
+from irrigation.district import District, Settings
+from irrigation.district.settings import specs
+from irrigation.language import Message
+from irrigation.planning.edits import refusal
+from irrigation.planning.study import Study, StudyOptions
+from irrigation.scheduling.result import Result
+
+RULES = specs(Settings)["sharing_rule"].choices
+
+
+def asked_m3(district: District) -> float:
+    """The volume of all requests in full."""
+    return sum(district.volume_m3(request.hydrant, request.duration) for request in district.requests)
+
+
+def with_budget_percent(district: District, percent: float) -> District:
+    """The district with a water budget of that share of the volume asked for."""
+    if not 0 <= percent <= 100:
+        raise refusal(Message("A budget is from 0 to 100 % of the volume asked for."))
+    return district.with_settings(water_budget_m3=round(asked_m3(district) * percent / 100, 1))
+
+
+def propose_restrictions(district: District, **options: Unpack[StudyOptions]) -> dict[str, Result]:
+    """A schedule within the district's budgets and caps for each rule: "priority" and "equal"."""
+    settings = district.settings
+    caps = (*settings.flow_cap_lps, *settings.power_cap_kw)
+    if settings.water_budget_m3 is None and not settings.sector_budgets_m3 and all(cap is None for cap in caps):
+        raise refusal(Message("Give a water budget, a sector's budget or a flow cap."))
+    study, proposals = Study(options, len(RULES)), {}
+    for rule, label in RULES.items():
+        proposals[rule] = study.solve(label, district.with_settings(sharing_rule=rule))
+        if study.stopped():
+            break
+    return proposals

@@ -1,0 +1,263 @@
+"""Why a request is not served, and what would serve it."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+
+from irrigation.district import LinkKind, LinkStatus, Request, Turn
+from irrigation.hydraulics import Breach
+from irrigation.hydraulics.judge import TOLERANCE
+from irrigation.language import Message
+from irrigation.planning.changes import Change, OpenPipe, SetRequest, Unpin, apply_changes
+from irrigation.planning.obstacles import Allowances, Obstacle, Strained, turns_of
+from irrigation.planning.pins import Pins
+from irrigation.planning.probes import ALONE, Probe, TreeProbe, open_probe
+from irrigation.planning.remedies import Remedy, TreeMender, lift_limits, mend_by_trial, tolerate
+from irrigation.planning.wording import sentences, some_of
+from irrigation.scheduling.result import Result
+
+# Off a tree each question is a simulation. Work is counted in nodes simulated, so answers do not depend on the machine.
+WORK_FOR_EVERY_PERIOD = 500_000  # past this, only a request's quietest turn is tried
+WORK_FOR_TRIALS = 4_000  # nodes × requests whose remedy is looked for in pipes and heads
+WORK_IN_RESERVE = 12_000  # the same, for those that no easing of the limits would serve
+
+
+class Cause(StrEnum):
+    CUT_OFF = "cut_off"
+    TOO_HIGH = "too_high"
+    TOO_LARGE = "too_large"
+    NO_PERIOD = "no_period"
+    PINS = "pins"
+    BUDGET = "budget"
+    CAP = "cap"
+    CROWDED_OUT = "crowded_out"
+    LEFT_OUT = "left_out"  # it fits: the schedule was made by hand, or its solve was cut short
+
+    @property
+    def label(self) -> Message:
+        return {
+            Cause.CUT_OFF: Message("Cut off"),
+            Cause.TOO_HIGH: Message("Too high"),
+            Cause.TOO_LARGE: Message("Too large even alone"),
+            Cause.NO_PERIOD: Message("No period allowed"),
+            Cause.PINS: Message("Pins that conflict"),
+            Cause.BUDGET: Message("Over the budget"),
+            Cause.CAP: Message("Over a cap"),
+            Cause.CROWDED_OUT: Message("Crowded out"),
+            Cause.LEFT_OUT: Message("There is room"),
+        }[self]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    hydrant: str
+    cause: Cause
+    reason: Message
+    remedy: Remedy | None  # None if the schedule is not valid, or if nothing that was tried holds
+    conflict: tuple[str, ...] = ()  # the pins that cannot all be kept, this one first
+
+    @property
+    def message(self) -> Message:
+        return sentences(self.reason, self.remedy.message if self.remedy else None)
+
+    def __str__(self) -> str:
+        return str(self.message)
+
+
+def explain_unserved(result: Result, hydrants: list[str] | None = None) -> list[Explanation]:
+    """One explanation for each unserved request, or for those of `hydrants`, in the order of the requests.
+
+    Each remedy holds by the exact hydraulics, taken by itself.
+    """
+    wanted = [hydrant for hydrant in result.unserved if hydrants is None or hydrant in hydrants]
+    if not wanted:
+        return []
+    with ExitStack() as stack:
+        explainer = _Explainer(result, stack, len(wanted))
+        return [explainer.explain(result.district.request_of[hydrant]) for hydrant in wanted]
+
+
+class _Explainer:
+    def __init__(self, result: Result, stack: ExitStack, count: int) -> None:
+        self._result, self._stack, self._district = result, stack, result.district
+        self._probe = stack.enter_context(open_probe(result.district, result.turns))
+        self._allowances = Allowances(self._probe)
+        self._menders: dict[Probe, TreeMender] = {}
+        nodes = len(result.district.network.nodes)
+        self._tries_every_period = count == 1 or count * nodes * self._probe.periods <= WORK_FOR_EVERY_PERIOD
+        self._trials_left = max(WORK_FOR_TRIALS // nodes, 1)
+        self._trials_in_reserve = WORK_IN_RESERVE // nodes
+
+    def explain(self, request: Request) -> Explanation:
+        district, hydrant = self._district, request.hydrant
+        node = district.network.node_index[hydrant]
+        supplied = district.network.tree.supplied[node]
+        probe = self._probe if supplied else self._reopened
+        made: list[Change] = [OpenPipe(pipe) for pipe in self._shut_above(node)]
+        if np.isnan(probe.state.head_m[node, ALONE]):
+            reason = Message("No water can reach {hydrant}: a valve or a pump stops it.", hydrant=hydrant)
+            return Explanation(hydrant, Cause.CUT_OFF, reason, None)
+
+        duration = min(district.fewest_periods(request), probe.periods - probe.now + 1)
+        turns = turns_of(probe, duration)
+        allowed = [turn for turn in turns if request.allows_start(turn.start)]
+        if not (self._tries_every_period or isinstance(probe, TreeProbe)):
+            drawn_lps = district.draw_lps @ probe.is_open
+            turns = [min(allowed or turns, key=lambda turn: drawn_lps[turn.start - 1 : turn.periods.stop - 1].max())]
+            allowed = turns if allowed else []
+        strained = Strained(probe, probe.strain(node, sorted({period for turn in turns for period in turn.periods})))
+        over = {turn: self._allowances.exceeded(node, turn) for turn in turns}
+
+        def trouble(turn: Turn) -> tuple[float, int, float]:
+            return strained.distance(turn), len(over[turn]), -district.priority_of(request, turn)
+
+        nearest, freest = min(allowed or turns, key=trouble), min(turns, key=trouble)
+        if not supplied:
+            reason = Message(
+                "{hydrant} is cut off: pipe {pipe} is closed.", hydrant=hydrant, pipe=self._shut_above(node)
+            )
+            found = Explanation(hydrant, Cause.CUT_OFF, reason, None)
+        else:
+            found = (
+                self._alone(hydrant, node, strained)
+                or self._no_period(request, duration, bool(allowed))
+                or self._among_others(request, node, nearest, strained.obstacles(nearest), over[nearest])
+            )
+        if not self._result.valid:
+            return found
+
+        turn = freest if trouble(freest)[0] == 0 and trouble(freest)[:2] < trouble(nearest)[:2] else nearest
+        if turn not in allowed:
+            made.append(Unpin(hydrant))
+        if duration < district.fewest_periods(request):
+            made.append(SetRequest(hydrant, duration))
+        mended = self._mend(probe, node, turn, strained, made)
+        if mended is None:
+            return found
+        lifted = lift_limits(self._allowances.exceeded_after(mended, node, turn))
+        return replace(found, remedy=Remedy(hydrant, turn, (*made, *mended, *lifted)))
+
+    def _alone(self, hydrant: str, node: int, strained: Strained) -> Explanation | None:
+        probe, district = self._probe, self._district
+        at_rest_m = float(probe.state.head_m[node, ALONE] - probe.elevation_m[node])
+        needed_m, flow_lps = float(district.required_pressure_m[node]), float(district.draw_lps[node])
+        if at_rest_m < needed_m - TOLERANCE:
+            reason = Message(
+                "{hydrant} is too high: even with everything shut it has {value:.1f} m, and it needs {limit:g} m.",
+                hydrant=hydrant,
+                value=np.floor(at_rest_m * 10).item() / 10,
+                limit=needed_m,
+            )
+            return Explanation(hydrant, Cause.TOO_HIGH, reason, None)
+        if not (obstacles := strained.in_column(ALONE)):
+            return None
+        worst = obstacles[0]
+        if worst.kind == Breach.VELOCITY:
+            link = district.network.link_index[worst.where]
+            most_lps = np.floor(probe.pipes.lps_per_ms[link, 0] * worst.limit * 10).item() / 10
+            pipe = {"pipe": worst.where, "diameter": district.network.links[link].diameter_mm, "most": most_lps}
+            reason = Message(
+                "{hydrant} needs {flow:.1f} l/s; pipe {pipe} ({diameter:g} mm) carries {most:.1f} at most.",
+                hydrant=hydrant,
+                flow=flow_lps,
+                **pipe,
+            )
+            if flow_lps <= most_lps:  # the rest runs from one source to another
+                reason = Message(
+                    "Even with only {hydrant} open, pipe {pipe} ({diameter:g} mm) would carry over its {most:.1f} l/s.",
+                    hydrant=hydrant,
+                    **pipe,
+                )
+        else:
+            reason = Message(
+                "{hydrant} needs {flow:.1f} l/s; even alone, {where} is left with {value:.1f} m of {limit:g} m.",
+                hydrant=hydrant,
+                flow=flow_lps,
+                where=worst.where,
+                value=np.floor(max(worst.value, 0) * 10).item() / 10,
+                limit=worst.limit,
+            )
+        return Explanation(hydrant, Cause.TOO_LARGE, reason, None)
+
+    def _no_period(self, request: Request, duration: int, has_a_start: bool) -> Explanation | None:
+        if duration < self._district.fewest_periods(request):
+            reason = Message("Too little of the day is left for {hydrant}'s turn.", hydrant=request.hydrant)
+        elif not has_a_start:
+            reason = Message("Every start that {hydrant} could have is forbidden or past.", hydrant=request.hydrant)
+        else:
+            return None
+        return Explanation(request.hydrant, Cause.NO_PERIOD, reason, None)
+
+    def _among_others(
+        self, request: Request, node: int, turn: Turn, strains: list[Obstacle], over: list[Obstacle]
+    ) -> Explanation:
+        hydrant = request.hydrant
+        if not strains and not over:
+            return Explanation(hydrant, Cause.LEFT_OUT, Message("{hydrant} was left out.", hydrant=hydrant), None)
+        if request.fixed_start and (conflict := self._pins.conflict(node, turn)):
+            reason = Message(
+                "The pins of {names} conflict: they cannot all be open in period {period}.",
+                names=some_of(conflict.hydrants),
+                period=conflict.period,
+            )
+            return Explanation(hydrant, Cause.PINS, reason, None, conflict.hydrants)
+        if over and over[0].kind == Breach.BUDGET:
+            reason = Message("There is no water left for {hydrant}. {why}", hydrant=hydrant, why=over[0].message)
+            return Explanation(hydrant, Cause.BUDGET, reason, None)
+        if not strains:
+            reason = Message("{hydrant} does not fit under the cap. {why}", hydrant=hydrant, why=over[0].message)
+            return Explanation(hydrant, Cause.CAP, reason, None)
+        reason = Message("{hydrant} is crowded out. {why}", hydrant=hydrant, why=strains[0].message)
+        return Explanation(hydrant, Cause.CROWDED_OUT, reason, None)
+
+    def _mend(self, probe: Probe, node: int, turn: Turn, strained: Strained, made: list[Change]) -> list[Change] | None:
+        if isinstance(probe, TreeProbe):
+            if probe not in self._menders:
+                self._menders[probe] = TreeMender(probe)
+            return self._menders[probe].mend(node, turn, strained.strain)
+        if probe is self._probe and not strained.distance(turn):
+            return []
+        accepted = tolerate(probe, node, turn, strained.strain)
+        if self._trials_left > (0 if accepted is not None else -self._trials_in_reserve):
+            self._trials_left -= 1
+            turns = {**self._result.turns, self._district.network.nodes[node].id: turn}
+            if (mended := mend_by_trial(self._district, turns, made)) is not None:
+                return mended
+        if accepted is None or probe is self._probe:
+            return accepted
+        # The simulation had every closed pipe open, and in a loop each of them matters.
+        return [*(OpenPipe(pipe) for pipe in self._shut if OpenPipe(pipe) not in made), *accepted]
+
+    def _shut_above(self, node: int) -> list[str]:
+        network, shut = self._district.network, []
+        while not network.tree.supplied[node] and network.tree.link[node] >= 0:
+            if (pipe := network.links[network.tree.link[node]].id) in self._shut:
+                shut.append(pipe)
+            node = network.tree.parent[node]
+        return shut[::-1]
+
+    @cached_property
+    def _shut(self) -> dict[str, None]:
+        """In order: the closed pipes, and the check valves facing the wrong way, that cut nodes off."""
+        network, tree = self._district.network, self._district.network.tree
+        dry = [(network.links[tree.link[node]], network.nodes[node]) for node in np.flatnonzero(~tree.supplied)]
+        return {
+            link.id: None
+            for link, node in dry
+            if link.status == LinkStatus.CLOSED
+            or (link.kind == LinkKind.PIPE and link.is_one_way and link.to_node != node.id)
+        }
+
+    @cached_property
+    def _reopened(self) -> Probe:
+        district = apply_changes(self._district, map(OpenPipe, self._shut))
+        return self._stack.enter_context(open_probe(district, self._result.turns))
+
+    @cached_property
+    def _pins(self) -> Pins:
+        return Pins(self._probe, self._stack)

@@ -1,0 +1,128 @@
+"""Split a network into its looped core and the plain branches that hang from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from irrigation.district import District, LinkKind, NodeKind
+from irrigation.district.tree import Indices
+from irrigation.hydraulics import judge
+from irrigation.hydraulics.friction import Floats, Pipes
+from irrigation.scheduling.forest import NO_CAP, NO_NEED, whole_forest
+from irrigation.scheduling.looped.elimination import plan_elimination
+from irrigation.scheduling.looped.links import EpanetPipes, tabulate_links
+from irrigation.scheduling.options import Options
+from irrigation.scheduling.parts import Part, assemble
+from irrigation.scheduling.search.mesh import Mesh
+
+# Room for the small differences between the compiled hydraulics and EPANET's.
+PRESSURE_MARGIN_M = 1e-3
+VELOCITY_MARGIN_MS = 1e-4
+
+
+@dataclass
+class Margins:
+    """More room, by hydrant and by pipe, where EPANET has turned a schedule down."""
+
+    pressure_m: dict[str, float] = field(default_factory=dict)
+    velocity_ms: dict[str, float] = field(default_factory=dict)
+
+
+def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[Options, Part, Mesh]:
+    """The part holds the branches, with needs as absolute heads; a hydrant in the core is a branch without a pipe."""
+    network, margins = district.network, margins or Margins()
+    in_core = _core_nodes(district)
+    all_shut = judge(replace(district, baseline=None), {})
+    usable = ~np.isnan(district.required_pressure_m) & ~all_shut.out_of_reach[:, 0]
+    room_m = np.array([PRESSURE_MARGIN_M + margins.pressure_m.get(node.id, 0.0) for node in network.nodes])
+    need_m = district.required_pressure_m + [node.elevation_m for node in network.nodes] + room_m
+    need_m = np.minimum(need_m, all_shut.state.head_m[:, 0] - PRESSURE_MARGIN_M / 10)  # a margin never outlaws rest
+    room_ms = np.array([VELOCITY_MARGIN_MS + margins.velocity_ms.get(link.id, 0.0) for link in network.links])
+    bore = Pipes.of(network.links, network.formula, district.settings).lps_per_ms[:, 0]
+    cap_lps = np.maximum(district.settings.max_velocity_ms - room_ms, 1e-3) * bore
+
+    forest = whole_forest(district)
+    source, core = forest.source, in_core[forest.source]
+    pipes = EpanetPipes(**vars(forest.pipes))
+    forest = replace(
+        forest,
+        parent=np.where(core | core[forest.parent], -1, forest.parent),
+        top=np.zeros(len(forest), bool),
+        pipes=replace(pipes, length_m=pipes.length_m * ~core[:, None], minor_loss=pipes.minor_loss * ~core[:, None]),
+        cap_lps=np.where(core, NO_CAP, cap_lps[network.tree.link[source]]),
+        need_m=np.where(usable, need_m, NO_NEED)[source],
+        most_lps=np.minimum(forest.cap_lps, forest.sum_below(district.draw_lps[source])),
+    )
+    can_open = usable[[network.node_index[request.hydrant] for request in district.requests]]
+    options, part = assemble(district, forest, np.flatnonzero(~core | usable[source]), can_open)
+
+    roots = np.flatnonzero(part.forest.parent < 0)
+    tops = part.forest.source[roots]
+    hangs_from = np.where(in_core[tops], tops, network.tree.parent[tops])
+    return options, part, _mesh(district, in_core, cap_lps, roots, hangs_from)
+
+
+def _core_nodes(district: District) -> np.ndarray:
+    """Fixed heads, the ends of loop pipes, pumps and valves, and everything upstream of those."""
+    network, tree = district.network, district.network.tree
+    in_core = np.array([node.holds_head for node in network.nodes])
+    devices = [index for index in tree.link.tolist() if index >= 0 and network.links[index].kind != LinkKind.PIPE]
+    for index in [*tree.loop_links.tolist(), *devices]:
+        link = network.links[index]
+        in_core[[network.node_index[link.from_node], network.node_index[link.to_node]]] = True
+    in_core &= tree.supplied
+    for node in tree.order[::-1].tolist():
+        if in_core[node] and tree.parent[node] >= 0:
+            in_core[tree.parent[node]] = True
+    return in_core
+
+
+def _mesh(district: District, in_core: np.ndarray, cap_lps: Floats, roots: Indices, hangs_from: Indices) -> Mesh:
+    network, tree = district.network, district.network.tree
+    nodes = tree.order[in_core[tree.order]].tolist()
+    indices = [*(index for index in tree.link[nodes].tolist() if index >= 0), *tree.loop_links.tolist()]
+    ends = {
+        i: (network.node_index[network.links[i].from_node], network.node_index[network.links[i].to_node])
+        for i in indices
+    }
+    feeds = [index for index in indices if network.nodes[ends[index][1]].kind == NodeKind.SECTOR_HEAD]
+    carriers = sorted(set(indices) - set(feeds))
+
+    fixed = [node for node in nodes if network.nodes[node].holds_head]
+    plan = plan_elimination(sorted(set(nodes) - set(fixed)), (ends[index] for index in carriers))
+    place = plan.position | {node: len(plan.position) + count for count, node in enumerate(fixed)}
+    fixed_head_m = [network.nodes[node].elevation_m + (network.nodes[node].pressure_m or 0.0) for node in fixed]
+    placed = [(place[ends[index][0]], place[ends[index][1]]) for index in carriers]
+
+    links = [network.links[index] for index in carriers]
+    table, lift_m = tabulate_links(links, network.formula, district.settings, 2 * district.draw_lps.sum() + 1)
+    fed = [ends[index][1] for index in feeds]
+    return Mesh(
+        table,
+        _integers([start for start, _ in placed]),
+        _integers([end for _, end in placed]),
+        lift_m,
+        np.array([link.is_one_way for link in links], bool),
+        cap_lps[carriers],
+        _integers([plan.entry.get((min(pair), max(pair)), -1) for pair in placed]),
+        np.array([0.0] * len(plan.position) + fixed_head_m),
+        _integers(plan.column_offsets),
+        _integers([row for _, row in plan.entry]),
+        _integers(plan.update_offsets),
+        _integers(plan.update).reshape(-1, 3),
+        _integers(
+            [(place[ends[i][1]], place[ends[i][0]], network.links[i].kind == LinkKind.PRV) for i in feeds]
+        ).reshape(-1, 3),
+        np.array([1 / fed.count(head) for head in fed], float),
+        cap_lps[feeds],
+        _integers(
+            [(root, place[node]) for root, node in zip(roots.tolist(), hangs_from.tolist(), strict=True)]
+        ).reshape(-1, 2),
+    )
+
+
+def _integers(values: list[Any]) -> Indices:
+    return np.array(values, np.int64)

@@ -1,0 +1,82 @@
+"""The search on a network as it was built. EPANET passes each schedule, and what it refuses tightens the search."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from irrigation.district import District
+from irrigation.district.tree import Indices
+from irrigation.hydraulics import Breach, Verdict, judge
+from irrigation.scheduling.clock import Clock
+from irrigation.scheduling.looped.layout import Margins, lay_out_looped
+from irrigation.scheduling.part_solver import PartSolver
+from irrigation.scheduling.search.searcher import Searcher
+
+# A valve that the search takes as open can make EPANET report any deficit, so a margin grows by steps.
+LARGEST_STEP_M = 1.0
+LARGEST_STEP_MS = 0.1
+
+
+class LoopedSolver(PartSolver):
+    can_prove = False  # around a loop, head loss is not convex in the draws, so the cuts would prove nothing
+
+    def __init__(self, district: District, clock: Clock, seed: tuple[int, ...]) -> None:
+        self._district, self._margins = district, Margins()
+        self.district_options, self._laid_out, self._mesh = lay_out_looped(district)
+        self._refused = self._stale = False
+        super().__init__(self._laid_out, clock, seed)
+
+    def begin(self, hinted: np.ndarray | None, untouched: bool) -> None:
+        super().begin(hinted, untouched)
+        if self._refused:
+            self._fit_by_epanet()
+
+    def holds(self, chosen: Indices) -> bool:
+        return all(limit.use[chosen].sum() <= limit.cap for limit in self.part.limits) and self._judge(chosen).valid
+
+    def _offer(self, chosen: Indices) -> None:
+        before = self.chosen
+        super()._offer(chosen)
+        if self.chosen is before and self.part.aims[self.aim][chosen].sum() > self.value + 1e-9:
+            self._learn(self._judge(chosen))
+
+    def _learn(self, verdict: Verdict) -> None:
+        for kind, margins, largest in (
+            (Breach.PRESSURE, self._margins.pressure_m, LARGEST_STEP_M),
+            (Breach.VELOCITY, self._margins.velocity_ms, LARGEST_STEP_MS),
+        ):
+            worst: dict[str, float] = {}
+            for violation in verdict.violations:
+                if violation.kind == kind:
+                    worst[violation.where] = max(worst.get(violation.where, 0), abs(violation.value - violation.limit))
+            for name, excess in worst.items():
+                margins[name] = margins.get(name, 0.0) + min(1.2 * excess, largest) + largest / 1000
+                self._refused = self._stale = True
+                self._searcher = None
+
+    def _fit_by_epanet(self) -> None:
+        """First fit, with one simulation for each try: slow, but right for any valve."""
+        keys, offsets = list(self.part.aims.values()), self.part.options.offsets
+        for request in self._order().tolist():
+            for option in sorted(
+                range(offsets[request], offsets[request + 1]), key=lambda o: [-key[o] for key in keys]
+            ):
+                if option == self.chosen[request] or self.clock.poll():
+                    break
+                trial = self.chosen.copy()
+                trial[request] = option
+                if self.holds(trial):
+                    self.chosen = trial
+                    break
+
+    def _judge(self, chosen: Indices) -> Verdict:
+        return judge(self._district, self.district_options.turns(self._district, self.part.origin[chosen]))
+
+    def _new_searcher(self) -> Searcher:
+        if self._stale:
+            _, self._laid_out, self._mesh = lay_out_looped(self._district, self._margins)
+            self._stale = False
+        part = replace(self.part, forest=self._laid_out.forest, open_need_m=self._laid_out.open_need_m)
+        return Searcher(part, part.aims[self.aim], self._mesh)

@@ -1,0 +1,5 @@
+"""The JSON API for remote-control and billing systems."""
+
+from irrigation.server.api.routes import blueprint
+
+__all__ = ["blueprint"]
