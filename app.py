@@ -7,8 +7,8 @@ if __name__ == "__main__":
 
     sys.exit(main(["serve", *sys.argv[1:]]))
 else:
+    from irrigation.config import ServerConfig, start_logging
     from irrigation.server.application import create_app
-    from irrigation.server.config import ServerConfig, start_logging
 
     start_logging()
     server = create_app(ServerConfig.from_environment(login_required=True))

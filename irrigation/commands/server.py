@@ -16,7 +16,7 @@ from irrigation.district import InputError, Problem
 from irrigation.language import Message
 
 if TYPE_CHECKING:
-    from irrigation.server.config import ServerConfig
+    from irrigation.config import ServerConfig
     from irrigation.store import Store
 
 DEFAULT_PORT = 8050
@@ -73,7 +73,7 @@ def _command(subparsers: Any, name: str, about: Message, work: Callable[[argpars
 
 
 def _config(args: argparse.Namespace, **given: Any) -> ServerConfig:
-    from irrigation.server.config import ServerConfig, start_logging
+    from irrigation.config import ServerConfig, start_logging
 
     start_logging()
     return ServerConfig.from_environment(data_dir=getattr(args, "data_dir", None), **given)
@@ -94,7 +94,7 @@ def _store(args: argparse.Namespace, create: bool = False) -> Iterator[Store]:
 
 
 def _serve(args: argparse.Namespace) -> None:
-    from irrigation.server.config import whole_number_from
+    from irrigation.config import whole_number_from
     from irrigation.server.guard import is_loopback
     from irrigation.server.serving import serve
 

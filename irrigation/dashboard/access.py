@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 from flask import current_app, g
 
-from irrigation.server.config import ServerConfig
+from irrigation.config import ServerConfig
 from irrigation.store import Forbidden, Role, Store, User
 
 if TYPE_CHECKING:

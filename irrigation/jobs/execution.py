@@ -14,11 +14,13 @@ from filelock import FileLock
 
 from irrigation import scheduling
 from irrigation.district import InputError
-from irrigation.jobs.job import Job, work_of
+from irrigation.jobs.job import Job
 from irrigation.jobs.reporter import COMPILING, Reporter
+from irrigation.jobs.studies import STUDIES
 from irrigation.language import Message
-from irrigation.store import RunState, Store, StoreError, WriteFailed
+from irrigation.store import Refused, RunState, Store, StoreError, WriteFailed
 from irrigation.store.queue import Claim
+from irrigation.store.records import SOLVE
 
 RETRY_EVERY_S = 2.0
 PROBLEMS_SHOWN = 5
@@ -71,7 +73,7 @@ class Worker:
             reporter.say,
             reporter.report,
         )
-        return work_of(claim.kind)(job)
+        return _answer(claim.kind, job)
 
     def _warm_up(self) -> None:
         # One compiles, and the others find its cache.
@@ -84,6 +86,17 @@ def yield_to_pages() -> None:
     with suppress(psutil.Error):
         process = psutil.Process()
         process.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if psutil.WINDOWS else min(process.nice() + 5, 19))
+
+
+def _answer(kind: str, job: Job) -> Any:
+    if kind == SOLVE:
+        hint = job.last_turns if job.solver.method == "exact" else None
+        return scheduling.solve(
+            job.district, job.solver, on_progress=job.report, should_stop=job.should_stop, start_from=hint
+        )
+    if kind not in STUDIES:
+        raise Refused(Message("There is no study called {kind}.", kind=kind))
+    return STUDIES[kind](job)
 
 
 def _patiently(step: Callable[[], T]) -> T:

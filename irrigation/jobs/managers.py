@@ -46,7 +46,7 @@ class _JoinsRuns:
 
     def register(self, key: str, fn: Callable[..., Any], progress: bool) -> None:
         if fn is not run_in_background:
-            raise TypeError("Long work must be a kind of run, which is queued and needs a manager: see jobs/job.py")
+            raise TypeError("Long work must be a kind of run, which is queued and needs a manager: see jobs/studies.py")
 
     def build_cache_key(self, fn: Any, args: Any, *_: Any, **__: Any) -> str:
         return str(as_id(args[0]))

@@ -15,7 +15,7 @@ from irrigation.store import Refused, RunState
 if TYPE_CHECKING:
     from celery import Celery
 
-    from irrigation.server.config import ServerConfig
+    from irrigation.config import ServerConfig
 
 SEND_AGAIN_AFTER_S = 30.0
 

@@ -7,9 +7,9 @@ import signal
 from queue import SimpleQueue
 from threading import Thread
 
+from irrigation.config import ServerConfig, start_logging
 from irrigation.jobs.execution import Worker, yield_to_pages
 from irrigation.jobs.managers import LocalManager
-from irrigation.server.config import ServerConfig, start_logging
 
 
 def main() -> None:

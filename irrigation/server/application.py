@@ -8,6 +8,7 @@ from flask_compress import Compress
 from sqlalchemy import select
 from werkzeug.middleware.proxy_fix import ProxyFix
 
+from irrigation.config import ServerConfig
 from irrigation.dashboard.access import Services, public, services
 from irrigation.jobs.dispatcher import Dispatcher
 from irrigation.jobs.managers import LocalManager, QueuedManager
@@ -15,7 +16,6 @@ from irrigation.jobs.pool import Pool
 from irrigation.jobs.remote import Remote, make_celery
 from irrigation.server import admin, api, growers
 from irrigation.server.answers import install_error_answers
-from irrigation.server.config import ServerConfig
 from irrigation.server.guard import install_guard
 from irrigation.server.headers import install_headers
 from irrigation.server.logins import install_logins

@@ -10,9 +10,9 @@ from contextlib import closing, suppress
 
 import waitress
 
+from irrigation.config import ServerConfig
 from irrigation.language import Message
 from irrigation.server.application import create_app
-from irrigation.server.config import ServerConfig
 from irrigation.server.guard import MAX_REQUEST_BYTES
 from irrigation.store import Refused
 

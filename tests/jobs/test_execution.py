@@ -1,7 +1,5 @@
-import sys
 from dataclasses import dataclass
 from threading import Event, Thread
-from types import SimpleNamespace
 
 import pytest
 
@@ -24,7 +22,7 @@ class Finding:
 @pytest.fixture
 def studies(monkeypatch):
     kinds = {}
-    monkeypatch.setitem(sys.modules, "irrigation.dashboard.planning.studies", SimpleNamespace(STUDIES=kinds))
+    monkeypatch.setattr(execution, "STUDIES", kinds)
     return kinds
 
 
@@ -101,7 +99,7 @@ def test_a_solver_that_crashes_keeps_its_best_and_a_bounded_history(store, monke
             on_progress(Progress(second, "searching", 175, turns=scheduled(district, (1, 2, 3)).turns))
         raise MemoryError
 
-    monkeypatch.setattr("irrigation.jobs.job.solve", crash)
+    monkeypatch.setattr("irrigation.scheduling.solve", crash)
     monkeypatch.setattr(reporter, "MAX_POINTS", 10)
     run = carried_out(store, store.runs.submit(add_scenario(store, starts=None).id))
     assert (run.state, store.scenarios.get(run.scenario_id).current_result.objective) == (RunState.FAILED, 175)

@@ -2,8 +2,8 @@ from contextlib import closing
 
 import pytest
 
+from irrigation.config import ServerConfig
 from irrigation.server.application import create_server
-from irrigation.server.config import ServerConfig
 from tests.server.support import signed_in
 
 

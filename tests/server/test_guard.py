@@ -6,9 +6,9 @@ from datetime import timedelta
 
 import pytest
 
+from irrigation.config import ServerConfig
 from irrigation.dashboard import access
 from irrigation.server.application import create_server
-from irrigation.server.config import ServerConfig
 from irrigation.store import Refused, Role, users
 from irrigation.store.section import now
 from tests.server.support import PASSWORD, signed_in, try_signing_in

@@ -8,9 +8,9 @@ import dash
 import pytest
 from dash import Input, Output
 
+from irrigation.config import ServerConfig
 from irrigation.dashboard import access
 from irrigation.server.application import create_app
-from irrigation.server.config import ServerConfig
 from irrigation.store import Role
 from irrigation.store.database import FILE_NAME
 from tests.server.support import csrf_field, signed_in

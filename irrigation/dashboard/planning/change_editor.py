@@ -11,9 +11,9 @@ from dash import dcc, html
 from irrigation.dashboard.components.basics import button, icon, named, select, stack
 from irrigation.dashboard.editing.numbers import refusal
 from irrigation.dashboard.planning.forms import Typed, choice, head_choice, number_input, text_input
-from irrigation.dashboard.planning.studies import Question
 from irrigation.dashboard.translations import _, number, say
 from irrigation.district import District, LinkKind, LinkStatus
+from irrigation.jobs.studies import Question
 from irrigation.language import Message
 from irrigation.planning import AddNode, ClosePipe, OpenPipe, SetDiameter, SetHeadPressure, SetRequest
 from irrigation.planning.changes import Change

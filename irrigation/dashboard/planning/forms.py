@@ -12,11 +12,11 @@ from irrigation.dashboard.components.basics import select
 from irrigation.dashboard.components.settings_form import number_field, setting_fields
 from irrigation.dashboard.editing.numbers import read_number, refusal
 from irrigation.dashboard.editing.settings import read_settings
-from irrigation.dashboard.planning.studies import Question
 from irrigation.dashboard.translations import _, number
 from irrigation.dashboard.view import View, clock_edges
 from irrigation.district import District, InputError, SolverSettings
 from irrigation.district.checks import check_settings
+from irrigation.jobs.studies import Question
 from irrigation.language import Message
 from irrigation.planning import SetPump, asked_m3
 from irrigation.planning.changes import Change

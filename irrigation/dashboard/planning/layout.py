@@ -13,9 +13,9 @@ from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import button, card, named, stack, toolbar
 from irrigation.dashboard.planning.answers import answer, run_state
 from irrigation.dashboard.planning.forms import number_input
-from irrigation.dashboard.planning.studies import Question
 from irrigation.dashboard.translations import _
 from irrigation.dashboard.view import View
+from irrigation.jobs.studies import Question
 from irrigation.jobs.watcher import watcher
 from irrigation.language import Message
 

@@ -1,4 +1,4 @@
-"""The studies as jobs. A solver process imports this, so it holds no page and no callback."""
+"""The studies as jobs: from the question that a run keeps to its findings."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How a server is set up, from the environment and the command line."""
+"""How the server and its solver processes are set up, from the environment and the command line."""
 
 from __future__ import annotations
 
