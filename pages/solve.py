@@ -35,8 +35,8 @@ from irrigation.dashboard.components.settings_form import FORM_INPUTS, FORM_STAT
 from irrigation.dashboard.editing.settings import read_settings, with_settings
 from irrigation.dashboard.translations import _
 from irrigation.dashboard.view import VIEW, View
+from irrigation.dashboard.watcher import register_watcher, watcher
 from irrigation.district import InputError
-from irrigation.jobs.watcher import register_watcher, watcher
 from irrigation.language import Message
 from irrigation.scheduling import Progress
 from irrigation.store.records import Run

@@ -9,8 +9,8 @@ from threading import Event, Thread
 
 from filelock import FileLock, Timeout
 
-from irrigation.jobs.pool import Pool
-from irrigation.jobs.remote import Remote
+from irrigation.jobs.local import LocalSolvers
+from irrigation.jobs.remote import RemoteSolvers
 from irrigation.store import Store, StoreError
 
 LOOK_EVERY_S = 0.1
@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 class Dispatcher:
-    def __init__(self, store: Store, solvers: Pool | Remote) -> None:
+    def __init__(self, store: Store, solvers: LocalSolvers | RemoteSolvers) -> None:
         self._store, self._solvers = store, solvers
         self._closing = Event()
         self._checked_at, self._tidied_at = -math.inf, -math.inf

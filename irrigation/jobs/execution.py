@@ -15,21 +15,22 @@ from filelock import FileLock
 from irrigation import scheduling
 from irrigation.district import InputError
 from irrigation.jobs.job import Job
-from irrigation.jobs.reporter import COMPILING, Reporter
+from irrigation.jobs.reporter import COMPILING, LOOK_EVERY_S, Reporter
 from irrigation.jobs.studies import STUDIES
 from irrigation.language import Message
 from irrigation.store import Refused, RunState, Store, StoreError, WriteFailed
-from irrigation.store.queue import Claim
+from irrigation.store.queue import ClaimedRun
 from irrigation.store.records import SOLVE
 
 RETRY_EVERY_S = 2.0
 PROBLEMS_SHOWN = 5
+NICER_BY, NICEST = 5, 19
 T = TypeVar("T")
 
 log = logging.getLogger(__name__)
 
 
-class Worker:
+class Executor:
     """One for each solver process. It loads the solver at once, so that no click has to wait for that."""
 
     def __init__(self, store: Store) -> None:
@@ -53,13 +54,13 @@ class Worker:
             _patiently(lambda: self.store.queue.finish(run_id, claim.worker, state, best, cause))
         log.info("Run %s has ended: %s", run_id, state)
 
-    def _work(self, claim: Claim, reporter: Reporter) -> Any:
+    def _work(self, claim: ClaimedRun, reporter: Reporter) -> Any:
         if self._warming.is_alive():
             reporter.say(COMPILING)
             while self._warming.is_alive():
                 if reporter.should_stop():
                     return None
-                self._warming.join(0.1)
+                self._warming.join(LOOK_EVERY_S)
             reporter.say(None)
         last = claim.last_result
         job = Job(
@@ -85,7 +86,7 @@ def yield_to_pages() -> None:
     """Lower this process's priority, so that readers are answered promptly while every core is solving."""
     with suppress(psutil.Error):
         process = psutil.Process()
-        process.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if psutil.WINDOWS else min(process.nice() + 5, 19))
+        process.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if psutil.WINDOWS else min(process.nice() + NICER_BY, NICEST))
 
 
 def _answer(kind: str, job: Job) -> Any:

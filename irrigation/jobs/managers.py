@@ -15,34 +15,34 @@ from typing import TYPE_CHECKING, Any
 from dash import CeleryManager, DiskcacheManager
 from diskcache import Cache, JSONDisk
 
+from irrigation.jobs.execution import Executor
 from irrigation.store import NotFound, Store
-from irrigation.store.section import as_id
+from irrigation.store.repository import as_id
 
 if TYPE_CHECKING:
     from celery import Celery
 
-    from irrigation.jobs.execution import Worker
-
 KEEP_S = 24 * 3600
+CACHE_WAIT_S = 2
 
 log = logging.getLogger(__name__)
 
 
-def run_in_background(set_progress: Callable[[Any], None], run_id: int, *, worker: Callable[[], Worker]) -> None:
+def run_in_background(set_progress: Callable[[Any], None], run_id: int, *, executor: Callable[[], Executor]) -> None:
     """The function of the background callback."""
-    worker().carry_out(run_id, set_progress)
+    executor().carry_out(run_id, set_progress)
 
 
 class _JoinsRuns:
-    """`worker` gives the process's Worker, and is needed only where jobs are carried out."""
+    """`executor` gives the process's Executor, and is needed only where jobs are carried out."""
 
     UNDEFINED: Any
     func_registry: dict[str, Any]
     make_job_fn: Any
     store: Store
 
-    def _make_job(self, worker: Callable[[], Worker] | None) -> Any:
-        return self.make_job_fn(partial(run_in_background, worker=worker), True, "run")  # type: ignore[arg-type]
+    def _make_job(self, executor: Callable[[], Executor] | None) -> Any:
+        return self.make_job_fn(partial(run_in_background, executor=executor), True, "run")  # type: ignore[arg-type]
 
     def register(self, key: str, fn: Callable[..., Any], progress: bool) -> None:
         if fn is not run_in_background:
@@ -89,9 +89,9 @@ class _JoinsRuns:
 
 
 class LocalManager(_JoinsRuns, DiskcacheManager):  # type: ignore[misc]
-    def __init__(self, store: Store, worker: Callable[[], Worker] | None = None) -> None:
-        super().__init__(Cache(store.data_dir / "cache", disk=JSONDisk, timeout=2))
-        self.store, self._job = store, self._make_job(worker)
+    def __init__(self, store: Store, executor: Callable[[], Executor] | None = None) -> None:
+        super().__init__(Cache(store.data_dir / "cache", disk=JSONDisk, timeout=CACHE_WAIT_S))
+        self.store, self._job = store, self._make_job(executor)
 
     def run_here(self, run_id: int) -> None:
         self._job(str(run_id), f"{run_id}-progress", [run_id], {}, expire=KEEP_S)
@@ -100,10 +100,10 @@ class LocalManager(_JoinsRuns, DiskcacheManager):  # type: ignore[misc]
         return self.handle.get(key)
 
 
-class QueuedManager(_JoinsRuns, CeleryManager):  # type: ignore[misc]
-    def __init__(self, celery: Celery, worker: Callable[[], Worker] | None = None) -> None:
+class RemoteManager(_JoinsRuns, CeleryManager):  # type: ignore[misc]
+    def __init__(self, celery: Celery, executor: Callable[[], Executor] | None = None) -> None:
         super().__init__(celery)
-        self._job = self._make_job(worker)
+        self._job = self._make_job(executor)
 
     def send(self, run_id: int) -> None:
         from kombu.exceptions import OperationalError

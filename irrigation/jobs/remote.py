@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from irrigation.jobs.execution import Worker, yield_to_pages
-from irrigation.jobs.managers import KEEP_S, QueuedManager
+from irrigation.jobs.execution import Executor, yield_to_pages
+from irrigation.jobs.managers import KEEP_S, RemoteManager
 from irrigation.language import Message
 from irrigation.store import Refused, RunState
 
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from irrigation.config import ServerConfig
 
 SEND_AGAIN_AFTER_S = 30.0
+CHILD_START_S = 120  # a new child opens the store first
+REDIS_CONNECT_S, REDIS_REPLY_S = 2, 5
 
 
 def make_celery(redis_url: str) -> Celery:
@@ -36,23 +38,23 @@ def make_celery(redis_url: str) -> Celery:
         task_default_queue="irrigation",
         task_acks_late=True,  # with the next line: a busy worker reserves nothing that a free one could start
         worker_prefetch_multiplier=1,
-        worker_proc_alive_timeout=120,
+        worker_proc_alive_timeout=CHILD_START_S,
         worker_hijack_root_logger=False,
         worker_redirect_stdouts=False,
         worker_enable_remote_control=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
-        redis_socket_connect_timeout=2,
-        redis_socket_timeout=5,
+        redis_socket_connect_timeout=REDIS_CONNECT_S,
+        redis_socket_timeout=REDIS_REPLY_S,
         result_expires=KEEP_S,
     )
     return celery
 
 
-class Remote:
+class RemoteSolvers:
     """Sends each waiting run to Celery. A second copy does no harm, as only one worker can claim a run."""
 
-    def __init__(self, manager: QueuedManager) -> None:
+    def __init__(self, manager: RemoteManager) -> None:
         self._manager = manager
         self._sent_at: dict[int, float] = {}
 
@@ -79,13 +81,13 @@ def serve_as_worker(config: ServerConfig) -> None:
     celery = make_celery(config.redis_url)
 
     @cache
-    def worker() -> Worker:
-        return Worker(config.open_store())
+    def executor() -> Executor:
+        return Executor(config.open_store())
 
     def prepare(**_: Any) -> None:
         yield_to_pages()
-        worker()
+        executor()
 
-    QueuedManager(celery, worker)
+    RemoteManager(celery, executor)
     worker_process_init.connect(prepare, weak=False)
     celery.Worker(concurrency=config.solves, loglevel="WARNING", quiet=True).start()

@@ -13,18 +13,19 @@ from irrigation.district import Turn
 from irrigation.language import Message
 from irrigation.scheduling import Progress
 from irrigation.store import Store, StoreError
-from irrigation.store.queue import Claim
+from irrigation.store.queue import ClaimedRun
 
 COMPILING = Message("Getting the solver ready. The first time, it is compiled, which takes a little while…")
 LOOK_EVERY_S = 0.1
 HEARTBEAT_S = 5.0
 MAX_POINTS = 2000
+FIRST_PAUSE_S, LONGEST_PAUSE_S, PAUSE_GROWTH = 0.25, 2.0, 1 / 60  # between saves; it grows by a second a minute
 
 log = logging.getLogger(__name__)
 
 
 class Reporter:
-    def __init__(self, store: Store, claim: Claim, announce: Callable[[Any], None]) -> None:
+    def __init__(self, store: Store, claim: ClaimedRun, announce: Callable[[Any], None]) -> None:
         self._store, self._claim, self._announce = store, claim, announce
         self._history: list[Progress] = []
         self._unsaved_turns: dict[str, Turn] | None = None
@@ -66,7 +67,8 @@ class Reporter:
         while True:
             ended, moment = self._ended.wait(LOOK_EVERY_S), time.monotonic()
             # The first point goes out at once; a long solve is saved less and less often.
-            pause_s = min(0.25 + (moment - began) / 60, 2.0) if saved_points and not ended else 0.0
+            grown_s = min(FIRST_PAUSE_S + (moment - began) * PAUSE_GROWTH, LONGEST_PAUSE_S)
+            pause_s = grown_s if saved_points and not ended else 0.0
             try:
                 if moment - saved_at >= (pause_s if self._news > saved_news else HEARTBEAT_S):
                     saved_at = moment

@@ -8,7 +8,7 @@ from queue import SimpleQueue
 from threading import Thread
 
 from irrigation.config import ServerConfig, start_logging
-from irrigation.jobs.execution import Worker, yield_to_pages
+from irrigation.jobs.execution import Executor, yield_to_pages
 from irrigation.jobs.managers import LocalManager
 
 
@@ -18,12 +18,12 @@ def main() -> None:
     Thread(target=_listen, args=(_take_standard_input(), orders), daemon=True).start()
     start_logging()
     yield_to_pages()
-    worker = Worker(ServerConfig.from_environment().open_store())
-    manager = LocalManager(worker.store, lambda: worker)
+    executor = Executor(ServerConfig.from_environment().open_store())
+    manager = LocalManager(executor.store, lambda: executor)
     while True:
         run_id = orders.get()
         manager.run_here(run_id)
-        if run_id in worker.store.queue.active():
+        if run_id in executor.store.queue.active():
             raise SystemExit(f"Run {run_id} could not be ended")  # with this process gone, it counts as interrupted
 
 

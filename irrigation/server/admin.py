@@ -16,7 +16,7 @@ from flask.typing import ResponseReturnValue
 from irrigation.dashboard.access import manager_only, store
 from irrigation.dashboard.translations import _, day_name, language, say
 from irrigation.language import counted
-from irrigation.server.answers import page
+from irrigation.server.responses import page
 from irrigation.store import DistrictInfo, Refused, Role
 from irrigation.store.audit import ACTIONS
 from irrigation.store.records import GrowerLink

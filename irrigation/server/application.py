@@ -11,14 +11,14 @@ from werkzeug.middleware.proxy_fix import ProxyFix
 from irrigation.config import ServerConfig
 from irrigation.dashboard.access import Services, public, services
 from irrigation.jobs.dispatcher import Dispatcher
-from irrigation.jobs.managers import LocalManager, QueuedManager
-from irrigation.jobs.pool import Pool
-from irrigation.jobs.remote import Remote, make_celery
+from irrigation.jobs.local import LocalSolvers
+from irrigation.jobs.managers import LocalManager, RemoteManager
+from irrigation.jobs.remote import RemoteSolvers, make_celery
 from irrigation.server import admin, api, growers
-from irrigation.server.answers import install_error_answers
 from irrigation.server.guard import install_guard
 from irrigation.server.headers import install_headers
 from irrigation.server.logins import install_logins
+from irrigation.server.responses import install_error_responses
 from irrigation.store import Role, User, WriteFailed
 from irrigation.store.demo import seed_demo
 
@@ -35,14 +35,14 @@ def create_app(config: ServerConfig) -> Flask:
             seed_demo(held.store)
     except WriteFailed:
         pass  # it is in the log; with a full disk, what is stored can still be read
-    manager: LocalManager | QueuedManager
+    manager: LocalManager | RemoteManager
     if config.redis_url:
-        manager = QueuedManager(make_celery(config.redis_url))
+        manager = RemoteManager(make_celery(config.redis_url))
         manager.store = held.store
-        held.dispatcher = Dispatcher(held.store, Remote(manager))
+        held.dispatcher = Dispatcher(held.store, RemoteSolvers(manager))
     else:
         manager = LocalManager(held.store)
-        held.dispatcher = Dispatcher(held.store, Pool(config.solves, config.storage_variables()))
+        held.dispatcher = Dispatcher(held.store, LocalSolvers(config.solves, config.storage_variables()))
     held.dispatcher.start()
     try:
         _add_dashboard(server, manager)
@@ -62,7 +62,7 @@ def create_server(config: ServerConfig) -> Flask:
         Compress(server)
         if hops := config.proxies:
             server.wsgi_app = ProxyFix(server.wsgi_app, x_for=hops, x_proto=1, x_host=1)  # type: ignore[method-assign]
-    for install in (install_headers, install_error_answers, install_logins, install_guard):
+    for install in (install_headers, install_error_responses, install_logins, install_guard):
         install(server)
     for blueprint in (admin.blueprint, api.blueprint, growers.blueprint):
         server.register_blueprint(blueprint)
@@ -77,7 +77,7 @@ def health() -> ResponseReturnValue:
     return jsonify(status="ok")
 
 
-def _add_dashboard(server: Flask, manager: LocalManager | QueuedManager) -> None:
+def _add_dashboard(server: Flask, manager: LocalManager | RemoteManager) -> None:
     from irrigation.dashboard.application import build_dash
 
     own_hooks = len(server.before_request_funcs[None])

@@ -13,10 +13,10 @@ from irrigation.dashboard.translations import day_name, language, number, say
 from irrigation.files import clock
 from irrigation.files.exports.report import Report, Row
 from irrigation.language import LANGUAGES, Message
-from irrigation.server.answers import Denied, page
+from irrigation.server.responses import Denied, page
 from irrigation.store import DistrictInfo
 from irrigation.store.records import GrowerLink
-from irrigation.store.section import now
+from irrigation.store.repository import now
 
 DAYS_BACK, DAYS_AHEAD = timedelta(days=7), timedelta(days=21)
 

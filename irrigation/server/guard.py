@@ -12,8 +12,8 @@ from flask_wtf.csrf import CSRFProtect
 
 from irrigation.dashboard.access import LOCAL_USER, services
 from irrigation.language import Message
-from irrigation.server.answers import Denied, wants_page
 from irrigation.server.logins import logged_in_user
+from irrigation.server.responses import Denied, wants_page
 from irrigation.store import Forbidden
 
 CALLBACKS = "/_dash-update-component"

@@ -25,6 +25,8 @@ FIXED_HEADERS = {
 SCRIPTS_AND_STYLES = ("/_dash-component-suites/", "/assets/", "/static/", "/_favicon.ico")
 CHATTER = (*SCRIPTS_AND_STYLES, "/_dash-", "/healthz")  # logged only when it fails or is slow
 SLOW_S = 2.0
+HTTPS_ONLY_S = 180 * 24 * 3600
+LOGGED_PATH_LENGTH = 200
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +40,7 @@ def install_headers(server: Flask) -> None:
 
 def loggable_path() -> str:
     """On one line, and without a grower's token."""
-    return quote(re.sub(r"^/+grower/+[^/]+", "/grower/-", request.path))[:200]
+    return quote(re.sub(r"^/+grower/+[^/]+", "/grower/-", request.path))[:LOGGED_PATH_LENGTH]
 
 
 def _note_the_time() -> None:
@@ -49,7 +51,7 @@ def _add_headers(response: Response) -> Response:
     hashes = "".join(f" {digest}" for digest in current_app.config["SCRIPT_HASHES"])
     response.headers.update({**FIXED_HEADERS, "Content-Security-Policy": POLICY.format(hashes=hashes)})
     if request.is_secure:
-        response.headers["Strict-Transport-Security"] = "max-age=15552000"
+        response.headers["Strict-Transport-Security"] = f"max-age={HTTPS_ONLY_S}"
     elif not request.host.startswith(("localhost", "127.")):
         del response.headers["Cross-Origin-Opener-Policy"]  # browsers report it as an error on plain HTTP
     if not request.path.startswith(SCRIPTS_AND_STYLES):

@@ -14,7 +14,7 @@ from flask_wtf.csrf import generate_csrf
 
 from irrigation.dashboard.access import public, services
 from irrigation.dashboard.translations import _, say
-from irrigation.server.answers import page, status_of
+from irrigation.server.responses import page, status_of
 from irrigation.store import StoreError, User
 from irrigation.store.users import LOGIN_LASTS
 

@@ -6,8 +6,8 @@ from sqlalchemy import select
 
 from irrigation.language import Message
 from irrigation.store.records import AuditEntry
+from irrigation.store.repository import Repository, as_id, build
 from irrigation.store.schema import audit
-from irrigation.store.section import Section, as_id, build
 
 ACTIONS = {
     "district.create": Message("Added the district"),
@@ -41,7 +41,7 @@ ACTIONS = {
 }
 
 
-class Audit(Section):
+class Audit(Repository):
     def list(self, limit: int = 100, before: int | None = None, scenario_id: int | None = None) -> list[AuditEntry]:
         """The newest first; `before` is the id of the last entry of the previous page."""
         query = select(audit).order_by(audit.c.id.desc()).limit(limit)

@@ -17,7 +17,7 @@ from irrigation.store import schema
 from irrigation.store.database import Database, sqlite_url
 from irrigation.store.errors import Refused, WriteFailed
 from irrigation.store.records import RunState
-from irrigation.store.section import add, clean_name, now
+from irrigation.store.repository import MAX_NAME_LENGTH, add, clean_name, now
 from irrigation.store.upgrading import migrate, version_of
 
 ROWS_AT_ONCE = 200
@@ -64,7 +64,8 @@ def restore(database: Database, path: Path, data_dir: Path, who: str) -> Path:
         with database.writing() as target, copy.reading() as source:
             before = back_up(database, dated_path(data_dir, "before-restore"))
             _replace_all(source, target)
-            add(target, schema.audit, at=now(), who=who, action="restore", subject=clean_name(path.name[:200]))
+            subject = clean_name(path.name[:MAX_NAME_LENGTH])
+            add(target, schema.audit, at=now(), who=who, action="restore", subject=subject)
     return before
 
 

@@ -16,7 +16,8 @@ from irrigation.language import Message
 from irrigation.store.errors import Refused, WriteFailed
 
 FILE_NAME = "irrigation.sqlite3"
-LOCK_WAIT_S = 60
+LOCK_WAIT_S, CONNECT_WAIT_S = 60, 10
+MAX_OVERFLOW = 20  # connections beyond the pool's own, for a burst of requests
 WRITE_LOCK = 0x1221_6A7E  # any number that no other program on the same PostgreSQL database locks
 POSTGRESQL_DISK_FULL = "53100"
 
@@ -41,11 +42,10 @@ def postgresql_url(address: str) -> URL:
 class Database:
     def __init__(self, url: URL) -> None:
         self.is_sqlite = url.get_backend_name() == "sqlite"
-        options = {"timeout": LOCK_WAIT_S} if self.is_sqlite else {"connect_timeout": 10}
+        options = {"timeout": LOCK_WAIT_S} if self.is_sqlite else {"connect_timeout": CONNECT_WAIT_S}
         try:
-            self.engine = create_engine(
-                url, connect_args=options, pool_pre_ping=not self.is_sqlite, max_overflow=20, hide_parameters=True
-            )
+            pool = {"pool_pre_ping": not self.is_sqlite, "max_overflow": MAX_OVERFLOW}
+            self.engine = create_engine(url, connect_args=options, hide_parameters=True, **pool)
         except ImportError as error:
             raise Refused(Message('DATABASE_URL needs a driver: pip install "psycopg[binary]"')) from error
         if self.is_sqlite:

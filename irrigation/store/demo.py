@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-from datetime import datetime
-from zoneinfo import ZoneInfo
-
 from sqlalchemy import select
 
 from irrigation.district import SolverSettings
 from irrigation.store import documents
+from irrigation.store.document_store import pack
 from irrigation.store.records import RunState
 from irrigation.store.schema import districts, facts
-from irrigation.store.shelf import pack
 from irrigation.store.store import Store
 
-MARK = "demo_scenario"
+DEMO_FACT = "demo_scenario"
 
 
 def seed_demo(store: Store) -> None:
     """Do nothing once there is a district, unless the demo's first solve was cut short before it had a schedule."""
     with store.database.reading() as connection:
         empty = connection.scalar(select(districts.c.id).limit(1)) is None
-        scenario_id = connection.scalar(select(facts.c.value).where(facts.c.name == MARK))
+        scenario_id = connection.scalar(select(facts.c.value).where(facts.c.name == DEMO_FACT))
     if empty:
         _add_demo(store)
     run = store.runs.latest(int(scenario_id)) if scenario_id else None
@@ -33,7 +30,7 @@ def _add_demo(store: Store) -> None:
     from irrigation.district.synthetic import demo
 
     district = demo()
-    packed, today = pack(district), datetime.now(ZoneInfo(district.settings.time_zone)).date()
+    packed, today = pack(district), district.horizon.today()
     with store.database.writing() as connection:
         if connection.scalar(select(districts.c.id).limit(1)) is not None:
             return  # another worker was quicker
@@ -41,4 +38,4 @@ def _add_demo(store: Store) -> None:
         solver = documents.dumps(SolverSettings())
         scenario_id = store.scenarios.insert(connection, district_id, "Demo", today, packed.digest, solver)
         store.runs.insert(connection, scenario_id)
-        connection.execute(facts.insert().values(name=MARK, value=str(scenario_id)))
+        connection.execute(facts.insert().values(name=DEMO_FACT, value=str(scenario_id)))

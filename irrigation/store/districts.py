@@ -8,13 +8,13 @@ from typing import Any
 from sqlalchemy import Connection, select, update
 
 from irrigation.district import District, check_district
+from irrigation.store.document_store import Packed, pack, put
 from irrigation.store.records import DistrictInfo
+from irrigation.store.repository import Repository, add, build, clean_name, fetch
 from irrigation.store.schema import districts
-from irrigation.store.section import Section, add, build, clean_name, fetch
-from irrigation.store.shelf import Packed, pack, put
 
 
-class Districts(Section):
+class Districts(Repository):
     def list(self, archived: bool = False) -> list[DistrictInfo]:
         query = select(districts).where(districts.c.archived == archived).order_by(districts.c.name, districts.c.id)
         return [build(DistrictInfo, row) for row in self._rows(query)]
@@ -24,7 +24,7 @@ class Districts(Section):
 
     def load(self, district_id: int) -> District:
         row = self._row(districts, district_id)
-        return replace(self._store.shelf.get(row.district, District), name=row.name)
+        return replace(self._storage.cache.get(row.district, District), name=row.name)
 
     def create(self, name: str, district: District) -> DistrictInfo:
         name, packed = clean_name(name), pack(check_district(district))

@@ -9,12 +9,12 @@ from collections.abc import Iterable
 from sqlalchemy import delete, select
 
 from irrigation.store.records import ApiToken, GrowerLink, Role
+from irrigation.store.repository import Repository, add, as_id, build, clean_name, fetch, now
 from irrigation.store.schema import api_tokens, districts, grower_links
-from irrigation.store.section import Section, add, as_id, build, clean_name, fetch, now
 from irrigation.store.users import fingerprint
 
 
-class GrowerLinks(Section):
+class GrowerLinks(Repository):
     """Kept readable, so that a manager can send one again: a link opens nothing that the database does not hold."""
 
     def create(self, district_id: int, growers: Iterable[tuple[str, str]]) -> None:
@@ -48,12 +48,12 @@ class GrowerLinks(Section):
         return [build(GrowerLink, row) for row in self._rows(query.order_by(grower_links.c.id))]
 
 
-class ApiTokens(Section):
+class ApiTokens(Repository):
     def create(self, name: str, role: Role) -> str:
         """The token itself is returned once, and only its hash is kept."""
         name, token = clean_name(name), "irr_" + secrets.token_urlsafe(32)
         with self._writing() as connection:
-            made = {"created_at": now(), "created_by": self._store.who}
+            made = {"created_at": now(), "created_by": self._storage.who}
             add(connection, api_tokens, name=name, role=role, token_hash=fingerprint(token), **made)
             self._record(connection, "token.create", name)
         return token

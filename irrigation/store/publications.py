@@ -12,12 +12,11 @@ from irrigation.scheduling import Result
 from irrigation.store import documents
 from irrigation.store.errors import Refused
 from irrigation.store.records import PublicationInfo, Summary
-from irrigation.store.scenarios import require_revision
+from irrigation.store.repository import Repository, add, as_id, build, fetch, now, require_revision
 from irrigation.store.schema import publications, scenarios
-from irrigation.store.section import Section, add, as_id, build, fetch, now
 
 
-class Publications(Section):
+class Publications(Repository):
     def publish(self, scenario_id: int, revision: int) -> PublicationInfo:
         """Make the result that the manager saw at `revision` the day's schedule."""
         with self._writing() as connection:
@@ -27,7 +26,7 @@ class Publications(Section):
                 raise Refused(
                     Message("Solve “{name}” before publishing: it has no up-to-date schedule.", name=row.name)
                 )
-            result = self._store.shelf.get(row.result, Result)
+            result = self._storage.cache.get(row.result, Result)
             if not result.valid:
                 raise Refused(Message("A schedule that breaks a limit cannot be published."))
             publication_id = add(
@@ -37,7 +36,7 @@ class Publications(Section):
                 scenario_id=row.id,
                 summary=documents.dumps(Summary.of(result)),
                 published_at=now(),
-                published_by=self._store.who,
+                published_by=self._storage.who,
             )
             self._record(connection, "publish", f"{row.name} ({row.day})", row.id)
         return self.get(publication_id)
@@ -46,7 +45,7 @@ class Publications(Section):
         return _info(self._row(publications, publication_id))
 
     def result(self, publication_id: int) -> Result:
-        return self._store.shelf.get(self._row(publications, publication_id).result, Result)
+        return self._storage.cache.get(self._row(publications, publication_id).result, Result)
 
     def current(self, district_id: int, day: date) -> PublicationInfo | None:
         return next(iter(self.list(district_id, day, day)), None)

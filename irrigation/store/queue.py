@@ -16,18 +16,19 @@ from irrigation.district import District, SolverSettings
 from irrigation.language import Message
 from irrigation.scheduling import Result
 from irrigation.store import documents
+from irrigation.store.document_store import pack, put
 from irrigation.store.records import ACTIVE, SOLVE, RunState
-from irrigation.store.runs import History, Turns
-from irrigation.store.scenarios import JudgedResult
+from irrigation.store.repository import Repository, fetch, now
+from irrigation.store.runs import History, Runs, Turns
+from irrigation.store.scenarios import JudgedResult, Scenarios
 from irrigation.store.schema import runs, scenarios
-from irrigation.store.section import Section, fetch, now
-from irrigation.store.shelf import pack, put
 
 SILENCE_LIMIT = timedelta(seconds=60)  # after which a worker on another machine is taken for dead
+SAME_BIRTH_S = 2.0  # a process's creation time is not read exactly alike twice
 
 
 @dataclass(frozen=True)
-class Claim:
+class ClaimedRun:
     """A run that one worker has taken, and what it needs to carry it out."""
 
     run_id: int
@@ -41,15 +42,19 @@ class Claim:
     last_result_is_current: bool
 
 
-class Queue(Section):
+@dataclass
+class Queue(Repository):
+    _runs: Runs
+    _scenarios: Scenarios
+
     def active(self) -> dict[int, RunState]:
         """The runs that are waiting or running, the oldest first."""
         query = select(runs.c.id, runs.c.state).where(runs.c.state.in_(ACTIVE)).order_by(runs.c.id)
         return {row.id: RunState(row.state) for row in self._rows(query)}
 
-    def claim(self, run_id: int) -> Claim | None:
+    def claim(self, run_id: int) -> ClaimedRun | None:
         """Take a queued run for this process. None if it was stopped, or another worker has it."""
-        worker, shelf = _name_of(psutil.Process()), self._store.shelf
+        worker, cache = _name_of(psutil.Process()), self._storage.cache
         with self._writing() as connection:
             queued = update(runs).where(runs.c.id == run_id, runs.c.state == RunState.QUEUED)
             if not connection.execute(
@@ -58,23 +63,25 @@ class Queue(Section):
                 return None
             row = fetch(connection, runs, run_id)
             scenario = fetch(connection, scenarios, row.scenario_id)
-        return Claim(
+        return ClaimedRun(
             run_id,
             worker,
             row.kind,
             json.loads(row.params),
             scenario.day,
-            shelf.get(row.district, District),
+            cache.get(row.district, District),
             documents.loads(row.solver, SolverSettings),
-            shelf.get(scenario.result, Result) if scenario.result else None,
+            cache.get(scenario.result, Result) if scenario.result else None,
             scenario.result_for == row.district,
         )
 
-    def should_stop(self, claim: Claim) -> bool:
+    def should_stop(self, claim: ClaimedRun) -> bool:
         """True also once the run is no longer this worker's, as after a restore."""
         return not self._rows(select(runs.c.id).where(_held_by(claim.run_id, claim.worker), ~runs.c.stop_asked))
 
-    def save_progress(self, claim: Claim, history: History, best_turns: Turns | None, note: Message | None) -> None:
+    def save_progress(
+        self, claim: ClaimedRun, history: History, best_turns: Turns | None, note: Message | None
+    ) -> None:
         """This is also the heartbeat. The best turns stay as they were unless new ones are given."""
         values = {"heartbeat_at": now(), "history": documents.dumps(history, History), "note": _note(note)}
         if best_turns is not None:
@@ -95,14 +102,14 @@ class Queue(Section):
             connection.execute(update(runs).where(runs.c.id == run_id).values(values))
             if judged and row.kind == SOLVE:
                 complete = state == RunState.DONE or (state == RunState.STOPPED and answer.valid)
-                self._store.scenarios.receive(connection, row.scenario_id, judged, row.district, complete)
+                self._scenarios.receive(connection, row.scenario_id, judged, row.district, complete)
 
     def interrupt_abandoned(self) -> list[int]:
         """End the runs whose workers are gone, keeping the best valid schedule of each."""
         query = select(runs.c.id, runs.c.worker, runs.c.heartbeat_at).where(runs.c.state == RunState.RUNNING)
         gone = [row for row in self._rows(query) if not _is_alive(row.worker, now() - row.heartbeat_at)]
         for row in gone:
-            self.finish(row.id, row.worker, RunState.INTERRUPTED, self._store.runs.result(row.id))
+            self.finish(row.id, row.worker, RunState.INTERRUPTED, self._runs.result(row.id))
         return [row.id for row in gone]
 
 
@@ -135,7 +142,7 @@ def _is_alive(worker: str, silence: timedelta) -> bool:
         if process.status() == psutil.STATUS_ZOMBIE:
             return False
         # Another birth time means that the number was reused, or only that the clock was set: let silence decide.
-        return abs(process.create_time() - born) < 2 or silence < SILENCE_LIMIT
+        return abs(process.create_time() - born) < SAME_BIRTH_S or silence < SILENCE_LIMIT
     except psutil.NoSuchProcess:
         return False
     except psutil.AccessDenied:

@@ -14,8 +14,8 @@ from irrigation.scheduling import Progress, Result
 from irrigation.store import documents
 from irrigation.store.errors import Refused
 from irrigation.store.records import ACTIVE, SOLVE, Run, RunState
+from irrigation.store.repository import Repository, add, as_id, build, fetch, now
 from irrigation.store.schema import runs, scenarios
-from irrigation.store.section import Section, add, as_id, build, fetch, now
 
 MAX_QUEUED = 500
 PROGRESS_KEPT = timedelta(days=7)
@@ -24,7 +24,7 @@ Turns = dict[str, Turn]
 T = TypeVar("T")
 
 
-class Runs(Section):
+class Runs(Repository):
     def submit(self, scenario_id: int, kind: str = SOLVE, params: dict[str, Any] | None = None) -> Run:
         """Queue a job on the scenario as it is now.
 
@@ -39,17 +39,17 @@ class Runs(Section):
     ) -> int:
         """`submit`, as one step of a larger transaction."""
         scenario = fetch(connection, scenarios, scenario_id)
-        job = {"district": scenario.district, "solver": scenario.solver, "params": json.dumps(params or {})}
+        inputs = {"district": scenario.district, "solver": scenario.solver, "params": json.dumps(params or {})}
         same_kind = (runs.c.scenario_id == scenario.id) & (runs.c.kind == kind) & runs.c.state.in_(ACTIVE)
         for other in connection.execute(select(runs).where(same_kind, ~runs.c.stop_asked)).all():
-            if all(getattr(other, name) == value for name, value in job.items()):
+            if all(getattr(other, name) == value for name, value in inputs.items()):
                 return other.id
             _ask_to_stop(connection, other)
         if connection.execute(select(func.count()).where(runs.c.state == RunState.QUEUED)).scalar_one() >= MAX_QUEUED:
             raise Refused(Message("The queue is full. Try again when some solves have finished."))
         self._record(connection, "run.solve" if kind == SOLVE else "run.study", scenario.name, scenario.id)
-        fresh = {"state": RunState.QUEUED, "stop_asked": False, "started_by": self._store.who, "created_at": now()}
-        return add(connection, runs, scenario_id=scenario.id, kind=kind, **job, **fresh)
+        fresh = {"state": RunState.QUEUED, "stop_asked": False, "started_by": self._storage.who, "created_at": now()}
+        return add(connection, runs, scenario_id=scenario.id, kind=kind, **inputs, **fresh)
 
     def stop(self, run_id: int) -> Run:
         """Ask the job to end with its best so far."""
@@ -90,7 +90,7 @@ class Runs(Section):
 
     def answer(self, run_id: int, kind: type[T]) -> T | None:
         digest = self._row(runs, run_id).answer
-        return self._store.shelf.get(digest, kind) if digest else None
+        return self._storage.cache.get(digest, kind) if digest else None
 
     def result(self, run_id: int) -> Result | None:
         """A solve's result, or else the best schedule that it has saved so far, if the judge passes it."""
@@ -98,9 +98,9 @@ class Runs(Section):
         if row.kind != SOLVE or not (row.answer or row.best_turns):
             return None
         if row.answer:
-            return self._store.shelf.get(row.answer, Result)
+            return self._storage.cache.get(row.answer, Result)
         try:
-            best = _best_so_far(row, self._store.shelf.get(row.district, District))
+            best = _best_so_far(row, self._storage.cache.get(row.district, District))
             return best if best.valid else None
         except InputError:  # the network cannot be simulated
             return None

@@ -13,11 +13,13 @@ from irrigation.district.checks import check_settings
 from irrigation.language import Message
 from irrigation.scheduling import Result
 from irrigation.store import documents
-from irrigation.store.errors import Conflict, Refused
+from irrigation.store.districts import Districts
+from irrigation.store.document_store import Packed, pack, put
+from irrigation.store.errors import Refused
+from irrigation.store.publications import Publications
 from irrigation.store.records import Scenario, ScenarioInfo, Summary
+from irrigation.store.repository import Repository, add, as_id, build, clean_name, fetch, now, require_revision
 from irrigation.store.schema import districts, publications, scenarios
-from irrigation.store.section import Section, add, as_id, build, clean_name, fetch, now
-from irrigation.store.shelf import Packed, pack, put
 
 FIRST_DAY, LAST_DAY = date(1970, 1, 1), date(2999, 12, 31)
 
@@ -37,7 +39,11 @@ class JudgedResult:
         return {"result": put(connection, self.packed), "summary": self.summary, "result_for": made_for}
 
 
-class Scenarios(Section):
+@dataclass
+class Scenarios(Repository):
+    _districts: Districts
+    _publications: Publications
+
     def list(
         self, district_id: int | None = None, day: date | None = None, archived: bool = False
     ) -> list[ScenarioInfo]:
@@ -51,14 +57,14 @@ class Scenarios(Section):
         return [build(ScenarioInfo, row, **_derived(row)) for row in rows]
 
     def get(self, scenario_id: int) -> Scenario:
-        row, shelf = self._row(scenarios, scenario_id, _listing()), self._store.shelf
+        row, cache = self._row(scenarios, scenario_id, _listing()), self._storage.cache
         return build(
             Scenario,
             row,
             **_derived(row),
-            district=shelf.get(row.district, District),
+            district=cache.get(row.district, District),
             solver=documents.loads(row.solver, SolverSettings),
-            result=shelf.get(row.result, Result) if row.result else None,
+            result=cache.get(row.result, Result) if row.result else None,
         )
 
     def latest(self, district_id: int | None = None) -> Scenario | None:
@@ -78,17 +84,17 @@ class Scenarios(Section):
         result: Result | None = None,
     ) -> Scenario:
         """Without a `district` it takes the result's, or else starts from the stored district."""
-        owner = self._store.districts.get(district_id)
-        district = district or (result.district if result else self._store.districts.load(district_id))
-        packed = pack(check_district(replace(district, name=owner.name)))
+        stored = self._districts.get(district_id)
+        district = district or (result.district if result else self._districts.load(district_id))
+        packed = pack(check_district(replace(district, name=stored.name)))
         judged = (
-            JudgedResult.of(replace(result, district=replace(result.district, name=owner.name))) if result else None
+            JudgedResult.of(replace(result, district=replace(result.district, name=stored.name))) if result else None
         )
         _require_match(result, district)
         with self._writing() as connection:
             digest = put(connection, packed)
             columns = judged.columns(connection, digest) if judged else {}
-            scenario_id = self.insert(connection, owner.id, name, day, digest, _checked(solver), **columns)
+            scenario_id = self.insert(connection, stored.id, name, day, digest, _checked(solver), **columns)
         return self.get(scenario_id)
 
     def insert(
@@ -115,15 +121,13 @@ class Scenarios(Section):
         """
         from irrigation.planning import carry_over
 
-        today, published = self.get(scenario_id), self._store.publications
+        today, published = self.get(scenario_id), self._publications
         district, result = replace(today.district, baseline=None), today.current_result
         if result and result.valid:
             district = carry_over(result)
         elif publication := published.current(today.district_id, today.day):
             owed = carry_over(published.result(publication.id)).request_of
-            requests = (
-                replace(one, missed_periods=owed.get(one.hydrant, one).missed_periods) for one in district.requests
-            )
+            requests = (replace(one, missed_periods=owed.get(one.id, one).missed_periods) for one in district.requests)
             district = replace(district, requests=tuple(requests))
         day = today.day + timedelta(days=1)
         return self.create(today.district_id, name or day.isoformat(), day, district, today.solver)
@@ -187,21 +191,7 @@ class Scenarios(Section):
         connection.execute(update(scenarios).where(scenarios.c.id == row.id).values(values))
 
     def _edit(self, last: int) -> dict[str, Any]:
-        return {"revision": last + 1, "edited_revision": last + 1, "updated_at": now(), "updated_by": self._store.who}
-
-
-def require_revision(row: Row[Any], revision: Any, with_result: bool) -> None:
-    """A solve that ends meanwhile matters only to a change that rests on the result."""
-    if not row.edited_revision <= as_id(revision) <= row.revision:
-        raise Conflict(
-            Message(
-                "Not saved: {who} changed “{name}” after you opened it. Reload the page to see it, then try again.",
-                who=row.updated_by,
-                name=row.name,
-            )
-        )
-    if with_result and as_id(revision) != row.revision:
-        raise Conflict(Message("Not saved: “{name}” has a new schedule. Reload the page to see it.", name=row.name))
+        return {"revision": last + 1, "edited_revision": last + 1, "updated_at": now(), "updated_by": self._storage.who}
 
 
 def _require_match(result: Result | None, district: District) -> None:

@@ -16,38 +16,38 @@ from irrigation.store import backup, schema, upgrading
 from irrigation.store.audit import Audit
 from irrigation.store.database import FILE_NAME, Database, postgresql_url, sqlite_url
 from irrigation.store.districts import Districts
+from irrigation.store.document_store import DocumentCache, discard_unused
 from irrigation.store.errors import Forbidden, Refused, StoreError, WriteFailed
 from irrigation.store.keys import ApiTokens, GrowerLinks
 from irrigation.store.publications import Publications
 from irrigation.store.queue import Queue
+from irrigation.store.repository import Storage
 from irrigation.store.runs import Runs, forget_old_progress
 from irrigation.store.scenarios import Scenarios
-from irrigation.store.shelf import Shelf, discard_unused
 from irrigation.store.users import Users
 
 log = logging.getLogger(__name__)
 
 
 @dataclass
-class Store:
+class Store(Storage):
     """Safe to share between threads. Each process opens its own."""
-
-    data_dir: Path
-    database: Database
-    shelf: Shelf
-    who: str = "system"
-    read_only: bool = False
 
     def __post_init__(self) -> None:
         self.districts = Districts(self)
-        self.scenarios = Scenarios(self)
         self.publications = Publications(self)
+        self.scenarios = Scenarios(self, self.districts, self.publications)
         self.runs = Runs(self)
-        self.queue = Queue(self)
+        self.queue = Queue(self, self.runs, self.scenarios)
         self.users = Users(self)
         self.grower_links = GrowerLinks(self)
         self.api_tokens = ApiTokens(self)
         self.audit = Audit(self)
+
+    @property
+    def shelf(self) -> DocumentCache:
+        """The earlier name of `cache`."""
+        return self.cache
 
     @classmethod
     def open(cls, data_dir: Path | str, database_url: str | None = None) -> Store:
@@ -66,7 +66,7 @@ class Store:
             failure = WriteFailed if isinstance(error, OSError) else Refused
             text = Message("The data in {folder} cannot be opened: {cause}", folder=str(data_dir), cause=str(cause))
             raise failure(text) from error
-        return cls(data_dir, database, Shelf(database))
+        return cls(data_dir, database, DocumentCache(database))
 
     def acting_as(self, who: str, read_only: bool = False) -> Store:
         """The same data, with changes recorded under another name, or forbidden."""

@@ -14,8 +14,8 @@ from werkzeug.security import check_password_hash, generate_password_hash
 from irrigation.language import Message
 from irrigation.store.errors import NotFound, Refused, StoreError
 from irrigation.store.records import Role, User
+from irrigation.store.repository import Repository, add, clean_name, now
 from irrigation.store.schema import login_attempts, logins, users
-from irrigation.store.section import Section, add, clean_name, now
 
 MIN_PASSWORD_LENGTH = 10
 LOGIN_LASTS = timedelta(days=30)
@@ -28,7 +28,7 @@ class Throttled(StoreError):
     """There have been too many wrong passwords."""
 
 
-class Users(Section):
+class Users(Repository):
     def list(self) -> list[User]:
         return [_user(row) for row in self._rows(select(users).order_by(users.c.name))]
 

@@ -5,7 +5,7 @@ import pytest
 
 from irrigation.district import InputError, Problem
 from irrigation.jobs import execution, reporter
-from irrigation.jobs.execution import Worker
+from irrigation.jobs.execution import Executor
 from irrigation.jobs.managers import LocalManager
 from irrigation.language import Message
 from irrigation.scheduling import Progress, Result, Status
@@ -27,7 +27,7 @@ def studies(monkeypatch):
 
 
 def in_background(store, run):
-    worker = Worker(store)
+    worker = Executor(store)
     thread = Thread(target=LocalManager(store, lambda: worker).run_here, args=(run.id,), daemon=True)
     thread.start()
     return thread

@@ -10,7 +10,7 @@ from irrigation.config import ServerConfig
 from irrigation.dashboard import access
 from irrigation.server.application import create_server
 from irrigation.store import Refused, Role, users
-from irrigation.store.section import now
+from irrigation.store.repository import now
 from tests.server.support import PASSWORD, signed_in, try_signing_in
 from tests.store.support import add_scenario, contents
 

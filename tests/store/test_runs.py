@@ -8,7 +8,7 @@ from sqlalchemy import update
 from irrigation.scheduling import Progress
 from irrigation.store import Conflict, RunState, schema
 from irrigation.store.demo import seed_demo
-from irrigation.store.section import now
+from irrigation.store.repository import now
 from tests.store.support import add_scenario, scheduled, small_district
 
 

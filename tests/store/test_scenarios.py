@@ -7,8 +7,9 @@ import pytest
 
 from irrigation.district import InputError, Link, Request, SolverSettings
 from irrigation.hydraulics.loops import open_loops
-from irrigation.store import Conflict, Forbidden, NotFound, Refused, Role, Store, shelf
+from irrigation.store import Conflict, Forbidden, NotFound, Refused, Role, Store
 from irrigation.store.audit import ACTIONS
+from irrigation.store.document_store import DocumentCache
 from tests.store.support import DAY, add_scenario, contents, scheduled, small_district
 
 
@@ -137,9 +138,9 @@ def test_only_a_current_valid_schedule_that_the_manager_saw_is_published(store):
 def test_lists_load_no_document_and_a_scenario_is_judged_once(store, monkeypatch):
     scenario = add_scenario(store, publish=True)
     verdict = scenario.result.verdict
-    monkeypatch.setattr(shelf.Shelf, "_read", None)
+    monkeypatch.setattr(DocumentCache, "_read", None)
     assert store.scenarios.get(scenario.id).result.verdict is verdict
-    monkeypatch.setattr(shelf.Shelf, "get", None)
+    monkeypatch.setattr(DocumentCache, "get", None)
     assert [len(found) for found in (store.scenarios.list(), store.districts.list(), store.publications.list(1))] == [
         1
     ] * 3

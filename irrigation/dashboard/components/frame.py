@@ -26,7 +26,7 @@ from irrigation.dashboard.components.basics import (
 from irrigation.dashboard.figures.heatmaps import pipe_sectors
 from irrigation.dashboard.translations import _, day_name, say
 from irrigation.dashboard.view import VIEW, View
-from irrigation.jobs.watcher import register_watcher, watcher
+from irrigation.dashboard.watcher import register_watcher, watcher
 from irrigation.language import Message
 from irrigation.scheduling.result import percent_at_most
 from irrigation.store.records import Run, RunState, ScenarioInfo

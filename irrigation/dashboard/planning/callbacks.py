@@ -18,16 +18,16 @@ from irrigation.dashboard.planning.answers import EVERY_PROPOSAL, answer, is_sta
 from irrigation.dashboard.planning.forms import FIELDS, Typed, read_question
 from irrigation.dashboard.translations import _, language, say
 from irrigation.dashboard.view import VIEW, View
+from irrigation.dashboard.watcher import register_watcher
 from irrigation.district import InputError
 from irrigation.files.tables.output import csv_bytes
-from irrigation.jobs.watcher import register_watcher
 from irrigation.language import Message
 from irrigation.planning import explain_unserved
 from irrigation.planning.carrying import before_opening_loops
 from irrigation.planning.findings import Clock, Findings, unserved_findings
 from irrigation.scheduling import Result
 from irrigation.store.records import Scenario
-from irrigation.store.section import MAX_NAME_LENGTH
+from irrigation.store.repository import MAX_NAME_LENGTH
 
 STUDY = State("planning-study", "data")
 CHANGES = State(editor.LIST_ID, "data")

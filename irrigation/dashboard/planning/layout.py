@@ -15,8 +15,8 @@ from irrigation.dashboard.planning.answers import answer, run_state
 from irrigation.dashboard.planning.forms import number_input
 from irrigation.dashboard.translations import _
 from irrigation.dashboard.view import View
+from irrigation.dashboard.watcher import watcher
 from irrigation.jobs.studies import Question
-from irrigation.jobs.watcher import watcher
 from irrigation.language import Message
 
 Draw = Callable[[View], list[Any]]

@@ -15,8 +15,8 @@ from pydantic.json_schema import models_json_schema
 from irrigation.dashboard.access import manager_only, public, services
 from irrigation.district import InputError, Problem
 from irrigation.language import Message
-from irrigation.server.answers import Denied
 from irrigation.server.api.shapes import Error
+from irrigation.server.responses import Denied
 from irrigation.store import User
 
 MAX_BODY_BYTES = 64 * 2**20

@@ -12,9 +12,9 @@ from irrigation.dashboard.translations import say
 from irrigation.district import Request, SolverSettings
 from irrigation.files.exports.report import Report
 from irrigation.language import Message
-from irrigation.server.answers import Denied
 from irrigation.server.api import shapes
 from irrigation.server.api.operations import openapi, operation
+from irrigation.server.responses import Denied
 from irrigation.store import Refused, Run, Summary
 
 blueprint = Blueprint("api", __name__, url_prefix="/api/v1")

@@ -22,6 +22,7 @@ from irrigation.store.database import Database
 from irrigation.store.errors import NotFound
 
 KEPT_IN_MEMORY = 96
+ZLIB_LEVEL = 3
 NO_NETWORK = Network((), ())
 NO_DISTRICT = District(NO_NETWORK, ())
 T = TypeVar("T")
@@ -49,8 +50,8 @@ def pack(value: Any) -> Packed:
 def put(connection: Connection, packed: Packed) -> str:
     table = schema.documents
     if connection.scalar(select(table.c.digest).where(table.c.digest == packed.digest)) is None:
-        base = put(connection, packed.base) if packed.base else None
-        connection.execute(insert(table).values(digest=packed.digest, base=base, body=zlib.compress(packed.body, 3)))
+        base, body = put(connection, packed.base) if packed.base else None, zlib.compress(packed.body, ZLIB_LEVEL)
+        connection.execute(insert(table).values(digest=packed.digest, base=base, body=body))
     return packed.digest
 
 
@@ -65,7 +66,7 @@ def discard_unused(connection: Connection) -> None:
         pass
 
 
-class Shelf:
+class DocumentCache:
     """The documents most recently read, with whatever they have worked out since, such as a result's verdict."""
 
     def __init__(self, database: Database) -> None:

@@ -43,11 +43,11 @@ def status_of(error: StoreError) -> int:
     return STATUSES.get(type(error), 422)
 
 
-def install_error_answers(server: Flask) -> None:
-    server.register_error_handler(Exception, _answer)
+def install_error_responses(server: Flask) -> None:
+    server.register_error_handler(Exception, _error_response)
 
 
-def _answer(error: Exception) -> ResponseReturnValue:
+def _error_response(error: Exception) -> ResponseReturnValue:
     if isinstance(error, HTTPException) and (error.code or 500) < 400:
         return error
     status, message = _explained(error)

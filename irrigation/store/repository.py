@@ -1,47 +1,67 @@
-"""What the sections of the store share: who is acting, and the record of what they did."""
+"""What the repositories of the store share: who is acting, and the record of what they did."""
 
 from __future__ import annotations
 
 import unicodedata
 from contextlib import AbstractContextManager
-from dataclasses import fields
+from dataclasses import dataclass, fields
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Any, TypeVar
+from pathlib import Path
+from typing import Any, TypeVar
 
 from sqlalchemy import Connection, Row, Select, Table, insert, select
 
 from irrigation.language import Message
 from irrigation.store import schema
-from irrigation.store.errors import Forbidden, NotFound, Refused
-
-if TYPE_CHECKING:
-    from irrigation.store.store import Store
+from irrigation.store.database import Database
+from irrigation.store.document_store import DocumentCache
+from irrigation.store.errors import Conflict, Forbidden, NotFound, Refused
 
 MAX_NAME_LENGTH = 200
+MAX_ID_DIGITS = 9  # more would overflow an integer column
 T = TypeVar("T")
 
 
-class Section:
-    def __init__(self, store: Store) -> None:
-        self._store = store
+@dataclass
+class Storage:
+    """Where the data is, and who is using it."""
+
+    data_dir: Path
+    database: Database
+    cache: DocumentCache
+    who: str = "system"
+    read_only: bool = False
+
+
+@dataclass
+class Repository:
+    """One kind of record. A repository that needs another is given it."""
+
+    _storage: Storage
 
     def _rows(self, query: Select[Any]) -> list[Row[Any]]:
-        with self._store.database.reading() as connection:
+        with self._storage.database.reading() as connection:
             return list(connection.execute(query))
 
     def _row(self, table: Table, record_id: Any, query: Select[Any] | None = None) -> Row[Any]:
-        with self._store.database.reading() as connection:
+        with self._storage.database.reading() as connection:
             return fetch(connection, table, record_id, query)
 
     def _writing(self) -> AbstractContextManager[Connection]:
         """Every change passes through here, so a store that is read-only can change nothing."""
-        if self._store.read_only:
+        if self._storage.read_only:
             raise Forbidden
-        return self._store.database.writing()
+        return self._storage.database.writing()
 
     def _record(self, connection: Connection, action: str, subject: str, scenario_id: int | None = None) -> None:
-        entry = {"at": now(), "who": self._store.who, "action": action, "subject": subject, "scenario_id": scenario_id}
-        connection.execute(insert(schema.audit).values(entry))
+        entry = {
+            "at": now(),
+            "who": self._storage.who,
+            "action": action,
+            "subject": subject,
+            "scenario_id": scenario_id,
+        }
+        connection.execute(insert(schema.audit).values(**entry, who=self._storage.who))
 
 
 def now() -> datetime:
@@ -51,7 +71,7 @@ def now() -> datetime:
 def as_id(value: Any) -> int:
     """Ids come from addresses and browsers. Anything that cannot be one becomes 0, which matches nothing."""
     text = str(value)
-    return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else 0
+    return int(text) if text.isascii() and text.isdigit() and len(text) <= MAX_ID_DIGITS else 0
 
 
 def fetch(connection: Connection, table: Table, record_id: Any, query: Select[Any] | None = None) -> Row[Any]:
@@ -59,6 +79,20 @@ def fetch(connection: Connection, table: Table, record_id: Any, query: Select[An
     if row is None:
         raise NotFound(Message("That was not found. The link may be old or mistyped."))
     return row
+
+
+def require_revision(row: Row[Any], revision: Any, with_result: bool) -> None:
+    """A solve that ends meanwhile matters only to a change that rests on the result."""
+    if not row.edited_revision <= as_id(revision) <= row.revision:
+        raise Conflict(
+            Message(
+                "Not saved: {who} changed “{name}” after you opened it. Reload the page to see it, then try again.",
+                who=row.updated_by,
+                name=row.name,
+            )
+        )
+    if with_result and as_id(revision) != row.revision:
+        raise Conflict(Message("Not saved: “{name}” has a new schedule. Reload the page to see it.", name=row.name))
 
 
 def add(connection: Connection, table: Table, **values: Any) -> int:

@@ -41,7 +41,7 @@ class Runner:
         self.process.communicate()
 
 
-class Pool:
+class LocalSolvers:
     def __init__(self, size: int, environment: Mapping[str, str]) -> None:
         self._size = size
         self._environment = {**os.environ, **environment, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
