@@ -54,14 +54,8 @@ class Repository:
         return self._storage.database.writing()
 
     def _record(self, connection: Connection, action: str, subject: str, scenario_id: int | None = None) -> None:
-        entry = {
-            "at": now(),
-            "who": self._storage.who,
-            "action": action,
-            "subject": subject,
-            "scenario_id": scenario_id,
-        }
-        connection.execute(insert(schema.audit).values(**entry, who=self._storage.who))
+        entry = {"action": action, "subject": subject, "scenario_id": scenario_id}
+        add(connection, schema.audit, at=now(), who=self._storage.who, **entry)
 
 
 def now() -> datetime:
