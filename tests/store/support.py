@@ -35,7 +35,7 @@ def small_district(owners=OWNERS, hydrants=HYDRANTS, head="S", name="Vega Baja")
 
 
 def scheduled(district, starts=(1, 1, 2)):
-    turns = {request.hydrant: Turn(start, 1) for request, start in zip(district.requests, starts, strict=True) if start}
+    turns = {request.id: Turn(start, 1) for request, start in zip(district.requests, starts, strict=True) if start}
     return Result(district, turns)
 
 
