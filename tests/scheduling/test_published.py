@@ -4,8 +4,7 @@ import pytest
 
 import irrigation
 from irrigation.district import District, Link, Network, Node, NodeKind, Request, Settings
-from irrigation.hydraulics import judge
-from tests.scheduling.small_districts import random_district
+from tests.scheduling.small_districts import best_by_enumeration, fitting_sets, random_district
 
 
 def one_pipe(flows_lps, head_pressure_m, periods=2):
@@ -45,10 +44,12 @@ def test_where_not_everyone_fits_it_serves_as_many_as_do():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_valid_result_never_beats_the_exact_method(seed):
+    """On each of these districts it ends valid, which enumeration confirms period by period."""
     district = random_district(seed)
-    exact, published = (
-        irrigation.solve(district, gap=0),
-        irrigation.solve(district, method="published", max_iterations=8),
-    )
-    assert published.valid == judge(district, published.turns).valid
-    assert not published.valid or (len(published.turns), published.objective) <= (len(exact.turns), exact.objective)
+    exact = irrigation.solve(district, gap=0, time_limit=120)
+    published = irrigation.solve(district, method="published", max_iterations=8, time_limit=120)
+    assert published.valid and published.turns
+    running = {frozenset(name for name, turn in published.turns.items() if at in turn.periods) for at in (1, 2, 3)}
+    assert running <= fitting_sets(district)
+    best = (len(exact.turns), exact.objective)
+    assert (len(published.turns), published.objective) <= best == best_by_enumeration(district)
