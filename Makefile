@@ -2,14 +2,22 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
+# One process for each core, up to four. A file's tests stay together, so that they share its fixtures.
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+QUICK := $(wildcard $(addprefix tests/,district hydraulics rules scheduling files language test_layers.py)) \
+	--ignore tests/files/exports
 
-.PHONY: run test lint bench bench-quick requirements browser
+.PHONY: run test quick lint bench bench-quick requirements browser
 
 run: $(READY)
 	$(BIN)/irrigation serve
 
 test: $(READY) browser
-	$(BIN)/pytest
+	$(PYTEST)
+
+# The engine and the readers: no browser, server or database.
+quick: $(READY)
+	$(PYTEST) $(QUICK)
 
 lint: $(READY)
 	$(BIN)/ruff check .
