@@ -24,15 +24,15 @@ from irrigation.dashboard.components.basics import (
 )
 from irrigation.dashboard.components.grids import grid, text_column
 from irrigation.dashboard.components.summary import gap_text, has_pumps
-from irrigation.dashboard.differences import differing_inputs, moved_hydrants
+from irrigation.dashboard.differences import differing_inputs, moved_requests
 from irrigation.dashboard.figures.convergence import overlaid_convergence
 from irrigation.dashboard.figures.gantt import district_gantt, largest_group
 from irrigation.dashboard.figures.heatmaps import heatmap, pressures, velocities
-from irrigation.dashboard.figures.style import span
 from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import View
 from irrigation.language import Message, counted
 from irrigation.scheduling import Result
+from irrigation.scheduling.timetable import Row
 
 MOST_OTHERS = 5
 
@@ -133,15 +133,15 @@ def side_by_side(views: Sequence[View]) -> html.Section:
     kind = views[0].query["show"] if views[0].query.get("show") in kinds else "gantt"
     sectors = list(dict.fromkeys(sector for view in views for sector in view.district.network.sectors))
     if kind == "gantt":
-        largest = max(largest_group(view.solved) for view in views)
-        figures = [district_gantt(view.solved, view.edges, sectors, largest) for view in views]
+        largest = max(largest_group(view.rows) for view in views)
+        figures = [district_gantt(view.rows, view.horizon, sectors, largest) for view in views]
     else:
         worst = [
             (pressures if kind == "pressure" else velocities)(view.solved).worst_by_sector(sectors) for view in views
         ]
         reach = max(readings.reach for readings in worst)
         figures = [
-            heatmap(own, view.edges, of_sectors=True, reach=reach) for own, view in zip(worst, views, strict=True)
+            heatmap(own, view.horizon, of_sectors=True, reach=reach) for own, view in zip(worst, views, strict=True)
         ]
     panels = [
         html.Div([html.H3(name), chart(f"{kind}-{index}", shared(figure, view, views), label=f"{kinds[kind]}: {name}")])
@@ -153,31 +153,27 @@ def side_by_side(views: Sequence[View]) -> html.Section:
 
 def shared(figure: go.Figure, view: View, views: Sequence[View]) -> go.Figure:
     """Give it the hours that all the days cover, and links into its own scenario."""
-    days, own = [each.district.settings for each in views], view.district.settings
-    hours = min(day.first_hour for day in days), max(day.first_hour + day.periods * day.period_hours for day in days)
-    figure.update_xaxes(range=[(hour - own.first_hour) / own.period_hours for hour in hours])
+    days, own = [each.district.horizon for each in views], view.district.horizon
+    first, last = min(day.moment(1) for day in days), max(day.end for day in days)
+    figure.update_xaxes(range=[own.offset(first), own.offset(last)])
     return figure.update_layout(meta={"scenario": view.scenario.id})
 
 
 def moved_card(views: Sequence[View]) -> html.Section:
-    def turn(view: View, hydrant: str) -> str:
-        if found := view.solved.turns.get(hydrant):
-            return span(view.edges, found.start, found.duration)
-        return _("Not served") if hydrant in view.district.request_of else _("No request")
+    def turn(row: Row | None) -> str:
+        return row.times or _("Not served") if row else _("No request")
 
-    hydrants = moved_hydrants([view.solved for view in views])
-    if not hydrants:
+    moved = moved_requests([view.solved for view in views])
+    if not moved:
         return card(_("Hydrants that moved"), note(_("Every hydrant has the same turn.")), id="moved")
-    owners = {node.id: node.owner for view in views for node in view.district.network.hydrants}
+    tables = [{row.id: row for row in view.rows} for view in views]
+    latest = {id: row for table in tables for id, row in table.items()}
     fields = [text_column("hydrant", _("Hydrant")), text_column("owner", _("Owner"))]
     fields += [text_column(f"turn{index}", name, minWidth=120) for index, name in enumerate(names(views))]
     rows = [
-        {
-            "hydrant": hydrant,
-            "owner": owners.get(hydrant),
-            **{f"turn{i}": turn(v, hydrant) for i, v in enumerate(views)},
-        }
-        for hydrant in hydrants
+        {"hydrant": latest[id].hydrant, "owner": latest[id].owner}
+        | {f"turn{index}": turn(table.get(id)) for index, table in enumerate(tables)}
+        for id in moved
     ]
-    hint = say(counted("One hydrant has a different turn.", "{n:,} hydrants have a different turn.", len(hydrants)))
+    hint = say(counted("One hydrant has a different turn.", "{n:,} hydrants have a different turn.", len(moved)))
     return card(_("Hydrants that moved"), grid("moved-grid", fields, rows, height=320), hint=hint, id="moved")

@@ -22,14 +22,13 @@ from irrigation.dashboard.components.basics import (
     toolbar,
 )
 from irrigation.dashboard.figures.heatmaps import Readings, heatmap, pressures, velocities
-from irrigation.dashboard.figures.style import span
 from irrigation.dashboard.translations import _, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.hydraulics.judge import TOLERANCE
 from irrigation.language import Message
 
 ROWS_IN_A_PAGE = 30
-LIMITING = 10
+MOST_LIMITING = 10
 
 
 @frame.scenario_page(
@@ -69,13 +68,13 @@ def heatmap_card(view: View, title: str, hint: str, readings: Readings, rows: Se
     readings = readings.rows([row for row in rows if row < len(readings.ids)])
     if not readings.ids:
         return card(title, html.P(_("Nothing on this page."), className="hint"))
-    figure = heatmap(readings, view.edges, of_sectors=view.head is None)
+    figure = heatmap(readings, view.horizon, of_sectors=view.head is None)
     return card(title, chart(readings.quantity, figure, label=title), hint=hint)
 
 
 def limiting(view: View, readings: Readings, what: str) -> html.Div:
     tightest, rows = readings.tightest_first(), []
-    for row, slack in enumerate(tightest.least_slack[:LIMITING].tolist()):
+    for row, slack in enumerate(tightest.least_slack[:MOST_LIMITING].tolist()):
         if slack == float("inf"):
             break
         period = tightest.slack[row].tolist().index(slack) + 1
@@ -83,7 +82,7 @@ def limiting(view: View, readings: Readings, what: str) -> html.Div:
         rows.append(
             (
                 dcc.Link(tightest.ids[row], href=view.link("/network", **tightest.place(row), period=period)),
-                span(view.edges, period),
+                view.horizon.span(period),
                 tightest.shown(tightest.value[row, period - 1], finely=True),
                 badge(_("{amount} past", amount=room), "bad") if slack < -TOLERANCE else room,
             )

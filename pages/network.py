@@ -12,7 +12,6 @@ from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import card, columns, icon, named, toolbar
 from irrigation.dashboard.components.details import details, hydrant_search
 from irrigation.dashboard.figures import network_map
-from irrigation.dashboard.figures.style import span
 from irrigation.dashboard.translations import _
 from irrigation.dashboard.view import VIEW, View
 from irrigation.district import LinkStatus
@@ -64,8 +63,7 @@ def draw(view: View) -> list[Any]:
 
 
 def period_slider(view: View) -> html.Div:
-    periods = range(1, len(view.edges))
-    labels = [span(view.edges, period) for period in periods]
+    periods, labels = view.horizon.all, view.horizon.labels
     step = -(-len(periods) // MOST_MARKS)
     slider = dmc.Slider(
         id="map-period",
@@ -73,7 +71,7 @@ def period_slider(view: View) -> html.Div:
         max=max(len(periods), 2),
         disabled=len(periods) == 1,
         value=view.period,
-        marks=[{"value": period, "label": view.edges[period - 1]} for period in periods[::step]],
+        marks=[{"value": period, "label": view.horizon.clock_times[period - 1]} for period in periods[::step]],
         label=None,
         updatemode="drag",
         thumbLabel=_("Period"),
@@ -167,4 +165,4 @@ def find(hydrant: str | None, period: int, data: dict[str, Any]) -> Any:
 )
 def describe(chosen: dict[str, Any], _rested: int, period: int, data: dict[str, Any]) -> Any:
     view = View.of(data)
-    return details(view, chosen, min(period, view.district.settings.periods))
+    return details(view, chosen, min(period, view.horizon.periods))

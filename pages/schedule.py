@@ -6,7 +6,7 @@ from dash import ALL, ClientsideFunction, Input, State, callback, clientside_cal
 
 from irrigation.dashboard.access import manager_only
 from irrigation.dashboard.actions import notify, on_click, show
-from irrigation.dashboard.address import address
+from irrigation.dashboard.address import address, request_query
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import (
     addressed,
@@ -25,11 +25,11 @@ from irrigation.dashboard.components.grids import grid, number_column, text_colu
 from irrigation.dashboard.components.summary import broken_limits, link_rows, tone_of
 from irrigation.dashboard.components.turn_editor import turn_button_id, turn_editor
 from irrigation.dashboard.editing import requests
-from irrigation.dashboard.figures.gantt import district_gantt, hydrant_gantt, hydrants_in_order
-from irrigation.dashboard.figures.style import span
+from irrigation.dashboard.figures.gantt import district_gantt, in_opening_order, request_gantt
 from irrigation.dashboard.translations import _, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.language import Message
+from irrigation.scheduling.timetable import Row
 
 ROWS_IN_A_PAGE = 30
 
@@ -38,34 +38,32 @@ ROWS_IN_A_PAGE = 30
     __name__, "/schedule", Message("Schedule"), Message("Who irrigates when. Pick a hydrant to change its turn.")
 )
 def draw(view: View) -> list[Any]:
-    result = view.solved
-    hydrant = view.query.get("hydrant") if view.query.get("hydrant") in result.district.request_of else None
-    gantt = gantt_card(view, hydrant)
-    broken = broken_limits(result, view.edges, view.link)
+    result, picked = view.solved, view.picked
+    gantt = gantt_card(view, picked)
+    broken = broken_limits(result, view.horizon, view.link)
     words = [html.Strong(say(result.headline), id="headline"), link_rows(broken) if broken else None]
     return [
         note(words, tone_of(result), toolbar(*export_buttons(view), publish_button(view))),
-        columns(gantt, turn_editor(view, hydrant), shape="wide-first aside-first") if hydrant else gantt,
+        columns(gantt, turn_editor(view, picked), shape="wide-first aside-first") if picked else gantt,
         turns_card(view),
-        dcc.Store(id="picked", data=hydrant),
+        dcc.Store(id="picked", data=picked and picked.id),
     ]
 
 
-def gantt_card(view: View, hydrant: str | None) -> html.Section:
-    result, pages = view.solved, None
+def gantt_card(view: View, picked: Row | None) -> html.Section:
+    pages = None
     if view.sector:
-        hydrants = hydrants_in_order(result, view.sector)
-        if hydrant is None and "period" in view.query:
-            starts = ((row, result.turns[name].start) for row, name in enumerate(hydrants) if name in result.turns)
-            first = next((row for row, start in starts if start >= view.period), 0)
+        rows = in_opening_order(row for row in view.rows if row.requested and row.sector == view.sector)
+        if picked is None and "period" in view.query:
+            first = next((at for at, row in enumerate(rows) if (row.start_period or 0) >= view.period), 0)
         else:
-            first = hydrants.index(hydrant) if hydrant else 0
-        page = first // ROWS_IN_A_PAGE + 1 if hydrant or "page" not in view.query else view.query["page"]
-        rows, pages = paged(len(hydrants), ROWS_IN_A_PAGE, page)
-        figure = hydrant_gantt(result, view.edges, [hydrants[row] for row in rows], marked=[hydrant or ""])
+            first = rows.index(picked) if picked else 0
+        page = first // ROWS_IN_A_PAGE + 1 if picked or "page" not in view.query else view.query["page"]
+        shown, pages = paged(len(rows), ROWS_IN_A_PAGE, page)
+        figure = request_gantt([rows[at] for at in shown], view.horizon, picked)
         hint = _("A row for each hydrant, in the order in which they open. Click one to change its turn.")
     else:
-        figure = district_gantt(result, view.edges)
+        figure = district_gantt(view.rows, view.horizon, view.district.network.sectors)
         hint = _(
             "Each bar counts hydrants that open together; thin bars are less common turns. Click a sector to open it."
         )
@@ -92,29 +90,27 @@ def turns_card(view: View) -> html.Section:
 
 
 def turn_rows(view: View) -> list[dict[str, Any]]:
-    result, district, rows = view.solved, view.district, []
     unserved, shortened, pinned = _("Not served"), _("Shortened"), _("Pinned")
-    for request in district.requests:
-        hydrant, turn = request.hydrant, result.turns.get(request.hydrant)
-        sector = district.network.sector_of(hydrant)
-        if view.sector not in (None, sector):
-            continue
-        states = [unserved] if turn is None else [shortened] if turn.duration < request.duration else []
-        states += [pinned] * (view.scenario.district.request_of.get(hydrant, request).fixed_start is not None)
-        rows.append(
-            {
-                "hydrant": hydrant,
-                "owner": district.network.node(hydrant).owner,
-                "sector": sector,
-                "time": span(view.edges, turn.start, turn.duration) if turn else "",
-                "flow": round(district.hydrant_flow_lps(hydrant), 2),
-                "volume": round(district.volume_m3(hydrant, turn.duration)) if turn else 0,
-                "priority": district.priority_of(request, turn) if turn else None,
-                "state": ", ".join(states),
-                "link": address("/schedule", sector=sector, hydrant=hydrant),
-            }
-        )
-    return rows
+
+    def state(row: Row) -> str:
+        is_pinned = view.scenario.district.request_of.get(row.id, row.request).fixed_start is not None
+        return ", ".join([unserved] * (not row.pulses) + [shortened] * row.is_shortened + [pinned] * is_pinned)
+
+    return [
+        {
+            "hydrant": row.hydrant,
+            "owner": row.owner,
+            "sector": row.sector,
+            "time": row.times,
+            "flow": round(row.flow_lps, 2),
+            "volume": round(row.volume_m3),
+            "priority": row.priority,
+            "state": state(row),
+            "link": address("/schedule", sector=row.sector, **request_query(row.request)),
+        }
+        for row in view.rows
+        if row.requested and view.sector in (None, row.sector)
+    ]
 
 
 clientside_callback(
@@ -135,17 +131,17 @@ def find(hydrant: str, data: dict[str, Any]) -> None:
 @callback(Input(turn_button_id(ALL, ALL), "n_clicks"), State("picked", "data"), VIEW, prevent_initial_call=True)
 @on_click
 @manager_only
-def change_turn(_clicks: list[int], hydrant: str, data: dict[str, Any]) -> None:
+def change_turn(_clicks: list[int], request_id: str, data: dict[str, Any]) -> None:
     view, action, start = View.of(data), ctx.triggered_id["action"], ctx.triggered_id["start"]
     district = view.scenario.district
     if action == "move":
-        moved = view.save(result=requests.moved(view.solved, hydrant, start)).solved
+        moved = view.save(result=requests.moved(view.solved, request_id, start)).solved
         notify(
             _("Moved. Every limit still holds.") if moved.valid else say(moved.headline),
             "good" if moved.valid else "warning",
         )
     elif action in ("pin", "unpin"):
-        view.save(district=requests.pin(district, hydrant, start if action == "pin" else None))
+        view.save(district=requests.pin(district, request_id, start if action == "pin" else None))
     else:
-        view.save(district=requests.forbid(district, hydrant, start, action == "forbid"))
+        view.save(district=requests.forbid(district, request_id, start, action == "forbid"))
     show()

@@ -105,10 +105,10 @@ def save_form(data: dict[str, Any], form: tuple[Any, ...]) -> tuple[View, bool]:
         raise
     set_props("solve-problems", {"children": None})
     set_props("view", {"data": view.data})
-    if settings.periods != before.settings.periods:
+    after = view.scenario.district.horizon
+    if after.periods != before.horizon.periods:
         notify(_("The requests were fitted to the new periods, each keeping its hours."), "info")
-    day = ("periods", "period_hours", "first_hour")
-    return view, any(getattr(settings, name) != getattr(before.settings, name) for name in day)
+    return view, after.edges != before.horizon.edges
 
 
 @callback(Input("save-settings", "n_clicks"), VIEW, *FORM_STATE, prevent_initial_call=True)

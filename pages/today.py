@@ -30,7 +30,6 @@ from irrigation.dashboard.components.flow import flow_bars
 from irrigation.dashboard.components.summary import Item, attention, headline, key_figures, link_rows
 from irrigation.dashboard.translations import _, day_heading, day_name, say
 from irrigation.dashboard.view import View, scenario_of_day
-from irrigation.files.clock import clock_notes
 from irrigation.language import Message
 from irrigation.scheduling import Status
 from irrigation.store.records import DistrictInfo, PublicationInfo
@@ -76,11 +75,9 @@ def solved_day(view: View, district: DistrictInfo) -> list[Any]:
     detail = html.Div(
         [html.Span((view.publication or view.scenario).name, className="hint"), state], className="badges"
     )
-    items = [
-        Item("warning", say(text), view.link("/solve")) for text in clock_notes(result.district.settings, view.day)
-    ]
-    items += attention(result, view.edges, view.link)
-    flow = flow_bars(result, view.edges, view.link)
+    items = [Item("warning", say(text), view.link("/solve")) for text in view.horizon.notes]
+    items += attention(result, view.horizon, view.link)
+    flow = flow_bars(result, view.horizon, view.link)
     return [
         card(None, headline(result, detail, toolbar(*export_buttons(view), publish_button(view)))),
         key_figures(result),

@@ -9,7 +9,6 @@ from typing import Any
 
 from irrigation.commands import options
 from irrigation.commands.outcome import exit_status, report
-from irrigation.files import clock
 from irrigation.files.exports.report import Report
 from irrigation.files.exports.summary import summary_json
 from irrigation.language import Message
@@ -31,5 +30,5 @@ def run(args: argparse.Namespace) -> int:
     result = options.read_result(args)
     if not args.json:
         return report(result, args.language, reasons={})
-    sys.stdout.write(summary_json(Report(result, clock.today(result.district.settings), args.language)).decode())
+    sys.stdout.write(summary_json(Report(result, result.district.horizon.today(), args.language)).decode())
     return exit_status(result)

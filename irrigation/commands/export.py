@@ -9,17 +9,14 @@ from typing import Any
 from irrigation.commands import options
 from irrigation.commands.check import add_schedule_argument
 from irrigation.commands.console import DONE, NOT_ALL_SERVED, complain, say
-from irrigation.commands.outcome import explain, prepare_folder, warn
+from irrigation.commands.outcome import prepare_folder, warn
 from irrigation.commands.parser import Parser
 from irrigation.district import InputError, Problem
-from irrigation.files import clock
-from irrigation.files.exports import FORMATS, export
-from irrigation.files.exports.report import closed_pipe_notes
+from irrigation.files.exports import FORMATS, FORMATS_WITH_REASONS, export
+from irrigation.files.exports.report import closed_pipe_notes, reasons_for
 from irrigation.files.writing import write_whole
 from irrigation.language import Message
 from irrigation.scheduling import Result
-
-EXPLAINING_FORMATS = frozenset(("pdf", "xlsx", "csv"))
 
 
 def register(subparsers: Any) -> None:
@@ -51,10 +48,10 @@ def run(args: argparse.Namespace) -> int:
         raise InputError([Problem(cause)])
     result = options.read_result(args)
     prepare_folder(args.out.parent if to_file else args.out)
-    reasons = explain(result) if EXPLAINING_FORMATS.intersection(formats) else {}
+    reasons = reasons_for(result) if FORMATS_WITH_REASONS.intersection(formats) else {}
     choices = {"day": args.day, "language": args.language, "hydrant": args.hydrant, "owner": args.owner}
-    settings = result.district.settings
-    warn([*closed_pipe_notes(result), *clock.clock_notes(settings, args.day or clock.today(settings))], args.language)
+    horizon = result.district.horizon
+    warn([*closed_pipe_notes(result), *horizon.on(args.day or horizon.today()).notes], args.language)
     if not result.valid:
         say(result.headline, args.language, aside=True)
     for format in formats:

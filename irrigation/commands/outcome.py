@@ -7,9 +7,8 @@ from datetime import date
 from pathlib import Path
 
 from irrigation.commands.console import DONE, NOT_ALL_SERVED, say, say_some
-from irrigation.files import clock
 from irrigation.files.exports.lists import schedule_rows
-from irrigation.files.exports.report import Reasons, Report, closed_pipe_notes
+from irrigation.files.exports.report import Reasons, Report, closed_pipe_notes, reasons_for
 from irrigation.files.exports.summary import summary_json
 from irrigation.files.tables.output import csv_bytes
 from irrigation.files.writing import write_whole
@@ -23,28 +22,20 @@ def report(
     result: Result, language: str, out: Path | None = None, day: date | None = None, reasons: Reasons | None = None
 ) -> int:
     """Write schedule.csv and summary.json into `out`, if given, and print the summary. Returns the exit status."""
-    reasons = explain(result) if reasons is None else reasons
+    reasons = reasons_for(result) if reasons is None else reasons
     if out is not None:
-        described = Report(result, day or clock.today(result.district.settings), language, reasons=reasons)
+        described = Report(result, day or result.district.horizon.today(), language, reasons=reasons)
         write_whole(out / "schedule.csv", csv_bytes(schedule_rows(described, "en")))
         write_whole(out / "summary.json", summary_json(described))
     print_summary(result, language, reasons)
     if out is not None:
-        warn(clock.clock_notes(result.district.settings, described.day), language)
+        warn(described.horizon.notes, language)
         say(Message("Written: {paths}", paths=[str(out / "schedule.csv"), str(out / "summary.json")]), language)
     return exit_status(result)
 
 
 def exit_status(result: Result) -> int:
     return DONE if result.status in (Status.OPTIMAL, Status.FEASIBLE) else NOT_ALL_SERVED
-
-
-def explain(result: Result) -> Reasons:
-    if not result.unserved or not result.valid:
-        return {}
-    from irrigation.planning import explain_unserved
-
-    return {why.hydrant: (why.reason, why.remedy.message if why.remedy else None) for why in explain_unserved(result)}
 
 
 def prepare_folder(folder: Path) -> None:
@@ -65,7 +56,7 @@ def print_summary(result: Result, language: str, reasons: Reasons) -> None:
     warn([*closed_pipe_notes(result), *verdict.warnings], language)
     if result.unserved:
         say(Message("Left without water:"), language)
-        say_some([_why(hydrant, reasons) for hydrant in result.unserved], LINES_SHOWN, language)
+        say_some([_why(id, reasons) for id in result.unserved], LINES_SHOWN, language)
     if verdict.shortened:
         names = [*verdict.shortened[: 2 * LINES_SHOWN], *["…"] * (len(verdict.shortened) > 2 * LINES_SHOWN)]
         say(Message("Given less time than asked: {hydrants}", hydrants=names), language)
@@ -76,10 +67,10 @@ def warn(warnings: list[Message], language: str) -> None:
         say(Message("Warning: {warning}", warning=warning), language)
 
 
-def _why(hydrant: str, reasons: Reasons) -> Message:
-    if hydrant not in reasons:
-        return Message("{parts}", parts=hydrant)
-    reason, remedy = reasons[hydrant]
+def _why(request_id: str, reasons: Reasons) -> Message:
+    if request_id not in reasons:
+        return Message("{parts}", parts=request_id)
+    reason, remedy = reasons[request_id]
     return Message("{reason} {remedy}", reason=reason, remedy=remedy) if remedy else reason
 
 

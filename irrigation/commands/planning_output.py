@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 from irrigation.commands import options
 from irrigation.commands.console import say
-from irrigation.commands.outcome import explain, prepare_folder
+from irrigation.commands.outcome import prepare_folder
 from irrigation.commands.progress import stop_on_interrupt
 from irrigation.district import District
 from irrigation.files import clock
 from irrigation.files.exports.lists import schedule_rows
-from irrigation.files.exports.report import Report
+from irrigation.files.exports.report import Report, reasons_for
 from irrigation.files.exports.summary import summary_json
 from irrigation.files.tables.output import csv_bytes
 from irrigation.files.writing import write_whole
@@ -81,7 +81,7 @@ def _write_proposal(proposal: Proposal, folder: Path, args: argparse.Namespace) 
 
     result = proposal.result
     day = (args.day or clock.today(result.district.settings)) + timedelta(days=proposal.days_ahead)
-    report = Report(result, day, args.language, reasons=explain(result))
+    report = Report(result, day, args.language, reasons=reasons_for(result))
     prepare_folder(folder)
     write_whole(folder / "schedule.csv", csv_bytes(schedule_rows(report, "en")))
     write_whole(folder / "summary.json", summary_json(report))

@@ -10,9 +10,10 @@ from typing import Any
 from irrigation.commands import options
 from irrigation.commands.console import complain
 from irrigation.commands.export import add_format_option, write_export
-from irrigation.commands.outcome import explain, prepare_folder, report
+from irrigation.commands.outcome import prepare_folder, report
 from irrigation.commands.progress import run_solve
 from irrigation.district import InputError
+from irrigation.files.exports.report import reasons_for
 from irrigation.language import Message
 
 
@@ -31,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
     solver, district = options.solver_settings(args), options.read_district(args)
     prepare_folder(args.out)
     result = run_solve(district, solver, args.language, began_at=began_at)
-    reasons = explain(result)
+    reasons = reasons_for(result)
     status = report(result, args.language, args.out, args.day, reasons)
     for format in args.formats or ():
         try:

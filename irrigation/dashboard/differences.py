@@ -10,12 +10,13 @@ from irrigation.dashboard.translations import NOTHING, _, number, say
 from irrigation.district import District, SolverSettings
 from irrigation.district.settings import Spec, specs
 from irrigation.scheduling import Result
+from irrigation.scheduling.timetable import timetable
 
-NAMED = 4
-Row = tuple[str, list[str]]  # what differs, and how it stands in each scenario
+MOST_NAMED = 4
+Difference = tuple[str, list[str]]  # what differs, and how it stands in each scenario
 
 
-def differing_inputs(districts: Sequence[District], solvers: Sequence[SolverSettings]) -> list[Row]:
+def differing_inputs(districts: Sequence[District], solvers: Sequence[SolverSettings]) -> list[Difference]:
     """Settings by value; requests, nodes and pipes by how they depart from the first scenario's."""
     rows = [*_settings([district.settings for district in districts]), *_settings(solvers)]
     tables: dict[str, list[Mapping[str, Any]]] = {
@@ -33,20 +34,16 @@ def differing_inputs(districts: Sequence[District], solvers: Sequence[SolverSett
     return rows
 
 
-def moved_hydrants(results: Sequence[Result]) -> list[str]:
-    """Those whose hours are not the same in every result; being unserved counts as hours of its own."""
-
-    def hours(result: Result, hydrant: str) -> tuple[float, float] | None:
-        turn, day = result.turns.get(hydrant), result.district.settings
-        if turn is None:
-            return None
-        return (day.first_hour + (turn.start - 1) * day.period_hours, turn.duration * day.period_hours)
-
-    hydrants = {hydrant for result in results for hydrant in result.turns}
-    return sorted(hydrant for hydrant in hydrants if len({hours(result, hydrant) for result in results}) > 1)
+def moved_requests(results: Sequence[Result]) -> list[str]:
+    """The ids of those whose hours are not the same in every result; being unserved counts as hours of its own."""
+    hours = [
+        {id: tuple((p.opens, p.closes) for p in row.pulses) for id, row in timetable(r.district, r.turns).items()}
+        for r in results
+    ]
+    return sorted(id for id in set().union(*hours) if len({each.get(id, ()) for each in hours}) > 1)
 
 
-def _settings(each: Sequence[Any]) -> Iterator[Row]:
+def _settings(each: Sequence[Any]) -> Iterator[Difference]:
     for name, spec in specs(type(each[0])).items():
         values = [getattr(settings, name) for settings in each]
         if any(value != values[0] for value in values):
@@ -74,7 +71,7 @@ def _amount(value: float | None) -> str:
 
 def _departure(first: Mapping[str, Any], other: Mapping[str, Any]) -> str:
     def some(names: list[str]) -> dict[str, Any]:
-        return {"count": len(names), "names": names[:NAMED] + ["…"] * (len(names) > NAMED)}
+        return {"count": len(names), "names": names[:MOST_NAMED] + ["…"] * (len(names) > MOST_NAMED)}
 
     parts = []
     if changed := [name for name, item in other.items() if first.get(name, item) != item]:

@@ -14,9 +14,11 @@ from irrigation.dashboard.access import current_user, store
 from irrigation.dashboard.address import address, whole_number
 from irrigation.dashboard.editing.numbers import refusal
 from irrigation.district import District, Settings
+from irrigation.district.horizon import Horizon
 from irrigation.files import clock
 from irrigation.language import Message
 from irrigation.scheduling import Result
+from irrigation.scheduling.timetable import Row, timetable
 from irrigation.store.records import PublicationInfo, Scenario
 
 VIEW = State("view", "data")
@@ -93,11 +95,28 @@ class View:
 
     @property
     def period(self) -> int:
-        return whole_number(self.query.get("period"), 1, self.district.settings.periods) or 1
+        return whole_number(self.query.get("period"), 1, self.horizon.periods) or 1
 
     @cached_property
+    def horizon(self) -> Horizon:
+        return self.district.horizon.on(self.day)
+
+    @property
     def edges(self) -> list[str]:
-        return clock_edges(self.district.settings, self.day)
+        return self.horizon.clock_times
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return list(timetable(self.district, self.solved.turns, self.day).values())
+
+    def rows_at(self, hydrant: str | None) -> list[Row]:
+        return [row for row in self.rows if row.hydrant == hydrant]
+
+    @property
+    def picked(self) -> Row | None:
+        """The request in the address, or else its hydrant's first."""
+        rows = [row for row in self.rows_at(self.query.get("hydrant")) if row.requested]
+        return min(rows, key=lambda row: row.id != (self.query.get("request") or row.hydrant), default=None)
 
     def link(self, path: str, **query: object) -> str:
         return address(path, scenario=self.scenario.id, publication=self.publication and self.publication.id, **query)

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
-from itertools import pairwise
+from functools import cached_property
 from zoneinfo import ZoneInfo
 
 from irrigation.district.requests import Turn
@@ -35,7 +35,10 @@ class Horizon:
         return replace(self, day=day)
 
     def today(self) -> date:
-        return datetime.now(ZoneInfo(self.time_zone)).date()
+        return self.present().astimezone(ZoneInfo(self.time_zone)).date()
+
+    def present(self) -> datetime:
+        return datetime.now(UTC)
 
     @property
     def all(self) -> range:
@@ -63,19 +66,39 @@ class Horizon:
         zone = ZoneInfo(self.time_zone)
         return ((datetime.combine(self.day, time(), zone) + first_hour).astimezone(UTC) + elapsed).astimezone(zone)
 
+    @property
+    def end(self) -> datetime:
+        return self.moment(self.periods + 1)
+
+    @property
+    def passes_midnight(self) -> bool:
+        return "(+1)" in self.turn_label(Turn(1, self.periods))
+
+    def offset(self, moment: datetime) -> float:
+        """How many periods have gone by."""
+        return (moment.astimezone(UTC) - self.moment(1).astimezone(UTC)) / _hours(self.period_hours)
+
     def period_at(self, moment: datetime) -> int:
         """The period that is running: below 1 before the day, and above `periods` after it."""
-        return (moment.astimezone(UTC) - self.moment(1).astimezone(UTC)) // _hours(self.period_hours) + 1
+        return int(self.offset(moment) // 1) + 1
 
     @property
     def edges(self) -> list[datetime]:
         """The start of each period, then the end of the last."""
         return [self.moment(period) for period in range(1, self.periods + 2)]
 
+    @cached_property
+    def clock_times(self) -> list[str]:
+        """The edges, such as `04:00`."""
+        return [f"{edge:%H:%M}" for edge in self.edges]
+
+    def span(self, start: int, duration: int = 1) -> str:
+        """Such as `04:00–08:00`: the part of `duration` periods from `start` that lies in the day."""
+        return "–".join(self.clock_times[min(max(edge - 1, 0), self.periods)] for edge in (start, start + duration))
+
     @property
     def labels(self) -> list[str]:
-        """Such as `04:00–08:00`, for each period."""
-        return [f"{start:%H:%M}–{end:%H:%M}" for start, end in pairwise(self.edges)]
+        return [self.span(period) for period in self.all]
 
     def turn_times(self, turn: Turn) -> tuple[datetime, datetime]:
         return self.moment(turn.start), self.moment(turn.start + turn.duration)
@@ -92,7 +115,7 @@ class Horizon:
         """What a reader must know on a day when the clocks change."""
         if self.day is None:
             return []
-        first, last = self.moment(1), self.moment(self.periods + 1)
+        first, last = self.moment(1), self.end
         notes = []
         if first.utcoffset() != last.utcoffset():
             notes.append(Message("The clocks change on this day. Every turn keeps its full length."))

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from irrigation.district import LinkKind, Node, NodeKind
+from irrigation.scheduling.timetable import timetable
 
 if TYPE_CHECKING:
     from irrigation.hydraulics.friction import Floats
@@ -23,7 +24,7 @@ COORDINATES_NOTE = (
 
 def write_geojson(result: Result) -> bytes:
     """Points for nodes and lines for links, with a flat column for each period. No place means no geometry."""
-    settings = result.district.settings
+    horizon = result.district.horizon
     collection = {
         "type": "FeatureCollection",
         "name": result.district.name,
@@ -31,9 +32,9 @@ def write_geojson(result: Result) -> bytes:
         "schedule": {
             "status": result.status,
             "valid": result.valid,
-            "periods": settings.periods,
-            "period_hours": settings.period_hours,
-            "first_hour": settings.first_hour,
+            "periods": horizon.periods,
+            "period_hours": horizon.period_hours,
+            "first_hour": horizon.first_hour,
         },
         "features": [*_nodes(result), *_links(result)],
     }
@@ -42,16 +43,19 @@ def write_geojson(result: Result) -> bytes:
 
 def _nodes(result: Result) -> Iterator[Json]:
     district = result.district
+    rows = timetable(district, result.turns).values()
+    requested = {row.hydrant for row in rows if row.requested}
+    first_turn = {row.hydrant: row.turn for row in reversed(rows) if row.turn}
     for index, node in enumerate(district.network.nodes):
         properties: Json = {"sector": district.network.sector_of(node.id), "elevation_m": node.elevation_m}
         if node.kind == NodeKind.HYDRANT:
-            turn = result.turns.get(node.id)
+            turn = first_turn.get(node.id)
             properties |= {
                 "owner": node.owner,
                 "area_ha": node.area_ha,
                 "flow_lps": _rounded(district.draw_lps[index]),
                 "required_pressure_m": _rounded(district.required_pressure_m[index]),
-                "requested": node.id in district.request_of,
+                "requested": node.id in requested,
                 "start_period": turn.start if turn else None,
                 "duration": turn.duration if turn else None,
             }

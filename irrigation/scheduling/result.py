@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Literal
 from irrigation.district import District, Turn
 from irrigation.hydraulics import Verdict, judge
 from irrigation.language import Message, counted
+from irrigation.scheduling.timetable import timetable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -140,21 +141,9 @@ class Result:
         """One row for each request. An unserved one has no start, and keeps the duration that it asked for."""
         import pandas as pd
 
-        network, rows = self.district.network, []
-        for request in self.district.requests:
-            turn = self.turns.get(request.hydrant)
-            rows.append(
-                (
-                    request.hydrant,
-                    turn.start if turn else None,
-                    turn.duration if turn else request.duration,
-                    network.sector_of(request.hydrant),
-                    network.node(request.hydrant).owner,
-                    self.district.hydrant_flow_lps(request.hydrant),
-                    self.district.priority_of(request, turn) if turn else 0.0,
-                )
-            )
         columns = ["hydrant", "start_period", "duration", "sector", "owner", "flow_lps", "priority"]
+        got = (row for row in timetable(self.district, self.turns).values() if row.requested)
+        rows = [(r.hydrant, r.start_period, r.duration, r.sector, r.owner, r.flow_lps, r.priority or 0.0) for r in got]
         return pd.DataFrame(rows, columns=columns).astype({"start_period": "Int64"})
 
     @property

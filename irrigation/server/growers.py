@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
@@ -10,13 +11,12 @@ from flask import Blueprint, Response, request, url_for
 
 from irrigation.dashboard.access import public, services
 from irrigation.dashboard.translations import day_name, language, number, say
-from irrigation.files import clock
-from irrigation.files.exports.report import Report, Row
+from irrigation.files.exports.report import Report
 from irrigation.language import LANGUAGES, Message
+from irrigation.scheduling.timetable import Row
 from irrigation.server.responses import Denied, page
 from irrigation.store import DistrictInfo
 from irrigation.store.records import GrowerLink
-from irrigation.store.repository import now
 
 DAYS_BACK, DAYS_AHEAD = timedelta(days=7), timedelta(days=21)
 
@@ -79,22 +79,20 @@ def _day(report: Report, today: date) -> Day:
     title = day_name(report.day, "full").rsplit(" ", 1)[0].removesuffix(" de")  # without the year
     if near := {0: Message("Today"), 1: Message("Tomorrow")}.get((report.day - today).days):
         title = f"{say(near)}, {title}"
-    rows = sorted(report.rows, key=lambda row: (row.turn is None, row.turn.start if row.turn else 0))
+    rows = sorted(report.rows, key=lambda row: row.pulses[0].offset if row.pulses else math.inf)
     return Day(
         title[:1].upper() + title[1:],
         [_turn(report, row) for row in rows],
-        [say(note) for note in clock.clock_notes(report.settings, report.day)[:1]],
-        over=report.day < today and clock.boundaries(report.settings, report.day)[-1] < now(),
+        [say(note) for note in report.horizon.notes[:1]],
+        over=report.day < today and report.horizon.end < report.horizon.present(),
     )
 
 
 def _turn(report: Report, row: Row) -> dict[str, Any]:
-    if not (row.turn and row.opens and row.closes):
-        return {"hydrant": row.hydrant}
     return {
         "hydrant": row.hydrant,
-        "hours": clock.turn_label(report.settings, report.day, row.turn),
+        "hours": row.dated_times,
         "water": f"{number(row.flow_lps, ',.1f', 'l/s')} · {number(row.volume_m3, ',.0f', 'm³')}",
-        "running": row.opens <= now() < row.closes,
-        "shortened": row.turn.duration < row.request.duration,
+        "running": any(pulse.opens <= report.horizon.present() < pulse.closes for pulse in row.pulses),
+        "shortened": row.is_shortened,
     }

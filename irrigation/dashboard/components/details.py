@@ -8,14 +8,15 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from irrigation.dashboard.address import request_query
 from irrigation.dashboard.components.basics import badge, card, chart, empty, facts, icon, select, table
 from irrigation.dashboard.editing.tables import KINDS, STATUSES
 from irrigation.dashboard.figures.profile import profile_figure
-from irrigation.dashboard.figures.style import span
 from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import View
 from irrigation.district import LinkKind, NodeKind
 from irrigation.hydraulics.judge import TOLERANCE
+from irrigation.scheduling.timetable import Row
 
 MOST_MATCHES = 40
 
@@ -48,41 +49,38 @@ def details(view: View, chosen: Mapping[str, Any], period: int) -> html.Section:
     return empty(_("Nothing is selected"), text, picture="map-pin")
 
 
-def hydrant_facts(view: View, hydrant: str) -> list[tuple[str, Any]]:
-    district, turn = view.district, view.solved.turns.get(hydrant)
-    unserved = badge(_("Not served"), "warning") if hydrant in district.request_of else _("No request")
-    owner = district.network.node(hydrant).owner
+def request_facts(row: Row) -> list[tuple[str, Any]]:
+    return _facts(row.owner, row.times or badge(_("Not served"), "warning"), row.flow_lps, row.volume_m3)
+
+
+def _facts(owner: str, turn: Any, flow_lps: float, volume_m3: float) -> list[tuple[str, Any]]:
     return [
         *([(_("Owner"), owner)] if owner else []),
-        (_("Turn"), span(view.edges, turn.start, turn.duration) if turn else unserved),
-        (_("Flow"), number(district.hydrant_flow_lps(hydrant), ",.1f", "l/s")),
-        (_("Volume"), number(district.volume_m3(hydrant, turn.duration if turn else 0), unit="m³")),
+        (_("Turn"), turn),
+        (_("Flow"), number(flow_lps, ",.1f", "l/s")),
+        (_("Volume"), number(volume_m3, unit="m³")),
     ]
 
 
-def why_link(view: View, hydrant: str) -> dcc.Link:
-    text = _("Why this hour?") if hydrant in view.solved.turns else _("Why is it not served?")
-    return dcc.Link(text, href=view.link("/planning/why", hydrant=hydrant))
+def why_link(view: View, row: Row) -> dcc.Link:
+    text = _("Why this hour?") if row.pulses else _("Why is it not served?")
+    return dcc.Link(text, href=view.link("/planning/why", **request_query(row.request)))
 
 
 def _node(view: View, name: str, period: int) -> html.Section:
     district, verdict = view.district, view.solved.verdict
-    node, index, sector = (
-        district.network.node(name),
-        district.network.node_index[name],
-        district.network.sector_of(name),
-    )
+    network, turns = district.network, view.rows_at(name)
+    node, index, sector = network.node(name), network.node_index[name], network.sector_of(name)
     pairs, links = [(_("Elevation"), number(node.elevation_m, ",.1f", "m"))], []
     if node.kind == NodeKind.HYDRANT:
         needed = (_("Minimum pressure"), number(district.required_pressure_m[index], "g", "m"))
-        pairs = [*hydrant_facts(view, name), *pairs, needed]
+        asked = [pair for row in turns for pair in request_facts(row)]
+        pairs = [*(asked or _facts(node.owner, _("No request"), district.draw_lps[index], 0)), *pairs, needed]
     if node.pump_lift_m:
         pairs.append((_("Pump lift (m)"), number(node.pump_lift_m, "g")))
-    if name in district.request_of:
-        links = [
-            dcc.Link(_("Change its turn"), href=view.link("/schedule", sector=sector, hydrant=name)),
-            why_link(view, name),
-        ]
+    for row in (row for row in turns if row.requested):
+        change = view.link("/schedule", sector=sector, **request_query(row.request))
+        links += [dcc.Link(_("Change its turn"), href=change), why_link(view, row)]
     rows = [
         (
             _time(view, column + 1, period),
@@ -91,7 +89,7 @@ def _node(view: View, name: str, period: int) -> html.Section:
         )
         for column, pressure in enumerate(verdict.pressure_m[index].tolist())
     ]
-    title, profile = _("From the sector head, at {time}", time=span(view.edges, period)), []
+    title, profile = _("From the sector head, at {time}", time=view.horizon.span(period)), []
     if len(district.network.tree.path(index)) > 1:
         profile = [html.H3(title), chart("profile", profile_figure(view.solved, name, period), label=title)]
     return card(
@@ -128,7 +126,7 @@ def _pipe(view: View, name: str, period: int) -> html.Section:
 
 
 def _time(view: View, period: int, current: int) -> Any:
-    return html.Strong(span(view.edges, period)) if period == current else span(view.edges, period)
+    return html.Strong(view.horizon.span(period)) if period == current else view.horizon.span(period)
 
 
 def _figure(text: str, broken: bool) -> Any:

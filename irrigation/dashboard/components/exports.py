@@ -12,11 +12,8 @@ from irrigation.dashboard.actions import download, notify, on_click, show
 from irrigation.dashboard.components.basics import button, icon
 from irrigation.dashboard.translations import _, day_name, language, say
 from irrigation.dashboard.view import VIEW, View
-from irrigation.files.exports import FORMATS, export
-from irrigation.files.exports.report import Reasons
-from irrigation.scheduling import Result
-
-FORMATS_WITH_REASONS = ("pdf", "xlsx", "csv")
+from irrigation.files.exports import FORMATS, FORMATS_WITH_REASONS, export
+from irrigation.files.exports.report import reasons_for
 
 
 def export_buttons(view: View) -> list[Any]:
@@ -32,7 +29,7 @@ def export_buttons(view: View) -> list[Any]:
 
 
 def calendar_button(view: View, label: str, *, hydrant: bool) -> dmc.Button:
-    """For the hydrant in the page's `picked` store, or for its owner."""
+    """For the hydrant or the owner of the request in the page's `picked` store."""
     id = _export_id("ics", "hydrant" if hydrant else "owner")
     return button(label, id, "download", variant="subtle", size="xs", disabled=not _fit_to_give(view))
 
@@ -53,14 +50,12 @@ def register_export_callbacks() -> None:
         prevent_initial_call=True,
     )
     @on_click
-    def hand_over(_clicks: list[int], data: dict[str, Any], hydrant: str | None) -> None:
+    def hand_over(_clicks: list[int], data: dict[str, Any], picked: str | None) -> None:
         view, clicked, details = View.of(data), ctx.triggered_id, dict[str, Any]()
-        if clicked["place"] == "hydrant":
-            details = {"hydrant": hydrant}
-        elif clicked["place"] == "owner":
-            details = {"owner": view.district.network.node(hydrant or "").owner}
+        if (place := clicked["place"]) in ("hydrant", "owner"):
+            details = {place: next(getattr(row, place) for row in view.rows if row.id == picked)}
         elif clicked["format"] in FORMATS_WITH_REASONS:
-            details = {"reasons": _reasons(view.solved)}
+            details = {"reasons": reasons_for(view.solved)}
         download(*export(view.solved, clicked["format"], day=view.day, language=language(), **details))
         if view.out_of_date:
             notify(_("Out of date: the scenario was edited after this schedule was made."), "warning")
@@ -78,14 +73,6 @@ def register_export_callbacks() -> None:
 def _fit_to_give(view: View) -> bool:
     """Growers and valves act on a schedule unseen, so it must be valid for the scenario as it now stands."""
     return view.solved.valid and not view.out_of_date
-
-
-def _reasons(result: Result) -> Reasons:
-    if not (result.unserved and result.valid):
-        return {}
-    from irrigation.planning import explain_unserved
-
-    return {why.hydrant: (why.reason, why.remedy.message if why.remedy else None) for why in explain_unserved(result)}
 
 
 def _export_id(format: Any, place: Any) -> dict[str, Any]:

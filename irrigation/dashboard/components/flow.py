@@ -6,22 +6,23 @@ Plain links, not a Plotly figure: the first screen then waits for no chart libra
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from dash import dcc, html
 
-from irrigation.dashboard.figures.style import clock_ticks, span
+from irrigation.dashboard.figures.style import clock_ticks
 from irrigation.dashboard.translations import _, number
+from irrigation.district.horizon import Horizon
 from irrigation.scheduling import Result
 
 MOST_STEPS = 4  # between the lines of the scale
 MOST_LABELLED = 8  # with more bars than this, their figures would overlap on a phone
 
 
-def flow_bars(result: Result, edges: Sequence[str], link: Callable[..., str]) -> html.Div:
+def flow_bars(result: Result, horizon: Horizon, link: Callable[..., str]) -> html.Div:
     verdict, settings = result.verdict, result.district.settings
     flows, opened = verdict.total_flow_lps.tolist(), verdict.is_open.sum(axis=0).tolist()
-    caps = [cap if math.isfinite(cap) else None for cap in settings.each_period(settings.flow_cap_lps, math.inf)]
+    caps = [cap if math.isfinite(cap) else None for cap in horizon.each_period(settings.flow_cap_lps, math.inf)]
     scale = flow_scale(max(*flows, *(cap or 0 for cap in caps)))
     spec = ",.0f" if scale[-1] >= 10 else ",.1f"
 
@@ -29,7 +30,7 @@ def flow_bars(result: Result, edges: Sequence[str], link: Callable[..., str]) ->
         return f"{flow_lps / scale[-1]:.2%}"
 
     def column(period: int, flow: float, count: int, cap: float | None) -> dcc.Link:
-        words = [span(edges, period), _("{flow:,.0f} l/s, open hydrants: {count:,}", flow=flow, count=count)]
+        words = [horizon.span(period), _("{flow:,.0f} l/s, open hydrants: {count:,}", flow=flow, count=count)]
         label = html.Span(number(flow, spec)) if len(flows) <= MOST_LABELLED else None
         parts = [html.Span(label, className="bar", style={"height": share(flow)})]
         if cap is not None:
@@ -40,8 +41,8 @@ def flow_bars(result: Result, edges: Sequence[str], link: Callable[..., str]) ->
 
     lines = [html.Span(number(flow, spec), className="line", style={"bottom": share(flow)}) for flow in scale]
     times = [
-        html.Span(edges[tick], className="time", style={"left": f"{tick / len(flows):.2%}"})
-        for tick in clock_ticks(edges)
+        html.Span(horizon.clock_times[tick], className="time", style={"left": f"{tick / len(flows):.2%}"})
+        for tick in clock_ticks(horizon)
     ]
     columns = [column(period, *values) for period, values in enumerate(zip(flows, opened, caps, strict=True), 1)]
     key = [html.Span("l/s")]

@@ -8,10 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from dash import dcc, html
 
+from irrigation.dashboard.address import request_query
 from irrigation.dashboard.components.basics import ICONS, Tone, icon, stat, stats
 from irrigation.dashboard.figures.heatmaps import pipe_sectors, pressures, velocities
-from irrigation.dashboard.figures.style import span
 from irrigation.dashboard.translations import _, number, say
+from irrigation.district import Request
+from irrigation.district.horizon import Horizon
 from irrigation.hydraulics import Breach, Violation
 from irrigation.language import counted
 from irrigation.scheduling import Result, Status
@@ -93,9 +95,9 @@ def gap_text(gap: float | None) -> str:
     return number(gap and percent_at_most(gap), ".2f", "%")
 
 
-def violation_text(violation: Violation, edges: Sequence[str]) -> str:
+def violation_text(violation: Violation, horizon: Horizon) -> str:
     """With clock times where the manager must act on a hydrant or a pipe."""
-    values = {"name": violation.where, "time": span(edges, violation.period or 1)}
+    values = {"name": violation.where, "time": horizon.span(violation.period or 1)}
     values |= {"value": violation.value, "limit": violation.limit}  # type: ignore[dict-item]
     if violation.kind == Breach.PRESSURE:
         return _("{name} has {value:.2f} m at {time}, and needs {limit:g} m.", **values)
@@ -104,7 +106,7 @@ def violation_text(violation: Violation, edges: Sequence[str]) -> str:
     return say(violation.message)
 
 
-def broken_limits(result: Result, edges: Sequence[str], link: Link) -> list[Item]:
+def broken_limits(result: Result, horizon: Horizon, link: Link) -> list[Item]:
     network, items = result.district.network, []
     for violation in result.verdict.violations[:MOST_OF_A_KIND]:
         where, period = violation.where, violation.period
@@ -112,24 +114,26 @@ def broken_limits(result: Result, edges: Sequence[str], link: Link) -> list[Item
             href = link("/network", sector=network.sector_of(where), node=where, period=period)
         elif violation.kind == Breach.VELOCITY:
             href = link("/network", sector=pipe_sectors(network)[network.link_index[where]], pipe=where, period=period)
+        elif violation.kind == Breach.REQUEST:
+            href = link("/schedule", **request_query(result.district.request_of.get(where) or Request(where)))
         else:
-            href = link("/schedule", hydrant=where) if violation.kind == Breach.REQUEST else link("/solve")
-        items.append(Item("bad", violation_text(violation, edges), href))
+            href = link("/solve")
+        items.append(Item("bad", violation_text(violation, horizon), href))
     return items + _more("bad", len(result.verdict.violations), link("/hydraulics"))
 
 
-def attention(result: Result, edges: Sequence[str], link: Link) -> Iterator[Item]:
+def attention(result: Result, horizon: Horizon, link: Link) -> Iterator[Item]:
     """The gravest first."""
-    yield from broken_limits(result, edges, link)
-    for hydrant in result.unserved[:MOST_OF_A_KIND]:
-        yield Item("warning", _("{name} is not served. See why.", name=hydrant), link("/planning/why", hydrant=hydrant))
+    yield from broken_limits(result, horizon, link)
+    requests = result.district.request_of
+    for id in result.unserved[:MOST_OF_A_KIND]:
+        why = link("/planning/why", **request_query(requests[id]))
+        yield Item("warning", _("{name} is not served. See why.", name=id), why)
     yield from _more("warning", len(result.unserved), link("/planning"))
-    for hydrant in result.verdict.shortened[:MOST_OF_A_KIND]:
-        given, asked = result.turns[hydrant].duration, result.district.request_of[hydrant].duration
-        text = _(
-            "{name} gets {given} of the {asked} periods that it asked for.", name=hydrant, given=given, asked=asked
-        )
-        yield Item("warning", text, link("/planning/why", hydrant=hydrant))
+    for id in result.verdict.shortened[:MOST_OF_A_KIND]:
+        given, asked = result.turns[id].duration, requests[id].duration
+        text = _("{name} gets {given} of the {asked} periods that it asked for.", name=id, given=given, asked=asked)
+        yield Item("warning", text, link("/planning/why", **request_query(requests[id])))
     yield from _more("warning", len(result.verdict.shortened), link("/schedule", show="shortened"))
     if result.closed_pipes:
         text = _("This schedule holds only with these pipes shut: {pipes}.", pipes=result.closed_pipes)

@@ -1,38 +1,30 @@
-"""Who irrigates when: the whole district in blocks, or hydrant by hydrant."""
+"""Who irrigates when: the whole district in blocks, or request by request."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import plotly.graph_objects as go
 
-from irrigation.dashboard.address import address
-from irrigation.dashboard.figures.style import (
-    GRID,
-    INK,
-    WATER,
-    clock_axis,
-    figure,
-    plain,
-    row_axis,
-    row_margin,
-    span,
-)
+from irrigation.dashboard.address import address, request_query
+from irrigation.dashboard.figures.style import GRID, INK, WATER, clock_axis, figure, plain, row_axis, row_margin
 from irrigation.dashboard.translations import _, say
-from irrigation.district import Turn
+from irrigation.district.horizon import Horizon
 from irrigation.language import counted
-from irrigation.scheduling import Result
+from irrigation.scheduling.timetable import Pulse, Row
 
+BAND, WIDE_LANE, LANE_GAP = 0.8, 0.52, 0.03  # shares of a row's height
 ROW_PX = 22
 MOST_LETTERS = 20  # of a name on a bar
-PINNED, MARKED, LONGER, UNSERVED = "#12384a", "#f5c04a", "#c5d5dc", "#fdecea"
+PINNED, MARKED, LESS_COMMON, UNSERVED = "#12384a", "#f5c04a", "#c5d5dc", "#fdecea"
 
 
 class _Bar(NamedTuple):
-    row: float
-    turn: Turn
+    y: float
+    offset: float
+    length: float
     thickness: float
     colour: str
     label: str
@@ -40,91 +32,68 @@ class _Bar(NamedTuple):
     link: str
 
 
-def hydrants_in_order(result: Result, sector: str) -> list[str]:
-    """A sector's requests by start, with the unserved first so that they are seen."""
-    network, never = result.district.network, Turn(0, 0)
-    asked = [request.hydrant for request in result.district.requests if network.sector_of(request.hydrant) == sector]
-    return sorted(asked, key=lambda h: (result.turns.get(h, never).start, result.turns.get(h, never).duration, h))
+def in_opening_order(rows: Iterable[Row]) -> list[Row]:
+    """The unserved come first, so that they are seen."""
+    return sorted(rows, key=lambda row: ([(pulse.offset, pulse.length) for pulse in row.pulses], row.hydrant))
 
 
-def largest_group(result: Result) -> int:
-    """The most hydrants of one sector that share a turn."""
-    return max((max(group.values()) for group in _groups(result).values()), default=1)
+def largest_group(rows: Iterable[Row]) -> int:
+    """The most requests of one sector that open and close together."""
+    return max((max(group.values()) for group in _groups(rows).values()), default=1)
 
 
-def district_gantt(
-    result: Result, edges: Sequence[str], sectors: Sequence[str] | None = None, largest: int | None = None
-) -> go.Figure:
-    """A band for each sector, and in it a bar for each group of hydrants that open and close together."""
-    sectors = result.district.network.sectors if sectors is None else sectors
-    groups, largest, bars = _groups(result), largest or largest_group(result), []
-    for row, sector in enumerate(sectors):
+def district_gantt(rows: Sequence[Row], horizon: Horizon, sectors: Sequence[str], largest: int = 0) -> go.Figure:
+    """A band for each sector, and in it a bar for each group of requests that open and close together."""
+    groups, largest, bars = _groups(rows), largest or largest_group(rows), []
+    for at, sector in enumerate(sectors):
         lanes = _lanes(groups[sector])
-        first = 0.8 if len(lanes) == 1 else 0.52  # the most common turns get the wide lane
-        other = (0.8 - first) / max(len(lanes) - 1, 1)
+        first = BAND if len(lanes) == 1 else WIDE_LANE  # the most common turns get the wide lane
+        other = (BAND - first) / max(len(lanes) - 1, 1)
         for index, lane in enumerate(lanes):
-            top, thickness = (0.0, first) if index == 0 else (first + (index - 1) * other, other)
-            for turn in lane:
-                count = groups[sector][turn]
-                many = say(counted("{n:,} hydrant", "{n:,} hydrants", count))
-                hover = f"{plain(sector)} · {span(edges, turn.start, turn.duration)}<br>{many}"
-                colour = _shade(count / largest) if index == 0 else LONGER
-                link = address("/schedule", sector=sector, period=turn.start)
-                label = str(count) if index == 0 else ""
-                bars.append(
-                    _Bar(
-                        row - 0.4 + top + thickness / 2,
-                        turn,
-                        max(thickness - 0.03, thickness / 2),
-                        colour,
-                        label,
-                        hover,
-                        link,
-                    )
-                )
-    return _gantt(bars, sectors, edges, row_px=min(max(560 // max(len(sectors), 1), 38), 90), ruled=True)
+            top, height = (0.0, first) if index == 0 else (first + (index - 1) * other, other)
+            y, thickness = at - BAND / 2 + top + height / 2, max(height - LANE_GAP, height / 2)
+            for pulse in lane:
+                count = groups[sector][pulse]
+                hover = f"{plain(sector)} · {pulse.times}<br>{say(counted('{n:,} hydrant', '{n:,} hydrants', count))}"
+                colour, label = (_shade(count / largest), str(count)) if index == 0 else (LESS_COMMON, "")
+                link = address("/schedule", sector=sector, period=pulse.periods.start)
+                bars.append(_Bar(y, pulse.offset, pulse.length, thickness, colour, label, hover, link))
+    return _gantt(bars, sectors, horizon, row_px=min(max(560 // max(len(sectors), 1), 38), 90), ruled=True)
 
 
-def hydrant_gantt(
-    result: Result, edges: Sequence[str], hydrants: Sequence[str], marked: Collection[str] = ()
-) -> go.Figure:
-    """A row for each hydrant. `marked` ones stand out."""
-    district, bars = result.district, []
-    for row, hydrant in enumerate(hydrants):
-        request, turn = district.request_of.get(hydrant), result.turns.get(hydrant)
-        if request is None:
-            continue
-        owner = plain(district.network.node(hydrant).owner)
-        link = address("/schedule", sector=district.network.sector_of(hydrant), hydrant=hydrant)
-        if turn is None:
-            hover = f"{plain(hydrant)} {owner}<br>{_('Not served')}"
-            bars.append(_Bar(row, Turn(1, len(edges) - 1), 0.8, UNSERVED, _("Not served"), hover, link))
-            continue
-        flow = _("{flow:,.1f} l/s", flow=district.hydrant_flow_lps(hydrant))
-        hover = f"{plain(hydrant)} {owner}<br>{span(edges, turn.start, turn.duration)} · {flow}"
-        pinned = request.fixed_start is not None
-        colour = MARKED if hydrant in marked else PINNED if pinned else WATER
-        label = _("Pinned") if pinned else plain(district.network.node(hydrant).owner[:MOST_LETTERS])
-        bars.append(_Bar(row, turn, 0.8, colour, label, hover, link))
-    return _gantt(bars, hydrants, edges, row_px=ROW_PX, ruled=False)
+def request_gantt(rows: Sequence[Row], horizon: Horizon, marked: Row | None = None) -> go.Figure:
+    """A line for each request. The `marked` one stands out."""
+    bars = []
+    for y, row in enumerate(rows):
+        who = f"{plain(row.hydrant)} {plain(row.owner)}<br>"
+        link = address("/schedule", sector=row.sector, **request_query(row.request))
+        if not row.pulses:
+            bars.append(_Bar(y, 0, horizon.periods, BAND, UNSERVED, _("Not served"), who + _("Not served"), link))
+        hover = f"{who}{row.times} · {_('{flow:,.1f} l/s', flow=row.flow_lps)}"
+        pinned = row.request.fixed_start is not None
+        colour = MARKED if row is marked else PINNED if pinned else WATER
+        label = _("Pinned") if pinned else plain(row.owner[:MOST_LETTERS])
+        bars += [_Bar(y, pulse.offset, pulse.length, BAND, colour, label, hover, link) for pulse in row.pulses]
+    return _gantt(bars, [row.hydrant for row in rows], horizon, row_px=ROW_PX, ruled=False)
 
 
-def _groups(result: Result) -> dict[str, Counter[Turn]]:
-    groups: dict[str, Counter[Turn]] = defaultdict(Counter)
-    for hydrant, turn in result.turns.items():
-        groups[result.district.network.sector_of(hydrant)][turn] += 1
+def _groups(rows: Iterable[Row]) -> dict[str, Counter[Pulse]]:
+    groups: dict[str, Counter[Pulse]] = defaultdict(Counter)
+    for row in rows:
+        for pulse in row.pulses:
+            groups[row.sector][pulse] += 1
     return groups
 
 
-def _lanes(turns: Counter[Turn]) -> list[list[Turn]]:
-    """Share turns out among rows in which none overlap, the most common first."""
-    lanes: list[tuple[set[int], list[Turn]]] = []
-    for turn in sorted(turns, key=lambda turn: (-turns[turn], turn.duration, turn.start)):
-        lane = next((lane for lane in lanes if lane[0].isdisjoint(turn.periods)), None)
+def _lanes(pulses: Counter[Pulse]) -> list[list[Pulse]]:
+    """Share pulses out among lanes in which none overlap, the most common first."""
+    lanes: list[tuple[set[int], list[Pulse]]] = []
+    for pulse in sorted(pulses, key=lambda pulse: (-pulses[pulse], pulse.length, pulse.offset)):
+        lane = next((lane for lane in lanes if lane[0].isdisjoint(pulse.periods)), None)
         if lane is None:
             lanes.append(lane := (set(), []))
-        lane[0].update(turn.periods)
-        lane[1].append(turn)
+        lane[0].update(pulse.periods)
+        lane[1].append(pulse)
     return [lane for _taken, lane in lanes]
 
 
@@ -133,13 +102,13 @@ def _shade(share: float) -> str:
     return "rgb({},{},{})".format(*(round(a + (b - a) * share) for a, b in zip(pale, dark, strict=True)))
 
 
-def _gantt(bars: list[_Bar], rows: Sequence[str], edges: Sequence[str], *, row_px: int, ruled: bool) -> go.Figure:
-    inset = 0.002 * len(edges)
+def _gantt(bars: list[_Bar], rows: Sequence[str], horizon: Horizon, *, row_px: int, ruled: bool) -> go.Figure:
+    inset = 0.002 * (horizon.periods + 1)  # keeps neighbouring bars apart
     trace = go.Bar(
         orientation="h",
-        y=[bar.row for bar in bars],
-        base=[bar.turn.start - 1 + inset for bar in bars],
-        x=[bar.turn.duration - 2 * inset for bar in bars],
+        y=[bar.y for bar in bars],
+        base=[bar.offset + inset for bar in bars],
+        x=[bar.length - 2 * inset for bar in bars],
         width=[bar.thickness for bar in bars],
         marker={"color": [bar.colour for bar in bars], "cornerradius": 3, "line": {"width": 0}},
         text=[bar.label for bar in bars],
@@ -159,6 +128,6 @@ def _gantt(bars: list[_Bar], rows: Sequence[str], edges: Sequence[str], *, row_p
         margin=row_margin(rows),
         barmode="overlay",
         hovermode="closest",
-        xaxis=clock_axis(edges, side="top", showgrid=True),
+        xaxis=clock_axis(horizon, side="top", showgrid=True),
         yaxis=row_axis(rows, **(rules if ruled else {})),
     )

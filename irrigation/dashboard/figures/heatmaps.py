@@ -11,14 +11,16 @@ import plotly.graph_objects as go
 from numpy.typing import NDArray
 
 from irrigation.dashboard.address import address
-from irrigation.dashboard.figures.style import BROKEN_TO_SAFE, clock_axis, figure, plain, row_axis, row_margin, span
+from irrigation.dashboard.figures.style import BROKEN_TO_SAFE, clock_axis, figure, plain, row_axis, row_margin
 from irrigation.dashboard.translations import _, number
 from irrigation.district import Network, NodeKind
+from irrigation.district.horizon import Horizon
 from irrigation.hydraulics.judge import TOLERANCE
 from irrigation.scheduling import Result
 
 Quantity = Literal["pressure", "velocity"]
 ROW_PX = 22
+MOST_LABELLED_PERIODS = 12
 PRESSURE_REACH_M = 10.0  # from the limit to either end of the colour scale
 
 
@@ -98,12 +100,12 @@ def pipe_sectors(network: Network) -> list[str]:
     ]
 
 
-def heatmap(readings: Readings, edges: Sequence[str], *, of_sectors: bool, reach: float | None = None) -> go.Figure:
+def heatmap(readings: Readings, horizon: Horizon, *, of_sectors: bool, reach: float | None = None) -> go.Figure:
     """The colour is the room left, so the limit sits at the middle of the scale whatever a hydrant's own is.
 
     A sector's cell links to that sector's rows, and any other cell to the map.
     """
-    reach, rows, periods = reach or readings.reach, range(len(readings.ids)), range(1, len(edges))
+    reach, rows, periods = reach or readings.reach, range(len(readings.ids)), horizon.all
     labels = [[readings.shown(value) for value in row] for row in readings.value.tolist()]
 
     def link(row: int, period: int) -> str:
@@ -115,18 +117,18 @@ def heatmap(readings: Readings, edges: Sequence[str], *, of_sectors: bool, reach
     off_the_step = np.where(slack < -TOLERANCE, np.minimum(slack, -reach / 100), np.maximum(slack, reach / 100))
     trace = go.Heatmap(
         z=np.round(off_the_step, 4).tolist(),
-        x=list(range(len(edges))),
+        x=list(range(horizon.periods + 1)),
         zmin=-reach,
         zmax=reach,
         colorscale=list(BROKEN_TO_SAFE),
         xgap=2,
         ygap=2,
         text=[[label.partition("\u00a0")[0] for label in row] for row in labels],
-        texttemplate="%{text}" if len(periods) <= 12 else None,
+        texttemplate="%{text}" if len(periods) <= MOST_LABELLED_PERIODS else None,
         textfont={"size": 11},
         hoverinfo="text",
         hovertext=[
-            [f"{plain(readings.ids[r])} · {span(edges, p)}<br>{labels[r][p - 1]}" for p in periods] for r in rows
+            [f"{plain(readings.ids[r])} · {horizon.span(p)}<br>{labels[r][p - 1]}" for p in periods] for r in rows
         ],
         customdata=[[link(row, period) for period in periods] for row in rows],
         colorbar={
@@ -145,6 +147,6 @@ def heatmap(readings: Readings, edges: Sequence[str], *, of_sectors: bool, reach
         [trace],
         height=96 + ROW_PX * max(len(rows), 2),
         margin=row_margin(readings.ids, b=56),
-        xaxis=clock_axis(edges, side="top", showgrid=False),
+        xaxis=clock_axis(horizon, side="top", showgrid=False),
         yaxis=row_axis(readings.ids),
     )

@@ -25,6 +25,8 @@ PALETTE = ("#a50026", "#f46d43", "#f5c04a", "#74add1", "#3661a5", "#c3ccd2")  # 
 IDLE = len(PALETTE) - 1
 MARGIN_STEPS_M = (-TOLERANCE, 1.0, 5.0, 10.0)
 VELOCITY_STEPS = (0.95, 0.75, 0.4)  # shares of the limit
+STILL_MS = 1e-4
+TRUNK_MM, MAIN_MM = 400, 200  # pipes this wide are drawn thicker
 SPACING = 22.0  # map units for each node, so that marks keep their size whatever the coordinates' unit
 
 
@@ -121,7 +123,7 @@ def _ends(network: Network, link: int) -> tuple[int, int]:
 
 
 def _bore(diameter_mm: float) -> str:
-    return "trunk" if diameter_mm >= 400 else "main" if diameter_mm >= 200 else ""
+    return "trunk" if diameter_mm >= TRUNK_MM else "main" if diameter_mm >= MAIN_MM else ""
 
 
 def _node_shades(result: Result) -> NDArray[np.int64]:
@@ -134,7 +136,8 @@ def _node_shades(result: Result) -> NDArray[np.int64]:
 
 def _link_shades(result: Result) -> NDArray[np.int64]:
     limit, velocity = result.district.settings.max_velocity_ms, result.verdict.velocity_ms
-    return np.digitize(velocity, [limit + TOLERANCE, *(limit * share for share in VELOCITY_STEPS), 1e-4], right=True)
+    steps = [limit + TOLERANCE, *(limit * share for share in VELOCITY_STEPS), STILL_MS]
+    return np.digitize(velocity, steps, right=True)
 
 
 def _digits(table: NDArray[Any]) -> list[str]:

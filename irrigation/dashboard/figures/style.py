@@ -10,6 +10,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from irrigation.dashboard.translations import language
+from irrigation.district.horizon import Horizon
 
 FONT = "Inter, system-ui, sans-serif"
 INK, MUTED, GRID = "#1c2b33", "#5b6b75", "#e7ecef"
@@ -61,14 +62,14 @@ def figure(traces: Sequence[Any], *, height: int, **layout: Any) -> go.Figure:
     return go.Figure(list(traces), {"template": template, "height": height, "separators": separators, **layout})
 
 
-def clock_ticks(edges: Sequence[str]) -> list[int]:
-    return list(range(0, len(edges), math.ceil((len(edges) - 1) / MOST_CLOCK_TICKS)))
+def clock_ticks(horizon: Horizon) -> list[int]:
+    return list(range(0, horizon.periods + 1, math.ceil(horizon.periods / MOST_CLOCK_TICKS)))
 
 
-def clock_axis(edges: Sequence[str], **more: Any) -> dict[str, Any]:
+def clock_axis(horizon: Horizon, **more: Any) -> dict[str, Any]:
     """An axis on which period p runs from p − 1 to p."""
-    ticks = clock_ticks(edges)
-    return {"range": [0, len(edges) - 1], "tickvals": ticks, "ticktext": [edges[tick] for tick in ticks], **more}
+    ticks, times = clock_ticks(horizon), horizon.clock_times
+    return {"range": [0, horizon.periods], "tickvals": ticks, "ticktext": [times[tick] for tick in ticks], **more}
 
 
 def row_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
@@ -81,9 +82,3 @@ def row_margin(names: Sequence[str], **more: int) -> dict[str, int]:
     """Room for the rows' names, and for clock times on top. Plotly would find it too, but by drawing all twice."""
     letters = min(max(map(len, names), default=0), MOST_LETTERS_GUESSED)
     return {"l": 20 + LETTER_PX * letters, "r": 30, "t": 36, **more}
-
-
-def span(edges: Sequence[str], start: int, duration: int = 1) -> str:
-    """The clock times of `duration` periods from period `start`."""
-    last = len(edges) - 1
-    return f"{edges[min(max(start - 1, 0), last)]}–{edges[min(max(start - 1 + duration, 0), last)]}"

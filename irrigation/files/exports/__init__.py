@@ -12,13 +12,14 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from irrigation.district import InputError, Problem
-from irrigation.files import clock
-from irrigation.files.exports.report import Reasons, Report, require_valid
+from irrigation.files.exports.report import MOST_LETTERS_IN_A_FILE_NAME, Reasons, Report, require_valid
 from irrigation.files.tables.output import XLSX
 from irrigation.language import Message
 from irrigation.scheduling import Result
 
 __all__ = ["FORMATS", "Export", "Format", "export"]
+
+FORMATS_WITH_REASONS = frozenset(("pdf", "xlsx", "csv"))
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def export(
     """Raise InputError for a format that is unknown, or that needs a valid schedule and has none.
 
     `day` defaults to today in the district. `hydrant` or `owner` keeps only those turns, in all but the network
-    formats. `reasons` gives an unserved hydrant's reason and remedy.
+    formats. `reasons` gives an unserved request's reason and remedy, by its id.
     """
     if format not in FORMATS:
         cause = Message('"{name}" is not a format; choose from {choices}.', name=format, choices=list(FORMATS))
@@ -82,9 +83,8 @@ def export(
     chosen = FORMATS[format]
     if chosen.needs_valid:
         require_valid(result)
-    report = Report(
-        result, day or clock.today(result.district.settings), language, hydrant or None, owner or None, reasons or {}
-    )
+    day = day or result.district.horizon.today()
+    report = Report(result, day, language, hydrant or None, owner or None, reasons or {})
     if not report.rows and (hydrant or owner):
         raise InputError([Problem(Message('There is no request for "{name}".', name=hydrant or owner))])
     module, function = chosen.writer.split(":")
@@ -96,4 +96,4 @@ def export(
 
 def file_name_part(text: str) -> str:
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return re.sub(r"[^A-Za-z0-9]+", "-", plain)[:60].strip("-")
+    return re.sub(r"[^A-Za-z0-9]+", "-", plain)[:MOST_LETTERS_IN_A_FILE_NAME].strip("-")

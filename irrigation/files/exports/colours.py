@@ -1,6 +1,7 @@
 """Shared by the pictures and the workbook. They differ in grey print too, and no meaning rests on colour alone."""
 
-from irrigation.files.exports.report import Report, Row
+from irrigation.files.exports.report import Report
+from irrigation.scheduling.timetable import Row
 
 INK = "#1B2733"
 FAINT_INK = "#5B6875"

@@ -6,18 +6,20 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from irrigation.files import clock
 from irrigation.files.exports import colours
 from irrigation.files.exports.drawing import Drawing
 from irrigation.files.exports.lettering import printable, width_of
-from irrigation.files.exports.report import Report, Row
+from irrigation.files.exports.report import Report
 from irrigation.language import Message, counted, format_number
+from irrigation.scheduling.timetable import Row
 
 LINE_HEIGHT = 11.0
 TEXT_SIZE = 8.0
 HEADING_HEIGHT = 14.0
 GAP = 6.0
 FLOW_WIDTH = 24.0
+BASELINE = 8.3  # of the text, below the top of its line
+LEAST_RULE_SPACING, LEAST_TIME_SPACING = 4, 23
 
 
 class SectorLine(NamedTuple):
@@ -71,14 +73,14 @@ class PanelPainter:
 
     @property
     def period_width(self) -> float:
-        return (self.width - self.chart_left) / self.report.settings.periods
+        return (self.width - self.chart_left) / self.report.horizon.periods
 
     def paint(self, drawing: Drawing, panel: Panel, x: float, y: float) -> None:
         self._heading(drawing, x, y)
         top = y + HEADING_HEIGHT
         for at in range(0, len(panel), 2):
             drawing.box(x, top + at * LINE_HEIGHT, self.width, LINE_HEIGHT, colours.STRIPE)
-        for period in range(0, self.report.settings.periods + 1, math.ceil(4 / self.period_width)):
+        for period in range(0, self.report.horizon.periods + 1, math.ceil(LEAST_RULE_SPACING / self.period_width)):
             left = x + self.chart_left + period * self.period_width
             drawing.box(left - 0.25, top - 2, 0.5, len(panel) * LINE_HEIGHT + 2, colours.RULE)
         for at, line in enumerate(panel):
@@ -90,30 +92,29 @@ class PanelPainter:
     def _heading(self, drawing: Drawing, x: float, y: float) -> None:
         headings = [self.report.say(text) for text in (Message("Hydrant"), Message("Owner"), Message("Turn"))]
         self._columns(drawing, x, y + 1, headings, "l/s", colours.FAINT_INK, bold=True)
-        needed = math.ceil(23 / self.period_width)
+        needed = math.ceil(LEAST_TIME_SPACING / self.period_width)
         step = next((step for step in (1, 2, 3, 4, 6, 8, 12) if step >= needed), needed)
-        for at, moment in list(enumerate(clock.boundaries(self.report.settings, self.report.day)))[::step]:
+        for at, time in list(enumerate(self.report.horizon.clock_times))[::step]:
             left = x + self.chart_left + at * self.period_width
-            drawing.label(left + 3 * (at == 0), y + 9.3, f"{moment:%H:%M}", 24, 6.5, colours.FAINT_INK, anchor="middle")
+            drawing.label(left + 3 * (at == 0), y + 9.3, time, 24, 6.5, colours.FAINT_INK, anchor="middle")
 
     def _sector(self, drawing: Drawing, line: SectorLine, x: float, y: float) -> None:
         name = Message("Sector {sector}", sector=line.sector)
         count = counted("{n:,} request", "{n:,} requests", len(self.report.sectors[line.sector]))
         text = f"{self.report.say(name)} · {self.report.say(Message('continued') if line.continued else count)}"
         drawing.box(x, y, self.width + 0.25, LINE_HEIGHT, colours.BAND)
-        drawing.label(x + 3, y + 8.3, text, self.width - 6, TEXT_SIZE, colours.INK, bold=True)
+        drawing.label(x + 3, y + BASELINE, text, self.width - 6, TEXT_SIZE, colours.INK, bold=True)
         if not line.continued:
             drawing.bookmarks.append(self.report.say(name))
 
     def _row(self, drawing: Drawing, row: Row, x: float, y: float) -> None:
-        report, periods = self.report, self.report.settings.periods
+        report, periods = self.report, self.report.horizon.periods
         flow = format_number(row.flow_lps, ",.1f", report.language)
-        self._columns(
-            drawing, x, y, [row.hydrant, row.owner, report.hours(row)], flow, colours.INK if row.turn else colours.ALARM
-        )
-        if row.turn and row.turn.start <= periods:
-            left = x + self.chart_left + (row.turn.start - 1) * self.period_width
-            width = min(row.turn.duration, periods - row.turn.start + 1) * self.period_width
+        ink = colours.INK if row.pulses else colours.ALARM
+        self._columns(drawing, x, y, [row.hydrant, row.owner, report.hours(row)], flow, ink)
+        for pulse in (pulse for pulse in row.pulses if pulse.offset < periods):
+            left = x + self.chart_left + pulse.offset * self.period_width
+            width = min(pulse.length, periods - pulse.offset) * self.period_width
             drawing.box(left, y + 1.75, width, LINE_HEIGHT - 3.5, colours.bar_colour(report, row))
 
     def _columns(
@@ -122,6 +123,6 @@ class PanelPainter:
         left = x + 3
         for text, width in zip(texts, (self.hydrant_width, self.owner_width, self.time_width), strict=True):
             if width:
-                drawing.label(left, y + 8.3, text, width - GAP + 0.01, TEXT_SIZE, colour, bold)
+                drawing.label(left, y + BASELINE, text, width - GAP + 0.01, TEXT_SIZE, colour, bold)
             left += width
-        drawing.label(left + FLOW_WIDTH - 3, y + 8.3, flow, FLOW_WIDTH, TEXT_SIZE, colour, bold, anchor="end")
+        drawing.label(left + FLOW_WIDTH - 3, y + BASELINE, flow, FLOW_WIDTH, TEXT_SIZE, colour, bold, anchor="end")

@@ -1,16 +1,17 @@
-"""The schedule as rows: one for each request, or one for each order to a valve."""
+"""The schedule as rows: one for each pulse or unserved request, or one for each order to a valve."""
 
 from __future__ import annotations
 
+import math
 from datetime import UTC
-from typing import Any
 
-from irrigation.files.exports.report import Report
+from irrigation.files.exports.report import Report, status_of
 from irrigation.files.tables.fields import fields_of
 from irrigation.files.tables.output import Rows, csv_bytes
 from irrigation.files.tables.schedule import ACTIONS
 from irrigation.files.tables.vocabulary import word_for
 from irrigation.language import Message
+from irrigation.scheduling.timetable import Row
 
 # Headers are part of the file format, so they are spelled here and not in the translations.
 HEADERS = {
@@ -43,54 +44,59 @@ def write_schedule(report: Report) -> bytes:
 
 def schedule_rows(report: Report, language: str) -> Rows:
     """`language` is that of the headers and the statuses. An unserved request has no start."""
-    district, valid = report.result.district, report.result.valid
-    rows: list[Any] = [_headers(SCHEDULE_COLUMNS, language)]
-    for row in report.rows:
-        turn = row.turn
-        rows.append(
-            (
-                row.hydrant,
-                turn.start if turn else None,
-                (turn or row.request).duration,
-                row.opens,
-                row.closes,
-                (row.status if valid else Message("NOT VALID")).render(language),
-                row.sector,
-                row.owner,
-                round(row.flow_lps, 4),
-                round(row.volume_m3, 2),
-                None if row.pressure_m is None else round(row.pressure_m, 2),
-                round(district.priority_of(row.request, turn), 6) if turn else None,
-                *report.why(row.hydrant),
-            )
+    valid = report.result.valid
+    rows = [
+        (
+            row.hydrant,
+            row.start_period,
+            row.duration,
+            pulse and pulse.opens,
+            pulse and pulse.closes,
+            (status_of(row) if valid else Message("NOT VALID")).render(language),
+            row.sector,
+            row.owner,
+            round(row.flow_lps, 4),
+            round(row.volume_m3 / max(len(row.pulses), 1), 2),
+            _lowest_pressure_m(report, row),
+            row.priority and round(row.priority, 6),
+            *report.why(row),
         )
-    return rows
+        for row in report.rows
+        for pulse in row.pulses or (None,)
+    ]
+    return [_headers(SCHEDULE_COLUMNS, language), *rows]
+
+
+def _lowest_pressure_m(report: Report, row: Row) -> float | None:
+    pressures = report.result.verdict.pressure_m[report.result.district.network.node_index[row.hydrant]].tolist()
+    while_open = (pressures[period - 1] for period in row.open_periods(report.horizon))
+    return min((round(pressure, 2) for pressure in while_open if not math.isnan(pressure)), default=None)
 
 
 def write_scada(report: Report) -> bytes:
     """In time order. At one moment valves close before others open, so that no limit is passed in between."""
     orders = [
-        (period, action == "open", moment, action, row)
+        (moment.astimezone(UTC), action == "open", moment, action, period, row)
         for rows in report.sectors.values()
         for row in rows
-        if row.turn and row.opens and row.closes
-        for period, moment, action in (
-            (row.turn.start, row.opens, "open"),
-            (row.turn.periods.stop, row.closes, "close"),
+        for pulse in row.pulses
+        for moment, action, period in (
+            (pulse.opens, "open", pulse.periods.start),
+            (pulse.closes, "close", pulse.periods.stop),
         )
     ]
     orders.sort(key=lambda order: order[:2])
     rows = [
         (
             moment,
-            f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}",
+            f"{in_utc:%Y-%m-%dT%H:%M:%SZ}",
             word_for(action, ACTIONS, report.language),
             row.hydrant,
             row.sector,
             round(row.flow_lps, 4),
             period,
         )
-        for period, _, moment, action, row in orders
+        for in_utc, _, moment, action, period, row in orders
     ]
     return csv_bytes([_headers(SCADA_COLUMNS, report.language), *rows], report.language)
 

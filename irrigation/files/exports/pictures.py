@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 
-from irrigation.district import Turn
-from irrigation.files import clock
 from irrigation.files.exports import colours
 from irrigation.files.exports.drawing import Drawing, to_pdf, to_png, to_svg
 from irrigation.files.exports.gantt import HEADING_HEIGHT, LINE_HEIGHT, PanelPainter, SectorLine, split_into_panels
@@ -14,6 +12,7 @@ from irrigation.files.exports.report import Report
 from irrigation.language import Message, format_number
 
 PAGE_WIDTH, PAGE_HEIGHT = 841.89, 595.28  # A4, landscape
+POSTER_ASPECT = 1.4  # width to height
 MARGIN = 30.0
 GUTTER = 22.0
 TEXT_WIDTH = PAGE_WIDTH - 2 * MARGIN
@@ -21,6 +20,7 @@ PANEL_WIDTH = (TEXT_WIDTH - GUTTER) / 2
 BODY_TOP, BODY_BOTTOM = MARGIN + 36, PAGE_HEIGHT - MARGIN - 12
 NOTE_HEIGHT = 12.0
 MOST_PERIODS_IN_OVERVIEW = 24
+FEWEST_LINES_IN_A_PANEL = 5
 
 
 def write_pdf(report: Report) -> bytes:
@@ -37,21 +37,18 @@ def write_pdf(report: Report) -> bytes:
             if isinstance(line, SectorLine) and not line.continued
         }
         _write_overview(pages, first_panel)
-        pages.turn()
-    elif _lines_below(pages.y) < 5:
-        pages.turn()
+        pages.new_page()
+    elif _lines_below(pages.y) < FEWEST_LINES_IN_A_PANEL:
+        pages.new_page()
     else:
         panels = split_into_panels(report, _lines_below(BODY_TOP), (_lines_below(pages.y),) * 2)
     for at, panel in enumerate(panels):
         if at and at % 2 == 0:
-            pages.turn()
+            pages.new_page()
         painter.paint(pages.pages[-1], panel, MARGIN + at % 2 * (PANEL_WIDTH + GUTTER), pages.y)
-    if reasons := [
-        f"{row.hydrant}: {' '.join(filter(None, report.why(row.hydrant)))}"
-        for row in report.rows
-        if row.hydrant in report.reasons
-    ]:
-        pages.turn()
+    explained = (row for row in report.rows if row.id in report.reasons)
+    if reasons := [f"{row.hydrant}: {' '.join(filter(None, report.why(row)))}" for row in explained]:
+        pages.new_page()
         pages.write(report.say(Message("Left without water:")), bold=True)
         for reason in reasons:
             pages.write(reason)
@@ -71,7 +68,7 @@ def write_svg(report: Report) -> bytes:
 def poster(report: Report) -> Drawing:
     """As many panels side by side as give the shape of a sheet of paper."""
     lines = len(report.rows) + len(report.sectors)
-    columns = max(round(math.sqrt(1.4 * lines * LINE_HEIGHT / PANEL_WIDTH)), 1)
+    columns = max(round(math.sqrt(POSTER_ASPECT * lines * LINE_HEIGHT / PANEL_WIDTH)), 1)
     panels = split_into_panels(report, math.ceil(lines / columns) + 2)
     width = PANEL_WIDTH if len(panels) > 1 else TEXT_WIDTH
     drawing = Drawing(2 * MARGIN + len(panels) * (width + GUTTER) - GUTTER, 0)
@@ -93,9 +90,9 @@ class _Pages:
 
     def __init__(self, report: Report) -> None:
         self.report, self.pages = report, list[Drawing]()
-        self.turn()
+        self.new_page()
 
-    def turn(self) -> None:
+    def new_page(self) -> None:
         self.pages.append(Drawing(PAGE_WIDTH, PAGE_HEIGHT))
         _header(self.report, self.pages[-1])
         self.y = BODY_TOP
@@ -103,7 +100,7 @@ class _Pages:
     def take(self, height: float) -> float:
         """The top of the next free strip."""
         if self.y + height > BODY_BOTTOM:
-            self.turn()
+            self.new_page()
         self.y += height
         return self.y - height
 
@@ -134,8 +131,8 @@ def _header(report: Report, drawing: Drawing) -> None:
 
 def _footer(report: Report, drawing: Drawing, page: Message | None) -> None:
     y = drawing.height - MARGIN + 2
-    zone = Message("Clock times in {zone}", zone=report.settings.time_zone)
-    if "(+1)" in clock.turn_label(report.settings, report.day, Turn(1, report.settings.periods)):
+    zone = Message("Clock times in {zone}", zone=report.horizon.time_zone)
+    if report.horizon.passes_midnight:
         zone = Message("{zone}; (+1) is the next day", zone=zone)
     drawing.label(MARGIN, y, report.say(zone), 240, 7.5, colours.FAINT_INK)
     drawing.label(drawing.width - MARGIN, y, report.say(page), 150, 7.5, colours.FAINT_INK, anchor="end")
@@ -158,18 +155,10 @@ def _write_overview(pages: _Pages, first_panel: dict[str, int]) -> None:
     name_width, page_width = 110.0, 44.0
     cell = (TEXT_WIDTH - name_width - page_width) / len(total)
     step = math.ceil(len(total) / MOST_PERIODS_IN_OVERVIEW)
-    labels = clock.period_labels(report.settings, report.day)
+    labels = report.horizon.labels
     top = pages.take(height)
-    pages.pages[-1].label(
-        MARGIN + TEXT_WIDTH,
-        top + height - 4.5,
-        report.say(Message("Page")),
-        page_width,
-        8,
-        colours.FAINT_INK,
-        True,
-        "end",
-    )
+    right, heading = MARGIN + TEXT_WIDTH, report.say(Message("Page"))
+    pages.pages[-1].label(right, top + height - 4.5, heading, page_width, 8, colours.FAINT_INK, True, "end")
     for at, label in list(enumerate(labels))[::step]:
         text, x = label if cell > 55 else label[:5], MARGIN + name_width + (at + 0.5) * cell
         pages.pages[-1].label(x, top + height - 4.5, text, cell * step - 2, 8, colours.FAINT_INK, True, "middle")
@@ -190,12 +179,4 @@ def _write_overview(pages: _Pages, first_panel: dict[str, int]) -> None:
         if sector is not None:
             index.append((page, baseline, first_panel[sector] // 2))
     for page, baseline, pages_before in index:
-        page.label(
-            MARGIN + TEXT_WIDTH,
-            baseline,
-            str(len(pages.pages) + 1 + pages_before),
-            page_width,
-            9,
-            colours.INK,
-            anchor="end",
-        )
+        page.label(right, baseline, str(len(pages.pages) + 1 + pages_before), page_width, 9, colours.INK, anchor="end")

@@ -49,8 +49,9 @@ def summary_json(report: Report) -> bytes:
             for broken in verdict.violations
         ],
         "unserved_requests": [
-            dict(zip(("hydrant", "reason", "remedy"), (hydrant, *report.why(hydrant)), strict=True))
-            for hydrant in result.unserved
+            dict(zip(("hydrant", "reason", "remedy"), (row.hydrant, *report.why(row)), strict=True))
+            for row in report.rows
+            if not row.pulses
         ],
     }
     if result.method == "published":

@@ -6,7 +6,6 @@ import io
 import math
 from typing import Any
 
-from irrigation.files import clock
 from irrigation.files.exports import colours
 from irrigation.files.exports.lists import schedule_rows
 from irrigation.files.exports.report import Report
@@ -15,7 +14,8 @@ from irrigation.files.tables.output import Rows, add_sheet, new_workbook, write_
 from irrigation.files.writing import district_tables, sheet_title
 from irrigation.language import Message
 
-A4 = 9
+A4 = 9  # Excel's number for the paper size
+MOST_PERIODS_IN_PORTRAIT = 6
 
 
 def write_workbook(report: Report) -> bytes:
@@ -39,10 +39,10 @@ def write_workbook(report: Report) -> bytes:
 
 def _add_gantt(workbook: Any, title: str, report: Report) -> None:
     """An open period's cell is coloured, and holds the hydrant's flow."""
-    say, periods = report.say, report.settings.periods
+    say, periods = report.say, report.horizon.periods
     rows = [row for rows in report.sectors.values() for row in rows]
     headings = (Message("Hydrant"), Message("Sector"), Message("Owner"), Message("Turn"))
-    header = [*map(say, headings), *clock.period_labels(report.settings, report.day)]
+    header = [*map(say, headings), *report.horizon.labels]
     notes = [say(note) for note in report.notes]
     top = 4 + len(notes)
     table = [(row.hydrant, row.sector, row.owner, report.hours(row), *[None] * periods) for row in rows]
@@ -62,16 +62,16 @@ def _add_gantt(workbook: Any, title: str, report: Report) -> None:
     inks = {colours.SERVED: colours.WHITE, colours.SHORTENED: colours.INK, colours.ALARM: colours.WHITE}
     styles = {fill: workbook.add_format(bar | {"bg_color": fill, "font_color": ink}) for fill, ink in inks.items()}
     for at, row in enumerate(rows, top + 1):
-        if row.turn is None:
+        if not row.pulses:
             write_text(sheet, at, len(headings) - 1, report.hours(row), alarm)
-        for period in row.periods_within(periods):
+        for period in row.open_periods(report.horizon):
             sheet.write_number(at, len(headings) + period - 1, row.flow_lps, styles[colours.bar_colour(report, row)])
 
     sheet.set_paper(A4)
     sheet.fit_to_pages(1, 0)
     sheet.repeat_rows(0, top)
     sheet.set_footer("&C&P / &N")
-    if periods > 6:
+    if periods > MOST_PERIODS_IN_PORTRAIT:
         sheet.set_landscape()
 
 
@@ -98,7 +98,7 @@ def _summary_rows(report: Report) -> Rows:
 
 
 def _by_period(report: Report, heading: Message, values: dict[str, Any]) -> Rows:
-    header = [report.say(heading), *clock.period_labels(report.settings, report.day)]
+    header = [report.say(heading), *report.horizon.labels]
     return [header, *([name, *map(_rounded, row.tolist())] for name, row in values.items())]
 
 

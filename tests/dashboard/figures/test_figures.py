@@ -3,15 +3,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from irrigation.dashboard.differences import differing_inputs, moved_hydrants
-from irrigation.dashboard.figures.gantt import district_gantt, hydrant_gantt
+from irrigation.dashboard.differences import differing_inputs, moved_requests
+from irrigation.dashboard.figures.gantt import district_gantt, request_gantt
 from irrigation.dashboard.figures.heatmaps import heatmap, pressures, velocities
 from irrigation.dashboard.figures.network_map import map_elements
 from irrigation.district import SolverSettings, Turn
 from irrigation.district.synthetic import generate_with_witness
 from irrigation.scheduling import Result
+from irrigation.scheduling.timetable import timetable
 
-EDGES = ["00:00", "04:00", "08:00", "12:00", "16:00", "20:00"]
+
+def rows_of(result):
+    return list(timetable(result.district, result.turns).values())
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +28,7 @@ def crowded(result):
 
 
 def test_the_district_gantt_counts_every_hydrant_once_in_bars_that_do_not_overlap(result):
-    bars = district_gantt(result, EDGES).data[0]
+    bars = district_gantt(rows_of(result), result.district.horizon, result.district.network.sectors).data[0]
     assert sum(int(text.split("<br>")[1].split()[0]) for text in bars.hovertext) == len(result.turns)
     boxes = list(zip(bars.base, bars.x, bars.y, bars.width, strict=True))
     for index, (start, length, row, width) in enumerate(boxes):
@@ -35,9 +38,9 @@ def test_the_district_gantt_counts_every_hydrant_once_in_bars_that_do_not_overla
 
 
 def test_a_hydrants_bar_spans_its_turn(result):
-    bars = hydrant_gantt(result, EDGES, list(result.turns)).data[0]
+    bars = request_gantt(rows_of(result), result.district.horizon).data[0]
     drawn = [Turn(round(start) + 1, round(length)) for start, length in zip(bars.base, bars.x, strict=True)]
-    assert drawn == list(result.turns.values())
+    assert drawn == [result.turns[request.id] for request in result.district.requests]
 
 
 def test_a_sectors_row_is_the_worst_of_its_hydrants(result):
@@ -50,7 +53,7 @@ def test_a_sectors_row_is_the_worst_of_its_hydrants(result):
 def test_heatmap_and_map_show_as_broken_just_what_the_judge_does(crowded, kind, readings):
     broken = {(found.where, found.period) for found in crowded.verdict.violations if found.kind == kind}
     rows = readings(crowded)
-    cells = np.argwhere(np.array(heatmap(rows, EDGES, of_sectors=False).data[0].z) < 0).tolist()
+    cells = np.argwhere(np.array(heatmap(rows, crowded.district.horizon, of_sectors=False).data[0].z) < 0).tolist()
     assert broken
     assert {(rows.ids[row], column + 1) for row, column in cells} == broken
     drawn = [e["data"] for e in map_elements(crowded, None, 1) if ("source" in e["data"]) == (kind == "velocity")]
@@ -75,4 +78,4 @@ def test_differences_name_what_changed_and_who_moved(result):
         ("Requests", ["90 in all", f"Removed: 1 ({district.requests[0].hydrant})"]),
     ]
     first, *rest = result.turns
-    assert moved_hydrants([result, Result(district, {name: result.turns[name] for name in rest})]) == [first]
+    assert moved_requests([result, Result(district, {name: result.turns[name] for name in rest})]) == [first]

@@ -1,0 +1,95 @@
+"""A schedule as the one table of rows that every export, figure and page draws from.
+
+A view finds a row by its request's id, and takes its times from its pulses, never from its turn.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from irrigation.district import District, Request, Schedule, Turn
+from irrigation.district.horizon import Horizon
+
+
+@dataclass(frozen=True)
+class Pulse:
+    """One opening of a valve."""
+
+    opens: datetime
+    closes: datetime
+    periods: range  # those that it touches
+    offset: float  # this and the length: on a chart's axis, in periods from the start of the day
+    length: float
+    times: str  # 22:00–02:00
+    dated_times: str  # 22:00–02:00 (+1)
+
+
+@dataclass(frozen=True)
+class Row:
+    """One request, and what it got."""
+
+    request: Request
+    turn: Turn | None
+    pulses: tuple[Pulse, ...]  # of equal length, in order; none if it is unserved
+    id: str
+    hydrant: str
+    sector: str
+    owner: str
+    flow_lps: float
+    volume_m3: float
+    priority: float | None
+    requested: bool  # a turn that nobody asked for makes the schedule invalid, and is shown all the same
+
+    @property
+    def is_shortened(self) -> bool:
+        return self.turn is not None and self.turn.duration < self.request.duration
+
+    @property
+    def start_period(self) -> int | None:
+        return self.turn.start if self.turn else None
+
+    @property
+    def duration(self) -> int:
+        """In periods: what it got or, if it is unserved, what it asked for."""
+        return (self.turn or self.request).duration
+
+    @property
+    def times(self) -> str:
+        return ", ".join(pulse.times for pulse in self.pulses)
+
+    @property
+    def dated_times(self) -> str:
+        return ", ".join(pulse.dated_times for pulse in self.pulses)
+
+    def open_periods(self, horizon: Horizon) -> list[int]:
+        return [period for pulse in self.pulses for period in pulse.periods if period in horizon.all]
+
+
+def timetable(district: District, turns: Schedule, day: date | None = None) -> dict[str, Row]:
+    """By request id, in the order of the requests. Without a day, the times are those of an ordinary one."""
+    horizon, network = district.horizon.on(day), district.network
+    pulses = {turn: _pulses(horizon, turn) for turn in set(turns.values())}
+    unasked = [Request(n, turns[n].duration) for n in turns if n not in district.request_of and n in network.node_index]
+
+    def row(request: Request, turn: Turn | None) -> Row:
+        return Row(
+            request,
+            turn,
+            pulses[turn] if turn else (),
+            request.id,
+            request.hydrant,
+            network.sector_of(request.hydrant),
+            district.owner_of(request),
+            district.flow_of(request),
+            district.volume_of(request, turn) if turn else 0.0,
+            district.priority_of(request, turn) if turn else None,
+            request.id in district.request_of,
+        )
+
+    return {request.id: row(request, turns.get(request.id)) for request in (*district.requests, *unasked)}
+
+
+def _pulses(horizon: Horizon, turn: Turn) -> tuple[Pulse, ...]:
+    labels = horizon.span(turn.start, turn.duration), horizon.turn_label(turn)
+    return (Pulse(*horizon.turn_times(turn), turn.periods, turn.start - 1, turn.duration, *labels),)
