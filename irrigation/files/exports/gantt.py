@@ -18,6 +18,7 @@ TEXT_SIZE = 8.0
 HEADING_HEIGHT = 14.0
 GAP = 6.0
 FLOW_WIDTH = 24.0
+MOST_MEASURED = 30  # the longest texts of a column, to find its width
 BASELINE = 8.3  # of the text, below the top of its line
 LEAST_RULE_SPACING, LEAST_TIME_SPACING = 4, 23
 
@@ -55,7 +56,7 @@ class PanelPainter:
     @classmethod
     def fitted(cls, report: Report, width: float) -> PanelPainter:
         def needed(texts: set[str], heading: Message, most: float) -> float:
-            longest = sorted(filter(None, texts), key=len)[-30:]
+            longest = sorted(filter(None, texts), key=lambda text: (len(text), text))[-MOST_MEASURED:]
             widths = [width_of(printable(text[:100]), TEXT_SIZE) for text in longest]
             return min(max(*widths, width_of(report.say(heading), TEXT_SIZE, True)), most) + GAP if widths else 0.0
 
