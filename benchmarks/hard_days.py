@@ -19,7 +19,7 @@ from benchmarks.measure import machine
 from irrigation import planning
 from irrigation.district import District, SolverSettings, Turn
 from irrigation.district.synthetic import generate
-from irrigation.hydraulics import judge
+from irrigation.rules import judge
 
 Row = tuple[str, str, bool]  # what was asked, what was measured, and whether the target is met
 TIME_LIMIT_S = SolverSettings().time_limit

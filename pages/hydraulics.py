@@ -24,8 +24,8 @@ from irrigation.dashboard.components.basics import (
 from irrigation.dashboard.figures.heatmaps import Readings, heatmap, pressures, velocities
 from irrigation.dashboard.translations import _, say
 from irrigation.dashboard.view import VIEW, View
-from irrigation.hydraulics.judge import TOLERANCE
 from irrigation.language import Message
+from irrigation.rules import TOLERANCE
 
 ROWS_IN_A_PAGE = 30
 MOST_LIMITING = 10
@@ -109,7 +109,7 @@ def closed_pipes(view: View) -> html.Div | None:
 )
 @on_click
 def verify_with_epanet(_clicks: int, data: dict[str, Any]) -> html.Div:
-    from irrigation.hydraulics.epanet import verify
+    from irrigation.rules.verification import verify
 
     result = View.of(data).solved
     found = verify(result.district, result.turns)

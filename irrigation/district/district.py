@@ -72,6 +72,16 @@ class District:
         """By request: what it draws while it is open."""
         return self.draw_lps[self.request_nodes]
 
+    @cached_property
+    def request_kw(self) -> NDArray[np.float64]:
+        """By request: the power that it takes from the pumps at the heads above it."""
+        return self.request_lps * self.kw_per_lps[self.request_nodes]
+
+    @cached_property
+    def period_cost_per_kw(self) -> NDArray[np.float64]:
+        """By period: what 1 kW costs."""
+        return np.array(self.horizon.each_period(self.settings.tariff_per_kwh, 0.0)) * self.horizon.period_hours
+
     def flow_of(self, request: Request) -> float:
         """In l/s."""
         return self.hydrant_flow_lps(request.hydrant)

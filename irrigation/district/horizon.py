@@ -7,6 +7,7 @@ Without a day, the times are those of an ordinary day.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
@@ -57,6 +58,11 @@ class Horizon:
         """Spell out a per-period setting, with `blank` where it says nothing."""
         spelled = values if len(values) > 1 else [*(values or [None])] * self.periods
         return [blank if value is None else value for value in spelled]
+
+    def limits_to_come(self, values: Sequence[float | None]) -> list[tuple[int, float]]:
+        """(period, limit) where a per-period setting gives one. A cap set at noon cannot bind the morning."""
+        limits = self.each_period(values, math.inf)
+        return [(period, limits[period - 1]) for period in self.to_come if limits[period - 1] < math.inf]
 
     def moment(self, period: int) -> datetime:
         """When a period starts; the one after the last gives the end. Compare or subtract moments in UTC."""

@@ -13,6 +13,7 @@ from irrigation.district import Formula, Link, LinkKind, Settings
 from irrigation.district.district import GRAVITY
 
 Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
 
 LAMINAR_REYNOLDS = 2000.0
 FOOT_M = 0.3048

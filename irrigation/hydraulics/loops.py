@@ -9,7 +9,7 @@ import numpy as np
 
 from irrigation.district import District, LinkStatus, Network, NodeKind
 from irrigation.hydraulics.friction import Floats
-from irrigation.hydraulics.state import simulate
+from irrigation.hydraulics.simulation import simulate
 
 
 def open_loops(district: District) -> tuple[District, tuple[str, ...]]:

@@ -8,13 +8,13 @@ from enum import StrEnum
 import numpy as np
 
 from irrigation.district import Request, Turn
-from irrigation.hydraulics import Breach
 from irrigation.language import Message
 from irrigation.planning.edits import find_request
 from irrigation.planning.obstacles import Allowances, Obstacle, Strained, cost_of, worth_of
 from irrigation.planning.probes import Probe, open_probe
 from irrigation.planning.unserved import Explanation, explain_unserved
 from irrigation.planning.wording import sentences, some_of
+from irrigation.rules import Breach
 from irrigation.scheduling.result import Result
 
 

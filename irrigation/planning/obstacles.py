@@ -10,12 +10,11 @@ import numpy as np
 
 from irrigation.district import Request, Turn
 from irrigation.district.district import DEFAULT_PUMP_EFFICIENCY, GRAVITY
-from irrigation.hydraulics import Breach
 from irrigation.hydraulics.friction import Floats
-from irrigation.hydraulics.judge import TOLERANCE
 from irrigation.language import Message
 from irrigation.planning.changes import Change, SetHeadPressure
 from irrigation.planning.probes import ALONE, NO_LIMIT_M, Probe, Strain
+from irrigation.rules import TOLERANCE, Breach
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ import numpy as np
 from irrigation.district import Turn
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
-from irrigation.hydraulics.judge import TOLERANCE
 from irrigation.planning.obstacles import Allowances
 from irrigation.planning.probes import ALONE, Flags, Probe, Strain, TreeProbe, open_probe
+from irrigation.rules import TOLERANCE
 
 # Work is counted in nodes simulated, so that the answers do not depend on the machine.
 WORK_FOR_ALL = 1_000_000

@@ -17,7 +17,8 @@ from irrigation.district import District, LinkKind, Schedule
 from irrigation.district.tree import Indices
 from irrigation.hydraulics import State, needs_epanet, simulate
 from irrigation.hydraulics.friction import Floats, Pipes
-from irrigation.hydraulics.judge import TOLERANCE, lacks_pressure
+from irrigation.rules import TOLERANCE
+from irrigation.rules.pressure import lacks_pressure
 
 ALONE = -1
 NO_LIMIT_M = 1e9

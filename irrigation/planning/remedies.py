@@ -10,8 +10,6 @@ from functools import cached_property
 import numpy as np
 
 from irrigation.district import District, LinkKind, NodeKind, Turn
-from irrigation.hydraulics import Breach, judge
-from irrigation.hydraulics.judge import TOLERANCE
 from irrigation.language import Message
 from irrigation.planning.changes import (
     AcceptPressure,
@@ -25,6 +23,7 @@ from irrigation.planning.obstacles import Obstacle
 from irrigation.planning.probes import ALONE, Probe, Strain, TreeProbe
 from irrigation.planning.sizes import PipeSizes
 from irrigation.planning.wording import all_of
+from irrigation.rules import TOLERANCE, Breach, judge
 from irrigation.scheduling.result import Result
 
 EASY_RISE_M = 3.0  # up to this, turning a sector head up is less trouble than laying a pipe

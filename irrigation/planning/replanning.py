@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Unpack
 
 from irrigation.district import Baseline, District, Schedule, Turn
-from irrigation.hydraulics import judge, needs_epanet
+from irrigation.hydraulics import needs_epanet
 from irrigation.hydraulics.friction import Floats
 from irrigation.language import Message
 from irrigation.planning.changes import Change, apply_changes
@@ -21,6 +21,7 @@ from irrigation.planning.study import (
     joined_sectors,
     require_valid,
 )
+from irrigation.rules import judge
 from irrigation.scheduling.result import Result
 
 REPLAN_TIME_LIMIT_S = 0.7  # on a tree; someone is waiting at a valve

@@ -10,8 +10,6 @@ from functools import cached_property
 import numpy as np
 
 from irrigation.district import LinkKind, LinkStatus, Request, Turn
-from irrigation.hydraulics import Breach
-from irrigation.hydraulics.judge import TOLERANCE
 from irrigation.language import Message
 from irrigation.planning.changes import Change, OpenPipe, SetRequest, Unpin, apply_changes
 from irrigation.planning.obstacles import Allowances, Obstacle, Strained, turns_of
@@ -19,6 +17,7 @@ from irrigation.planning.pins import Pins
 from irrigation.planning.probes import ALONE, Probe, TreeProbe, open_probe
 from irrigation.planning.remedies import Remedy, TreeMender, lift_limits, mend_by_trial, tolerate
 from irrigation.planning.wording import sentences, some_of
+from irrigation.rules import TOLERANCE, Breach
 from irrigation.scheduling.result import Result
 
 # Off a tree each question is a simulation. Work is counted in nodes simulated, so answers do not depend on the machine.

@@ -9,7 +9,6 @@ from typing import Unpack
 import numpy as np
 
 from irrigation.district import LinkKind, Turn
-from irrigation.hydraulics.judge import TOLERANCE
 from irrigation.language import Message
 from irrigation.planning.changes import SetDiameter
 from irrigation.planning.comparing import Comparer, Comparison, rank
@@ -18,6 +17,7 @@ from irrigation.planning.obstacles import Strained, turns_of, worth_of
 from irrigation.planning.probes import ALONE, Probe, TreeProbe, open_probe
 from irrigation.planning.sizes import PipeSizes
 from irrigation.planning.study import Study, StudyOptions
+from irrigation.rules import TOLERANCE
 from irrigation.scheduling.result import Result
 
 MOST_PIPES = 20

@@ -12,7 +12,8 @@ from typing import TypeVar
 import numpy as np
 
 from irrigation.district import District, Schedule, SolverSettings, Turn
-from irrigation.hydraulics import judge, needs_epanet
+from irrigation.hydraulics import needs_epanet
+from irrigation.rules import judge
 from irrigation.scheduling.aims import Aim
 from irrigation.scheduling.clock import Clock
 from irrigation.scheduling.part_solver import PartSolver

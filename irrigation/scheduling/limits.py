@@ -9,7 +9,7 @@ import numpy as np
 from irrigation.district import District
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
-from irrigation.hydraulics.judge import TOLERANCE
+from irrigation.rules import TOLERANCE
 from irrigation.scheduling.options import Options
 
 

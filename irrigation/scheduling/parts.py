@@ -11,7 +11,7 @@ from irrigation.district import District
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
 from irrigation.scheduling.aims import Aim, list_aims
-from irrigation.scheduling.forest import NO_NEED, Forest, drop_what_cannot_bind, fits_alone, whole_forest
+from irrigation.scheduling.capacity import NO_NEED, LimitedForest, drop_what_cannot_bind, fits_alone, whole_forest
 from irrigation.scheduling.limits import Limit, list_limits
 from irrigation.scheduling.options import Options, list_options
 
@@ -22,7 +22,7 @@ ZONE_REQUESTS = 160  # the most that one search, or one dynamic programme, handl
 class Part:
     """A scheduling problem in arrays. Requests are sorted by node, so each branch holds a run of them."""
 
-    forest: Forest
+    forest: LimitedForest
     node: Indices  # by request: where it draws, or −1 if no pipe limits it
     flow_lps: Floats
     open_need_m: Floats  # by request: a need that holds only while it is open
@@ -114,7 +114,7 @@ def whole_part(district: District, *, drop: bool = True) -> tuple[Options, Part]
     return assemble(district, forest, kept, can_open)
 
 
-def place_requests(district: District, forest: Forest) -> tuple[Indices, Floats]:
+def place_requests(district: District, forest: LimitedForest) -> tuple[Indices, Floats]:
     """Each request's node in the forest, or −1, and its flow."""
     position = np.full(len(district.network.nodes), -1)
     position[forest.source] = np.arange(len(forest))
@@ -122,7 +122,7 @@ def place_requests(district: District, forest: Forest) -> tuple[Indices, Floats]
     return position[hydrants], district.draw_lps[hydrants]
 
 
-def assemble(district: District, forest: Forest, kept: Indices, can_open: np.ndarray) -> tuple[Options, Part]:
+def assemble(district: District, forest: LimitedForest, kept: Indices, can_open: np.ndarray) -> tuple[Options, Part]:
     """Hang the requests that can open on the kept nodes of a district's forest."""
     node, flow_lps = place_requests(district, forest)
     open_need_m = np.full(len(node), NO_NEED)

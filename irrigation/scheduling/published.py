@@ -11,12 +11,13 @@ import pyomo.core as pyo
 
 from irrigation.district import District, InputError, Problem, Schedule, SolverSettings, Turn
 from irrigation.district.tree import Indices
-from irrigation.hydraulics import judge, needs_epanet
+from irrigation.hydraulics import needs_epanet
 from irrigation.hydraulics.friction import Floats
 from irrigation.language import Message
+from irrigation.rules import judge
 from irrigation.scheduling.aims import Aim, step_of
+from irrigation.scheduling.capacity import NO_NEED
 from irrigation.scheduling.clock import Clock
-from irrigation.scheduling.forest import NO_NEED
 from irrigation.scheduling.part_solver import PartSolver
 from irrigation.scheduling.parts import Part, whole_part
 from irrigation.scheduling.proof.highs import PersistentHighs, Solution

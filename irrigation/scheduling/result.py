@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from irrigation.district import District, Turn
-from irrigation.hydraulics import Verdict, judge
 from irrigation.language import Message, counted
+from irrigation.rules import Verdict, judge
 from irrigation.scheduling.timetable import timetable
 
 if TYPE_CHECKING:

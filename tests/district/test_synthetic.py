@@ -7,7 +7,7 @@ import pytest
 
 from irrigation.district import InputError, NodeKind, Settings, Turn, find_problems
 from irrigation.district.synthetic import demo, family_priorities, generate, generate_with_witness
-from irrigation.hydraulics import Breach, judge
+from irrigation.rules import Breach, judge
 
 CASES = [
     {},

@@ -9,7 +9,7 @@ import pytest
 from irrigation.district import InputError, Turn
 from irrigation.files import Upload, limits, read
 from irrigation.files.tables.output import zip_bytes
-from irrigation.hydraulics import judge
+from irrigation.rules import judge
 from tests.files.tables.samples import (
     NODES,
     ods,

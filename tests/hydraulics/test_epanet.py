@@ -23,9 +23,10 @@ from irrigation.district import (
     Turn,
 )
 from irrigation.district.synthetic import generate_with_witness
-from irrigation.hydraulics import judge
-from irrigation.hydraulics.epanet import Simulator, simulate_in_epanet, toolkit, verify
-from irrigation.hydraulics.state import simulate_tree
+from irrigation.hydraulics.epanet import Simulator, simulate_in_epanet, toolkit
+from irrigation.hydraulics.simulation import simulate_tree
+from irrigation.rules import judge
+from irrigation.rules.verification import verify
 from tests.files.epanet.samples import BRANCHED, looped, read
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from irrigation import planning
 from irrigation.district import Request, Turn
-from irrigation.hydraulics import judge
+from irrigation.rules import judge
 from tests.planning.hard_districts import EXACTLY, solved, with_nodes
 from tests.scheduling.small_districts import random_district
 

@@ -2,9 +2,9 @@ import pytest
 
 from irrigation import planning
 from irrigation.district import InputError, Turn
-from irrigation.hydraulics import judge
 from irrigation.planning import why_this_hour
 from irrigation.planning.hours import Standing
+from irrigation.rules import judge
 from tests.planning.hard_districts import fan, solved, troubled, with_nodes, with_requests
 
 

@@ -7,8 +7,9 @@ import pytest
 from irrigation import planning
 from irrigation.district import Request, Turn
 from irrigation.district.synthetic import generate
-from irrigation.hydraulics import judge, needs_epanet
+from irrigation.hydraulics import needs_epanet
 from irrigation.planning import Cause, explain_unserved
+from irrigation.rules import judge
 from irrigation.scheduling import Result, solve
 from tests.planning.hard_districts import EXACT, fan, solved, troubled, with_nodes, with_requests
 

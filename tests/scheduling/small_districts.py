@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from irrigation.district import District, Formula, Link, Network, Node, NodeKind, Request, Settings, Turn
-from irrigation.hydraulics import Verdict, judge, simulate
+from irrigation.hydraulics import simulate
+from irrigation.rules import Verdict, judge
 
 
 def random_district(seed, hydrants=6, periods=3, **settings):

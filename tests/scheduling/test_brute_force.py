@@ -1,7 +1,7 @@
 import pytest
 
 import irrigation
-from irrigation.scheduling import forest, parts
+from irrigation.scheduling import capacity, parts
 from irrigation.scheduling.proof import prover
 from irrigation.scheduling.search.searcher import Searcher
 from tests.scheduling.small_districts import best_by_enumeration, fitting_sets, random_district
@@ -49,8 +49,8 @@ def test_who_fits_alone_is_as_the_judge_finds():
     answers = set()
     for seed in range(400, 500):
         district = random_district(seed, hydrants=5)
-        pipes, fitting = forest.whole_forest(district), fitting_sets(district)
-        found = forest.fits_alone(
+        pipes, fitting = capacity.whole_forest(district), fitting_sets(district)
+        found = capacity.fits_alone(
             pipes, *parts.place_requests(district, pipes), district.settings.pressure_rule == "all"
         )
         assert found.tolist() == [{request.hydrant} in fitting for request in district.requests], seed

@@ -7,8 +7,9 @@ import pytest
 
 import irrigation
 from irrigation.district import Link, LinkKind, NodeKind
-from irrigation.hydraulics import judge, needs_epanet
+from irrigation.hydraulics import needs_epanet
 from irrigation.hydraulics.epanet.toolkit import Code, Project
+from irrigation.rules import judge
 from tests.scheduling.small_districts import best_by_enumeration, random_district
 
 ACCURACY, DEMAND_MULTIPLIER, PRESSURE, VELOCITY = 1, 4, 11, 9  # the toolkit's codes

@@ -8,7 +8,7 @@ import pytest
 import irrigation
 from irrigation.district import District, Link, Network, Node, NodeKind, Request, Settings
 from irrigation.district.synthetic import generate
-from irrigation.hydraulics import judge
+from irrigation.rules import judge
 from irrigation.scheduling import parts
 from tests.scheduling.small_districts import best_by_enumeration, random_district
 

@@ -15,7 +15,7 @@ from irrigation.dashboard.figures.profile import profile_figure
 from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import View
 from irrigation.district import LinkKind, NodeKind
-from irrigation.hydraulics.judge import TOLERANCE
+from irrigation.rules import TOLERANCE
 from irrigation.scheduling.timetable import Row
 
 MOST_MATCHES = 40

@@ -14,8 +14,8 @@ from irrigation.dashboard.figures.heatmaps import pipe_sectors, pressures, veloc
 from irrigation.dashboard.translations import _, number, say
 from irrigation.district import Request
 from irrigation.district.horizon import Horizon
-from irrigation.hydraulics import Breach, Violation
 from irrigation.language import counted
+from irrigation.rules import Breach, Violation
 from irrigation.scheduling import Result, Status
 from irrigation.scheduling.result import percent_at_most
 

@@ -15,7 +15,7 @@ from irrigation.dashboard.figures.style import BROKEN_TO_SAFE, clock_axis, figur
 from irrigation.dashboard.translations import _, number
 from irrigation.district import Network, NodeKind
 from irrigation.district.horizon import Horizon
-from irrigation.hydraulics.judge import TOLERANCE
+from irrigation.rules import TOLERANCE
 from irrigation.scheduling import Result
 
 Quantity = Literal["pressure", "velocity"]

@@ -16,7 +16,7 @@ from irrigation.dashboard.figures.heatmaps import pipe_sectors
 from irrigation.dashboard.figures.style import FONT, INK
 from irrigation.dashboard.translations import _, number
 from irrigation.district import LinkStatus, Network, NodeKind
-from irrigation.hydraulics.judge import TOLERANCE
+from irrigation.rules import TOLERANCE
 from irrigation.scheduling import Result
 
 Points = NDArray[np.float64]

@@ -10,8 +10,8 @@ import numpy as np
 from irrigation.district import NodeKind
 from irrigation.files.epanet.record import Record, digest, write_record
 from irrigation.files.epanet.source import Source
-from irrigation.hydraulics import Verdict
 from irrigation.hydraulics.epanet.model import Model
+from irrigation.rules import Verdict
 
 if TYPE_CHECKING:
     from irrigation.scheduling.result import Result

@@ -1,6 +1,5 @@
-"""The EPANET toolkit as the judge of networks with loops, several sources, pumps or valves."""
+"""The EPANET toolkit, for networks with loops, several sources, pumps or valves."""
 
 from irrigation.hydraulics.epanet.simulation import Simulator, simulate_in_epanet
-from irrigation.hydraulics.epanet.verification import Verification, verify
 
-__all__ = ["Simulator", "Verification", "simulate_in_epanet", "verify"]
+__all__ = ["Simulator", "simulate_in_epanet"]

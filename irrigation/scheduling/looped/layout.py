@@ -9,9 +9,9 @@ import numpy as np
 
 from irrigation.district import District, LinkKind, NodeKind
 from irrigation.district.tree import Indices
-from irrigation.hydraulics import judge
 from irrigation.hydraulics.friction import Floats, Pipes
-from irrigation.scheduling.forest import NO_CAP, NO_NEED, whole_forest
+from irrigation.rules import judge
+from irrigation.scheduling.capacity import NO_CAP, NO_NEED, whole_forest
 from irrigation.scheduling.looped.elimination import plan_elimination
 from irrigation.scheduling.looped.links import EpanetPipes, tabulate_links
 from irrigation.scheduling.options import Options

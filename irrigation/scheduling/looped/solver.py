@@ -8,7 +8,7 @@ import numpy as np
 
 from irrigation.district import District
 from irrigation.district.tree import Indices
-from irrigation.hydraulics import Breach, Verdict, judge
+from irrigation.rules import Breach, Verdict, judge
 from irrigation.scheduling.clock import Clock
 from irrigation.scheduling.looped.layout import Margins, lay_out_looped
 from irrigation.scheduling.part_solver import PartSolver

@@ -9,7 +9,7 @@ import numpy as np
 
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
-from irrigation.scheduling.forest import NO_NEED
+from irrigation.scheduling.capacity import NO_NEED
 from irrigation.scheduling.parts import Part
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
+from irrigation.scheduling.capacity import NO_NEED, LimitedForest
 from irrigation.scheduling.compiled import tabulate
-from irrigation.scheduling.forest import NO_NEED, Forest
 from irrigation.scheduling.parts import Part
 from irrigation.scheduling.proof.labels import HYDRANT, MERGE, OVERFLOW, PIPE, Pool, Recipe, best_pattern
 
@@ -117,7 +117,7 @@ def _recipe(part: Part, root: int, requests: slice) -> Recipe:
     )
 
 
-def _ceilings(forest: Forest, nodes: Indices, most_lps: Floats) -> Floats:
+def _ceilings(forest: LimitedForest, nodes: Indices, most_lps: Floats) -> Floats:
     """(below, above the pipe) × nodes × flows: minus what a node's own flow loses on its way there."""
     flow = most_lps[nodes, None] * np.linspace(0, 1, CEILING_CELLS + 1) * (1 - 1e-9)
     upstream = np.zeros_like(flow)

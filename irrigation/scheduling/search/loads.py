@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from irrigation.district.tree import Indices
+from irrigation.scheduling.capacity import NO_NEED
 from irrigation.scheduling.compiled import helper, loss_at
-from irrigation.scheduling.forest import NO_NEED
 from irrigation.scheduling.search.arrays import PRESSURE, VELOCITY, Layout, Memory
 
 

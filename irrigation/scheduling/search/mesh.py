@@ -12,8 +12,8 @@ import numpy as np
 
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
+from irrigation.scheduling.capacity import NO_NEED
 from irrigation.scheduling.compiled import CELLS, LossTable, helper
-from irrigation.scheduling.forest import NO_NEED
 from irrigation.scheduling.search.arrays import PRESSURE, VELOCITY, Memory
 
 SETTLED_LPS = 0.02  # the next step would change heads by far less than a millimetre

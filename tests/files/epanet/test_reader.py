@@ -6,7 +6,8 @@ import pytest
 from irrigation.district import Formula, InputError, LinkKind, LinkStatus, NodeKind, Request, Turn, find_problems
 from irrigation.files import limits
 from irrigation.files.epanet import read_inp, source
-from irrigation.hydraulics import judge, needs_epanet
+from irrigation.hydraulics import needs_epanet
+from irrigation.rules import judge
 from tests.files.epanet.samples import BRANCHED, FLOWS, US_FLOWS, looped, read, toolkit_heads, with_all_open
 
 DEVICES = [

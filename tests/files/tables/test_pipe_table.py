@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from irrigation.district import Turn
-from irrigation.hydraulics import judge
+from irrigation.rules import judge
 from tests.files.tables.samples import (
     DISTRICT,
     NODES,

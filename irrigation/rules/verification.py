@@ -9,9 +9,9 @@ import numpy as np
 from irrigation.district import District, Schedule
 from irrigation.hydraulics.epanet.simulation import simulate_in_epanet
 from irrigation.hydraulics.friction import Pipes
-from irrigation.hydraulics.judge import judge
-from irrigation.hydraulics.state import needs_epanet
+from irrigation.hydraulics.simulation import needs_epanet
 from irrigation.language import Message
+from irrigation.rules.verdict import judge, on_network
 
 
 @dataclass(frozen=True)
@@ -47,12 +47,12 @@ class Verification:
 
 def verify(district: District, turns: Schedule) -> Verification:
     """Periods that ran on an earlier network, before a replan, are replayed on that network."""
-    network, periods = district.network, district.settings.periods
+    network, periods = district.network, district.horizon.periods
     stages = [(past.last_period, past.network) for past in (district.baseline.earlier if district.baseline else ())]
     found, first = [], 0
     for last, built in (*stages, (periods, network)):
         if first < last:
-            found.append(_compare(replace(district, network=built, baseline=None), turns, slice(first, last)))
+            found.append(_compare(on_network(district, built), turns, slice(first, last)))
         first = max(first, last)
     pressures = [part.min_pressure_m for part in found if part.min_pressure_m is not None]
     return replace(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from irrigation.district import District, Link, LinkStatus, Network, Node, NodeKind, Request, Turn
-from irrigation.hydraulics import Breach, judge
+from irrigation.rules import Breach, judge
 
 
 def line(**settings):

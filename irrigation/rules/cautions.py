@@ -1,0 +1,49 @@
+"""What a manager should know of a schedule, though it breaks no rule."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from irrigation.district import NodeKind
+from irrigation.language import Message, counted
+from irrigation.rules.operation import Operation
+from irrigation.rules.rule import TOLERANCE
+
+NAMES_IN_A_WARNING = 8
+
+
+def find_warnings(operation: Operation) -> Iterator[Message]:
+    nodes = operation.district.network.nodes
+
+    def named(found: ArrayLike, kind: NodeKind) -> tuple[int, list[str]]:
+        ids = [nodes[index].id for index in np.flatnonzero(found) if nodes[index].kind == kind]
+        return len(ids), ids[:NAMES_IN_A_WARNING] + ["…"] * (len(ids) > NAMES_IN_A_WARNING)
+
+    count, ids = named(operation.out_of_reach[:, -1], NodeKind.HYDRANT)
+    if count:
+        yield counted(
+            "Hydrant {ids} cannot have its pressure even with everything shut, and is set aside.",
+            "{n:,} hydrants cannot have their pressure even with everything shut, and are set aside: {ids}.",
+            count,
+            ids=ids,
+        )
+    count, ids = named((operation.pressure_m < -TOLERANCE).any(axis=1), NodeKind.JUNCTION)
+    if count:
+        yield counted(
+            "The pressure is negative at junction {ids}.",
+            "The pressure is negative at {n:,} junctions: {ids}.",
+            count,
+            ids=ids,
+        )
+    to_deliver_m = np.array([node.elevation_m + (node.pressure_m or 0) - (node.pump_lift_m or 0) for node in nodes])
+    count, ids = named((operation.state.supply_head_m < to_deliver_m[:, None] - 1e-3).any(axis=1), NodeKind.SECTOR_HEAD)
+    if count:
+        yield counted(
+            "The supply of sector head {ids} cannot deliver its stated pressure.",
+            "The supply of {n:,} sector heads cannot deliver their stated pressure: {ids}.",
+            count,
+            ids=ids,
+        )

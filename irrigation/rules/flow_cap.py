@@ -1,0 +1,27 @@
+"""Flow cap: in each period t, Σ flow × open[request, t] ≤ cap[t]."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from irrigation.district import District
+from irrigation.language import Message
+from irrigation.rules.rule import Breach, Excess, Row
+
+
+def rows(district: District) -> Iterator[Row]:
+    for period, cap_lps in district.horizon.limits_to_come(district.settings.flow_cap_lps):
+        yield Row(Breach.FLOW_CAP, district.request_lps, cap_lps, period)
+
+
+def broken(excess: Excess, unit: str = "l/s") -> Message:
+    figures = {**excess._asdict(), "unit": unit}
+    return Message("Period {period} draws {value:,.1f} {unit}; the cap is {limit:,.1f} {unit}.", **figures)
+
+
+def would_break(excess: Excess, unit: str = "l/s") -> Message:
+    return Message(
+        "In period {period} the district would draw {value:,.1f} {unit}; the cap is {limit:,.1f} {unit}.",
+        unit=unit,
+        **excess._asdict(),
+    )

@@ -1,0 +1,41 @@
+"""A schedule run through the exact hydraulics: the facts that the rules look at."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from irrigation.district import District, Schedule
+from irrigation.hydraulics import State
+from irrigation.hydraulics.friction import Flags, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """Arrays have a row for each of the network's nodes or links, and a column for each period."""
+
+    district: District
+    turns: Schedule
+    is_open: Flags
+    state: State
+    velocity_ms: Floats
+    out_of_reach: Flags  # hydrants that lack their pressure even with everything shut
+
+    @cached_property
+    def request_is_open(self) -> Flags:
+        return open_requests(self.district, self.turns)
+
+    @cached_property
+    def pressure_m(self) -> Floats:
+        return self.state.head_m - np.array([node.elevation_m for node in self.district.network.nodes])[:, None]
+
+
+def open_requests(district: District, turns: Schedule) -> Flags:
+    """Requests × periods."""
+    is_open = np.zeros((len(district.requests), district.horizon.periods), bool)
+    for row, request in enumerate(district.requests):
+        if turn := turns.get(request.id):
+            is_open[row, max(turn.start - 1, 0) : max(turn.periods.stop - 1, 0)] = True
+    return is_open

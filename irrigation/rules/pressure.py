@@ -1,0 +1,83 @@
+"""Pressure: in each period, head − elevation ≥ the minimum, at every hydrant or at the open ones.
+
+A hydrant that lacks its pressure with everything shut is set aside: it binds nobody, and may not open.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from irrigation.district import District
+from irrigation.hydraulics.friction import Flags, Floats
+from irrigation.language import Message
+from irrigation.rules.operation import Operation
+from irrigation.rules.rule import TOLERANCE, Breach, Excess, Violation
+
+
+def least_head_m(district: District) -> Floats:
+    """By node: the lowest head that passes. NaN for all but hydrants."""
+    return district.required_pressure_m + [node.elevation_m for node in district.network.nodes] - TOLERANCE
+
+
+def lacks_pressure(district: District, head_m: Floats) -> Flags:
+    least = least_head_m(district)
+    return ~np.isnan(least) & ~(head_m >= least)
+
+
+def binds_shut_hydrants(district: District) -> bool:
+    return district.settings.pressure_rule == "all"
+
+
+def applies(district: District, is_open: Flags, out_of_reach: Flags) -> Flags:
+    """Where and when the minimum must hold. All three are nodes × columns."""
+    is_hydrant = ~np.isnan(district.required_pressure_m)[:, None]
+    return is_open | (is_hydrant & ~out_of_reach & binds_shut_hydrants(district))
+
+
+def margin_m(operation: Operation) -> Floats:
+    """Pressure above the minimum; NaN where none applies. A hydrant without water has no pressure."""
+    district = operation.district
+    margin = np.nan_to_num(operation.pressure_m) - district.required_pressure_m[:, None]
+    return np.where(applies(district, operation.is_open, operation.out_of_reach), margin, np.nan)
+
+
+def is_too_low(margin_m: Any) -> Any:
+    return margin_m < -TOLERANCE
+
+
+def violations(operation: Operation) -> Iterator[Violation]:
+    district, dry = operation.district, operation.is_open & np.isnan(operation.pressure_m)
+    for node, column in np.argwhere(is_too_low(margin_m(operation)) | dry).tolist():
+        value = 0.0 if dry[node, column] else float(operation.pressure_m[node, column])
+        excess = Excess(district.network.nodes[node].id, column + 1, value, float(district.required_pressure_m[node]))
+        yield Violation(Breach.PRESSURE, *excess, broken(excess))
+
+
+def constraints(model: Any, district: District) -> Iterator[tuple[tuple[str, int], Any]]:
+    least = dict(zip(district.network.node_index, least_head_m(district).tolist(), strict=True))
+    if binds_shut_hydrants(district):
+        for hydrant, period in model.hydrants * model.periods:
+            yield (hydrant, period), model.head_m[hydrant, period] >= least[hydrant]
+        return
+    for request in district.requests:
+        if (hydrant := request.hydrant) in model.hydrants:
+            release_m = max(least[hydrant] - model.lowest_head_m[hydrant], 0.0)
+            for period in model.periods:
+                is_shut = 1 - model.is_open[request.id, period]
+                yield (request.id, period), model.head_m[hydrant, period] >= least[hydrant] - release_m * is_shut
+
+
+def broken(excess: Excess) -> Message:
+    figures = {"hydrant": excess.where, **excess._asdict()}
+    return Message("{hydrant} has {value:.2f} m in period {period}, and needs {limit:g} m.", **figures)
+
+
+def would_break(excess: Excess) -> Message:
+    if excess.value <= 0:
+        return Message("In period {period} {where} would be left without pressure.", **excess._asdict())
+    shown = excess._replace(value=math.floor(excess.value * 100) / 100)  # so that it never reads as the limit itself
+    return Message("In period {period} {where} would drop to {value:.2f} m; it needs {limit:g} m.", **shown._asdict())
