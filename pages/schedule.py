@@ -46,7 +46,7 @@ def draw(view: View) -> list[Any]:
         note(words, tone_of(result), toolbar(*export_buttons(view), publish_button(view))),
         columns(gantt, turn_editor(view, picked), shape="wide-first aside-first") if picked else gantt,
         turns_card(view),
-        dcc.Store(id="picked", data=picked and picked.id),
+        dcc.Store(id="picked", data=picked.id if picked else None),
     ]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from irrigation.commands import options
-from irrigation.commands.outcome import exit_status, report
+from irrigation.commands.outcome import conclude, exit_status
 from irrigation.files.exports.report import Report
 from irrigation.files.exports.summary import summary_json
 from irrigation.language import Message
@@ -29,6 +29,6 @@ def add_schedule_argument(parser: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     result = options.read_result(args)
     if not args.json:
-        return report(result, args.language, reasons={})
+        return conclude(result, args.language, reasons={})
     sys.stdout.write(summary_json(Report(result, result.district.horizon.today(), args.language)).decode())
     return exit_status(result)

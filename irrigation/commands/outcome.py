@@ -15,21 +15,21 @@ from irrigation.files.writing import write_whole
 from irrigation.language import Message
 from irrigation.scheduling import Result, Status
 
-LINES_SHOWN = 5
+MOST_REASONS, MOST_LISTED = 5, 10  # on the screen; the files have them all
 
 
-def report(
+def conclude(
     result: Result, language: str, out: Path | None = None, day: date | None = None, reasons: Reasons | None = None
 ) -> int:
     """Write schedule.csv and summary.json into `out`, if given, and print the summary. Returns the exit status."""
     reasons = reasons_for(result) if reasons is None else reasons
     if out is not None:
-        described = Report(result, day or result.district.horizon.today(), language, reasons=reasons)
-        write_whole(out / "schedule.csv", csv_bytes(schedule_rows(described, "en")))
-        write_whole(out / "summary.json", summary_json(described))
+        report = Report(result, day or result.district.horizon.today(), language, reasons=reasons)
+        write_whole(out / "schedule.csv", csv_bytes(schedule_rows(report, "en")))
+        write_whole(out / "summary.json", summary_json(report))
     print_summary(result, language, reasons)
     if out is not None:
-        warn(described.horizon.notes, language)
+        warn(report.horizon.notes, language)
         say(Message("Written: {paths}", paths=[str(out / "schedule.csv"), str(out / "summary.json")]), language)
     return exit_status(result)
 
@@ -50,15 +50,15 @@ def prepare_folder(folder: Path) -> None:
 def print_summary(result: Result, language: str, reasons: Reasons) -> None:
     verdict = result.verdict
     say(result.headline, language)
-    say_some([violation.message for violation in verdict.violations], 2 * LINES_SHOWN, language)
+    say_some([violation.message for violation in verdict.violations], MOST_LISTED, language)
     for line in _figures(result):
         say(line, language, indent=2)
     warn([*closed_pipe_notes(result), *verdict.warnings], language)
     if result.unserved:
         say(Message("Left without water:"), language)
-        say_some([_why(id, reasons) for id in result.unserved], LINES_SHOWN, language)
+        say_some([_why(id, reasons) for id in result.unserved], MOST_REASONS, language)
     if verdict.shortened:
-        names = [*verdict.shortened[: 2 * LINES_SHOWN], *["…"] * (len(verdict.shortened) > 2 * LINES_SHOWN)]
+        names = [*verdict.shortened[:MOST_LISTED], *["…"] * (len(verdict.shortened) > MOST_LISTED)]
         say(Message("Given less time than asked: {hydrants}", hydrants=names), language)
 
 

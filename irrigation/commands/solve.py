@@ -10,7 +10,7 @@ from typing import Any
 from irrigation.commands import options
 from irrigation.commands.console import complain
 from irrigation.commands.export import add_format_option, write_export
-from irrigation.commands.outcome import prepare_folder, report
+from irrigation.commands.outcome import conclude, prepare_folder
 from irrigation.commands.progress import run_solve
 from irrigation.district import InputError
 from irrigation.files.exports.report import reasons_for
@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> int:
     prepare_folder(args.out)
     result = run_solve(district, solver, args.language, began_at=began_at)
     reasons = reasons_for(result)
-    status = report(result, args.language, args.out, args.day, reasons)
+    status = conclude(result, args.language, args.out, args.day, reasons)
     for format in args.formats or ():
         try:
             write_export(result, format, args.out, day=args.day, language=args.language, reasons=reasons)

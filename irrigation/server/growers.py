@@ -82,13 +82,13 @@ def _day(report: Report, today: date) -> Day:
     rows = sorted(report.rows, key=lambda row: row.pulses[0].offset if row.pulses else math.inf)
     return Day(
         title[:1].upper() + title[1:],
-        [_turn(report, row) for row in rows],
+        [_line(report, row) for row in rows],
         [say(note) for note in report.horizon.notes[:1]],
         over=report.day < today and report.horizon.end < report.horizon.present(),
     )
 
 
-def _turn(report: Report, row: Row) -> dict[str, Any]:
+def _line(report: Report, row: Row) -> dict[str, Any]:
     return {
         "hydrant": row.hydrant,
         "hours": row.dated_times,

@@ -69,22 +69,22 @@ def why_link(view: View, row: Row) -> dcc.Link:
 
 def _node(view: View, name: str, period: int) -> html.Section:
     district, verdict = view.district, view.solved.verdict
-    network, turns = district.network, view.rows_at(name)
+    network, requests = district.network, view.rows_at(name)
     node, index, sector = network.node(name), network.node_index[name], network.sector_of(name)
     pairs, links = [(_("Elevation"), number(node.elevation_m, ",.1f", "m"))], []
     if node.kind == NodeKind.HYDRANT:
         needed = (_("Minimum pressure"), number(district.required_pressure_m[index], "g", "m"))
-        asked = [pair for row in turns for pair in request_facts(row)]
+        asked = [pair for row in requests for pair in request_facts(row)]
         pairs = [*(asked or _facts(node.owner, _("No request"), district.draw_lps[index], 0)), *pairs, needed]
     if node.pump_lift_m:
         pairs.append((_("Pump lift (m)"), number(node.pump_lift_m, "g")))
-    for row in (row for row in turns if row.requested):
+    for row in (row for row in requests if row.requested):
         change = view.link("/schedule", sector=sector, **request_query(row.request))
         links += [dcc.Link(_("Change its turn"), href=change), why_link(view, row)]
     rows = [
         (
-            _time(view, column + 1, period),
-            _figure(number(pressure, ".1f", "m"), verdict.pressure_margin_m[index, column] < -TOLERANCE),
+            _period_cell(view, column + 1, period),
+            _marked_if_broken(number(pressure, ".1f", "m"), verdict.pressure_margin_m[index, column] < -TOLERANCE),
             badge(_("Irrigating"), "info") if verdict.is_open[index, column] else "",
         )
         for column, pressure in enumerate(verdict.pressure_m[index].tolist())
@@ -114,9 +114,9 @@ def _pipe(view: View, name: str, period: int) -> html.Section:
     ]
     rows = [
         (
-            _time(view, column + 1, period),
+            _period_cell(view, column + 1, period),
             number(verdict.state.flow_lps[index, column], ",.1f", "l/s"),
-            _figure(number(velocity, ".2f", "m/s"), velocity > limit + TOLERANCE),
+            _marked_if_broken(number(velocity, ".2f", "m/s"), velocity > limit + TOLERANCE),
         )
         for column, velocity in enumerate(verdict.velocity_ms[index].tolist())
     ]
@@ -125,9 +125,9 @@ def _pipe(view: View, name: str, period: int) -> html.Section:
     return card(name, facts(pairs), table((_("Period"), _("Flow"), _("Velocity")), rows), hint=hint)
 
 
-def _time(view: View, period: int, current: int) -> Any:
+def _period_cell(view: View, period: int, current: int) -> Any:
     return html.Strong(view.horizon.span(period)) if period == current else view.horizon.span(period)
 
 
-def _figure(text: str, broken: bool) -> Any:
+def _marked_if_broken(text: str, broken: bool) -> Any:
     return badge(text, "bad") if broken else text

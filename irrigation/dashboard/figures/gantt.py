@@ -16,7 +16,8 @@ from irrigation.language import counted
 from irrigation.scheduling.timetable import Pulse, Row
 
 BAND, WIDE_LANE, LANE_GAP = 0.8, 0.52, 0.03  # shares of a row's height
-ROW_PX = 22
+ROW_PX, AXIS_PX = 22, 52
+ALL_BANDS_PX, LEAST_BAND_PX, MOST_BAND_PX = 560, 38, 90
 MOST_LETTERS = 20  # of a name on a bar
 PINNED, MARKED, LESS_COMMON, UNSERVED = "#12384a", "#f5c04a", "#c5d5dc", "#fdecea"
 
@@ -58,7 +59,8 @@ def district_gantt(rows: Sequence[Row], horizon: Horizon, sectors: Sequence[str]
                 colour, label = (_shade(count / largest), str(count)) if index == 0 else (LESS_COMMON, "")
                 link = address("/schedule", sector=sector, period=pulse.periods.start)
                 bars.append(_Bar(y, pulse.offset, pulse.length, thickness, colour, label, hover, link))
-    return _gantt(bars, sectors, horizon, row_px=min(max(560 // max(len(sectors), 1), 38), 90), ruled=True)
+    band_px = min(max(ALL_BANDS_PX // max(len(sectors), 1), LEAST_BAND_PX), MOST_BAND_PX)
+    return _gantt(bars, sectors, horizon, row_px=band_px, ruled=True)
 
 
 def request_gantt(rows: Sequence[Row], horizon: Horizon, marked: Row | None = None) -> go.Figure:
@@ -124,7 +126,7 @@ def _gantt(bars: list[_Bar], rows: Sequence[str], horizon: Horizon, *, row_px: i
     rules = {"minor": {"tickvals": [row + 0.5 for row in range(len(rows))], "showgrid": True, "gridcolor": GRID}}
     return figure(
         [trace],
-        height=52 + row_px * max(len(rows), 2),
+        height=AXIS_PX + row_px * max(len(rows), 2),
         margin=row_margin(rows),
         barmode="overlay",
         hovermode="closest",

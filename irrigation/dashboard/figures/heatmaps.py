@@ -19,7 +19,7 @@ from irrigation.rules import TOLERANCE
 from irrigation.scheduling import Result
 
 Quantity = Literal["pressure", "velocity"]
-ROW_PX = 22
+ROW_PX, AXIS_AND_SCALE_PX = 22, 96
 MOST_LABELLED_PERIODS = 12
 PRESSURE_REACH_M = 10.0  # from the limit to either end of the colour scale
 
@@ -145,7 +145,7 @@ def heatmap(readings: Readings, horizon: Horizon, *, of_sectors: bool, reach: fl
     )
     return figure(
         [trace],
-        height=96 + ROW_PX * max(len(rows), 2),
+        height=AXIS_AND_SCALE_PX + ROW_PX * max(len(rows), 2),
         margin=row_margin(readings.ids, b=56),
         xaxis=clock_axis(horizon, side="top", showgrid=False),
         yaxis=row_axis(readings.ids),

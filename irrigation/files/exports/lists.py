@@ -75,28 +75,16 @@ def _lowest_pressure_m(report: Report, row: Row) -> float | None:
 
 def write_scada(report: Report) -> bytes:
     """In time order. At one moment valves close before others open, so that no limit is passed in between."""
-    orders = [
-        (moment.astimezone(UTC), action == "open", moment, action, period, row)
-        for rows in report.sectors.values()
-        for row in rows
-        for pulse in row.pulses
-        for moment, action, period in (
-            (pulse.opens, "open", pulse.periods.start),
-            (pulse.closes, "close", pulse.periods.stop),
-        )
-    ]
-    orders.sort(key=lambda order: order[:2])
+    orders = []
+    for row in (row for rows in report.sectors.values() for row in rows):
+        valve = row.hydrant, row.sector, round(row.flow_lps, 4)
+        for pulse in row.pulses:
+            orders.append((pulse.opens, "open", valve, pulse.periods.start))
+            orders.append((pulse.closes, "close", valve, pulse.periods.stop))
+    orders.sort(key=lambda order: (order[0].astimezone(UTC), order[1] == "open"))
     rows = [
-        (
-            moment,
-            f"{in_utc:%Y-%m-%dT%H:%M:%SZ}",
-            word_for(action, ACTIONS, report.language),
-            row.hydrant,
-            row.sector,
-            round(row.flow_lps, 4),
-            period,
-        )
-        for in_utc, _, moment, action, period, row in orders
+        (at, f"{at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}", word_for(action, ACTIONS, report.language), *valve, period)
+        for at, action, valve, period in orders
     ]
     return csv_bytes([_headers(SCADA_COLUMNS, report.language), *rows], report.language)
 

@@ -18,8 +18,9 @@ GUTTER = 22.0
 TEXT_WIDTH = PAGE_WIDTH - 2 * MARGIN
 PANEL_WIDTH = (TEXT_WIDTH - GUTTER) / 2
 BODY_TOP, BODY_BOTTOM = MARGIN + 36, PAGE_HEIGHT - MARGIN - 12
-NOTE_HEIGHT = 12.0
+NOTE_SIZE, NOTE_HEIGHT = 9, 12.0
 MOST_PERIODS_IN_OVERVIEW = 24
+WIDTH_FOR_A_SPAN, WIDTH_FOR_A_DECIMAL = 55, 40  # of a cell of the overview
 FEWEST_LINES_IN_A_PANEL = 5
 
 
@@ -74,8 +75,8 @@ def poster(report: Report) -> Drawing:
     drawing = Drawing(2 * MARGIN + len(panels) * (width + GUTTER) - GUTTER, 0)
     _header(report, drawing)
     y = BODY_TOP
-    for line in (line for note in report.notes for line in wrap(report.say(note), TEXT_WIDTH, 9)):
-        drawing.label(MARGIN, y + 9, line, TEXT_WIDTH, 9, colours.ALARM)
+    for line in (line for note in report.notes for line in wrap(report.say(note), TEXT_WIDTH, NOTE_SIZE)):
+        drawing.label(MARGIN, y + NOTE_SIZE, line, TEXT_WIDTH, NOTE_SIZE, colours.ALARM)
         y += NOTE_HEIGHT
     painter = PanelPainter.fitted(report, width)
     for at, panel in enumerate(panels):
@@ -105,9 +106,9 @@ class _Pages:
         return self.y - height
 
     def write(self, text: str, colour: str = colours.INK, bold: bool = False) -> None:
-        for line in wrap(text, TEXT_WIDTH, 9):
+        for line in wrap(text, TEXT_WIDTH, NOTE_SIZE):
             top = self.take(NOTE_HEIGHT)
-            self.pages[-1].label(MARGIN, top + 9, line, TEXT_WIDTH, 9, colour, bold)
+            self.pages[-1].label(MARGIN, top + NOTE_SIZE, line, TEXT_WIDTH, NOTE_SIZE, colour, bold)
         self.y += 2
 
     def write_notes(self) -> None:
@@ -155,12 +156,12 @@ def _write_overview(pages: _Pages, first_panel: dict[str, int]) -> None:
     name_width, page_width = 110.0, 44.0
     cell = (TEXT_WIDTH - name_width - page_width) / len(total)
     step = math.ceil(len(total) / MOST_PERIODS_IN_OVERVIEW)
-    labels = report.horizon.labels
+    labels = report.horizon.labels if cell > WIDTH_FOR_A_SPAN else report.horizon.clock_times[:-1]
     top = pages.take(height)
     right, heading = MARGIN + TEXT_WIDTH, report.say(Message("Page"))
     pages.pages[-1].label(right, top + height - 4.5, heading, page_width, 8, colours.FAINT_INK, True, "end")
-    for at, label in list(enumerate(labels))[::step]:
-        text, x = label if cell > 55 else label[:5], MARGIN + name_width + (at + 0.5) * cell
+    for at, text in list(enumerate(labels))[::step]:
+        x = MARGIN + name_width + (at + 0.5) * cell
         pages.pages[-1].label(x, top + height - 4.5, text, cell * step - 2, 8, colours.FAINT_INK, True, "middle")
     index = []
     for sector, values in lines:
@@ -174,7 +175,11 @@ def _write_overview(pages: _Pages, first_panel: dict[str, int]) -> None:
             if flow:
                 page.box(x + 0.5, top + 1.5, (cell - 1) * flow / max(values), height - 3, colours.BAND)
             if step == 1:
-                text = format_number(flow, ",.1f" if cell > 40 else ",.0f", report.language) if flow else "–"
+                text = (
+                    format_number(flow, ",.1f" if cell > WIDTH_FOR_A_DECIMAL else ",.0f", report.language)
+                    if flow
+                    else "–"
+                )
                 page.label(x + cell / 2, baseline, text, cell - 2, 8.5, colours.INK, is_total, "middle")
         if sector is not None:
             index.append((page, baseline, first_panel[sector] // 2))
