@@ -40,12 +40,12 @@ def tripled(district: District) -> Iterator[Row]:
     yield "areas tripled: a remedy for each unserved", found, passed == len(result.unserved)
 
     trials = [
-        (hydrant, Turn(start, duration))
-        for hydrant in result.unserved
-        for duration in [district.request_of[hydrant].duration]
-        for start in range(1, district.settings.periods - duration + 2)
+        (name, Turn(start, duration))
+        for name in result.unserved
+        for duration in [district.request_of[name].duration]
+        for start in range(1, district.horizon.periods - duration + 2)
     ]
-    fit = sum(judge(district, {**result.turns, hydrant: turn}).valid for hydrant, turn in trials)
+    fit = sum(judge(district, {**result.turns, name: turn}).valid for name, turn in trials)
     yield "areas tripled: none could be added", f"{fit} of {len(trials):,} turns fit", fit == 0
 
 
@@ -70,17 +70,20 @@ def drought(district: District) -> Iterator[Row]:
 def replans(district: District) -> Iterator[Row]:
     """Each kind of event in each sector, from the second period. In a node table a pipe has its lower node's id."""
     day, network = irrigation.solve(district), district.network
-    last = {network.sector_of(h): h for h, turn in sorted(day.turns.items(), key=lambda item: item[1].start)}
+    sector_of = {request.id: network.sector_of(request.hydrant) for request in district.requests}
+    last = {sector_of[name]: district.request_of[name] for name in sorted(day.turns, key=lambda n: day.turns[n].start)}
     events = {
-        "a burst": lambda sector: planning.ClosePipe(network.link(last[sector]).from_node),
+        "a burst": lambda sector: planning.ClosePipe(network.link(last[sector].hydrant).from_node),
         "a head loses 5 m": lambda sector: planning.SetHeadPressure(sector, (network.node(sector).pressure_m or 5) - 5),
-        "a longer request": lambda sector: planning.SetRequest(last[sector], day.turns[last[sector]].duration + 1),
+        "a longer request": lambda sector: planning.SetRequest(
+            last[sector].id, day.turns[last[sector].id].duration + 1
+        ),
     }
     for name, event_in in events.items():
         seconds, told, held = [], [], True
         for sector in last:
             replanned = planning.replan(day, [event_in(sector)], from_period=2)
-            changed = {network.sector_of(hydrant) for hydrant, _ in day.turns.items() ^ replanned.result.turns.items()}
+            changed = {sector_of[name] for name, _ in day.turns.items() ^ replanned.result.turns.items()}
             held = held and replanned.result.valid and changed <= {sector}
             seconds.append(replanned.result.seconds)
             told.append(len(replanned.notices))

@@ -14,7 +14,7 @@ from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import View
 from irrigation.language import Message, counted
 from irrigation.planning import explain_unserved
-from irrigation.planning.findings import Clock, unserved_findings
+from irrigation.planning.findings import unserved_findings
 from irrigation.planning.findings.water import served_bound_notes
 
 register_planning_callbacks()
@@ -36,8 +36,8 @@ def draw(view: View) -> list[Any]:
     causes = Counter(found.cause for found in explanations).most_common()
     weigh = dcc.Link(_("Give a request more importance"), href=view.link("/data", tab="requests"))
     detail = html.P([*(f"{say(bound)} " for bound in served_bound_notes(result)), weigh], className="hint")
-    table = unserved_findings(result, explanations, Clock(view.edges)).tables[0]
-    links = [view.link("/planning/why", hydrant=found.hydrant) for found in explanations]
+    table = unserved_findings(result, explanations, view.horizon).tables[0]
+    links = [view.link("/planning/why", hydrant=found.request.id) for found in explanations]
     hint = _("Each remedy holds by itself, with nobody else moved. Click a row to try it.")
     return [
         card(None, headline(result, detail)),

@@ -1,6 +1,5 @@
 """Replanning during the day."""
 
-from datetime import UTC, datetime
 from typing import Any
 
 from irrigation.dashboard.access import store
@@ -11,7 +10,6 @@ from irrigation.dashboard.planning.forms import choice
 from irrigation.dashboard.planning.layout import last_question, planning_page, study_layout
 from irrigation.dashboard.translations import _
 from irrigation.dashboard.view import View
-from irrigation.files import clock
 from irrigation.language import Message
 
 
@@ -23,9 +21,9 @@ from irrigation.language import Message
 )
 def draw(view: View) -> list[Any]:
     district, question = view.scenario.district, last_question(view, "replan")
-    earliest = district.baseline.from_period if district.baseline else 1
-    starts = [(period, view.edges[period - 1]) for period in range(earliest, len(view.edges))]
-    start = max(question.from_period if question.changes else running_period(view), earliest)
+    horizon = district.horizon.on(view.day)
+    starts = [(period, f"{horizon.moment(period):%H:%M}") for period in horizon.to_come]
+    start = question.from_period if question.changes else horizon.period_at(horizon.present())
     kinds = (
         ("close", _("A pipe has burst or is shut")),
         ("pressure", _("A head's pressure has changed")),
@@ -34,7 +32,7 @@ def draw(view: View) -> list[Any]:
         ("open", _("A pipe is open again")),
     )
     fields = [
-        choice("from_period", _("Replan from"), starts, start),
+        choice("from_period", _("Replan from"), starts, start if start in horizon.to_come else horizon.now),
         change_editor(district, _("What happened"), kinds, question.changes),
     ]
     hint = _("The past stays, running hydrants run on where they can, and you get the list of who must be told.")
@@ -42,13 +40,6 @@ def draw(view: View) -> list[Any]:
         view, "replan", _("The event"), _("Replan the day"), fields, hint=hint, ready=not view.out_of_date
     )
     return [*published_note(view), *study]
-
-
-def running_period(view: View) -> int:
-    """On the day itself, the period that is running; on any other, the first."""
-    *starts, end = clock.boundaries(view.district.settings, view.day)
-    now = datetime.now(UTC)
-    return max(sum(start <= now for start in starts), 1) if now < end else 1
 
 
 def published_note(view: View) -> list[Any]:

@@ -16,7 +16,8 @@ from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.language import Message
 from irrigation.planning import explain_unserved, why_this_hour
-from irrigation.planning.findings import Clock, hour_findings
+from irrigation.planning.edits import request_named
+from irrigation.planning.findings import hour_findings, times_of
 
 
 @planning_page(
@@ -26,15 +27,17 @@ from irrigation.planning.findings import Clock, hour_findings
     Message("What stops a hydrant from having the turn that it prefers."),
 )
 def draw(view: View) -> list[Any]:
-    district, hydrant = view.district, view.query.get("hydrant", "")
+    district, name = view.district, view.query.get("hydrant", "")
+    request = request_named(district, name)
+    hydrant = request.hydrant if request else name
     search = hydrant_search(view, "planning-hydrant")
     search.value = hydrant if hydrant in district.network.node_index else None
     picker = toolbar(addressed("hydrant", search, "grow"))
-    if hydrant not in district.request_of:
+    if request is None:
         title = _("{hydrant} has no request on this day.", hydrant=hydrant) if hydrant else _("Choose a hydrant")
         return [picker, empty(title, _("Search by the hydrant's name or by its grower."), picture="search")]
-    why, clock = why_this_hour(view.solved, hydrant), Clock(view.edges)
-    findings, sector = hour_findings(why, clock), district.network.sector_of(hydrant)
+    why, horizon = why_this_hour(view.solved, request.id), view.horizon
+    findings, sector = hour_findings(why, horizon), district.network.sector_of(hydrant)
     ways = [
         link_button(_("Change its turn"), view.link("/schedule", sector=sector, hydrant=hydrant), "calendar-time"),
         link_button(
@@ -57,13 +60,13 @@ def draw(view: View) -> list[Any]:
         ),
         stats(
             [
-                stat(_("Its turn"), clock.turn(why.turn) or _("No water"), tone=None if why.turn else "warning"),
-                stat(_("Its preferred turn"), clock.turn(why.preferred) or ""),
                 stat(
-                    _("Flow"),
-                    number(district.hydrant_flow_lps(hydrant), ",.1f", "l/s"),
-                    district.network.node(hydrant).owner,
+                    _("Its turn"),
+                    times_of(why.turn, horizon) or _("No water"),
+                    tone=None if why.turn else "warning",
                 ),
+                stat(_("Its preferred turn"), times_of(why.preferred, horizon) or ""),
+                stat(_("Flow"), number(district.flow_of(request), ",.1f", "l/s"), district.owner_of(request)),
             ]
         ),
         card(
@@ -71,7 +74,7 @@ def draw(view: View) -> list[Any]:
             short_table(findings.tables[0], picked=given),
             hint=_("With everyone else where they are."),
         ),
-        dcc.Store("planning-explained", data=hydrant),
+        dcc.Store("planning-explained", data=request.id),
     ]
 
 

@@ -10,7 +10,7 @@ from irrigation.commands import options, planning_options
 from irrigation.commands.console import say
 from irrigation.commands.outcome import exit_status
 from irrigation.commands.planning_options import read_day, read_period, with_share
-from irrigation.commands.planning_output import clock_of, present, studying
+from irrigation.commands.planning_output import horizon_of, present, studying
 from irrigation.district import InputError, Place, Problem
 from irrigation.language import Message
 
@@ -61,11 +61,11 @@ def run_why(args: argparse.Namespace) -> None:
     from irrigation.planning import explain_unserved, findings, why_this_hour
 
     result = read_day(args)
-    clock = clock_of(result.district, args)
+    horizon = horizon_of(result.district, args)
     if args.hydrant is None:
-        present(findings.unserved_findings(result, explain_unserved(result), clock), args)
+        present(findings.unserved_findings(result, explain_unserved(result), horizon), args)
     else:
-        present(findings.hour_findings(why_this_hour(result, args.hydrant), clock), args)
+        present(findings.hour_findings(why_this_hour(result, args.hydrant), horizon), args)
 
 
 def run_restrict(args: argparse.Namespace) -> None:
@@ -74,7 +74,7 @@ def run_restrict(args: argparse.Namespace) -> None:
     district = with_share(options.read_district(args), args)
     with studying(args) as study:
         by_rule = propose_restrictions(district, **study)
-    present(findings.restriction_findings(by_rule, clock_of(district, args)), args)
+    present(findings.restriction_findings(by_rule, horizon_of(district, args)), args)
 
 
 def run_week(args: argparse.Namespace) -> None:
@@ -103,10 +103,10 @@ def run_replan(args: argparse.Namespace) -> int:
     from irrigation.planning import findings, replan
 
     result = read_day(args)
-    from_period = read_period(args.start, result.district.settings)
+    from_period = read_period(args.start, result.district.horizon)
     with studying(args) as study:
         replanned = replan(result, args.changes, from_period, **study)
-    present(findings.replan_findings(replanned, clock_of(result.district, args)), args)
+    present(findings.replan_findings(replanned, horizon_of(result.district, args)), args)
     return exit_status(replanned.result)
 
 
@@ -127,15 +127,15 @@ def run_what_if(args: argparse.Namespace) -> None:
     if bool(args.changes) == (args.lowest_pressure is not None or args.widen is not None):
         raise refusal(Message("Give either some changes, or --lowest-pressure, or --widen."))
     result = read_day(args)
-    clock = clock_of(result.district, args)
+    horizon = horizon_of(result.district, args)
     with studying(args) as study:
         if args.lowest_pressure is not None:
             lowest = planning.lowest_pressure(result, args.lowest_pressure, **study)
-            found = findings.lowest_pressure_findings(lowest, clock)
+            found = findings.lowest_pressure_findings(lowest, horizon)
         elif args.widen is not None:
             found = findings.widening_findings(planning.pipes_worth_widening(result, args.widen, **study))
         elif args.who_moves:
-            found = findings.new_hydrant_findings(planning.try_new_hydrants(result, args.changes, **study), clock)
+            found = findings.new_hydrant_findings(planning.try_new_hydrants(result, args.changes, **study), horizon)
         else:
-            found = findings.comparison_findings(planning.what_if(result, args.changes, **study), clock)
+            found = findings.comparison_findings(planning.what_if(result, args.changes, **study), horizon)
     present(found, args)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import math
 from collections.abc import Callable
+from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +12,7 @@ from irrigation.commands import options
 from irrigation.commands.parser import Parser, add_option
 from irrigation.commands.progress import run_solve
 from irrigation.district import District, InputError, Place, Problem, Settings, check_district
+from irrigation.district.horizon import Horizon
 from irrigation.files.tables.values import parse_hours, parse_number
 from irrigation.language import Message
 from irrigation.scheduling import Result
@@ -101,14 +102,14 @@ def with_share(district: District, args: argparse.Namespace) -> District:
     return with_budget_percent(district, args.budget_percent)
 
 
-def read_period(text: str, settings: Settings) -> int:
+def read_period(text: str, horizon: Horizon) -> int:
     """A period's number, or a time: then the period that is running is replanned whole."""
     if text.strip().isdecimal():
         return int(text)
     if ":" not in text or (hours := parse_hours(text)) is None:
         raise InputError([Problem(Message('"{text}" is neither a period nor a time such as 12:00.', text=text))])
-    period = math.floor((hours - settings.first_hour) % 24 / settings.period_hours + 1e-9) + 1
-    if period > settings.periods:
+    period = horizon.period_at(horizon.moment(1) + timedelta(hours=(hours - horizon.first_hour) % 24))
+    if period not in horizon.all:
         raise InputError([Problem(Message("No period is running at {time}.", time=text))])
     return period
 

@@ -15,7 +15,7 @@ from irrigation.commands.console import say
 from irrigation.commands.outcome import prepare_folder
 from irrigation.commands.progress import stop_on_interrupt
 from irrigation.district import District
-from irrigation.files import clock
+from irrigation.district.horizon import Horizon
 from irrigation.files.exports.lists import schedule_rows
 from irrigation.files.exports.report import Report, reasons_for
 from irrigation.files.exports.summary import summary_json
@@ -24,7 +24,7 @@ from irrigation.files.writing import write_whole
 from irrigation.language import Message, format_number
 
 if TYPE_CHECKING:
-    from irrigation.planning.findings import Clock, Column, Findings, Proposal, Table
+    from irrigation.planning.findings import Column, Findings, Proposal, Table
     from irrigation.planning.study import StudyOptions
 
 ROWS_SHOWN = 24
@@ -47,11 +47,8 @@ def studying(args: argparse.Namespace) -> Iterator[StudyOptions]:
             say(Message("Stopped early: this is what was found so far."), args.language)
 
 
-def clock_of(district: District, args: argparse.Namespace) -> Clock:
-    from irrigation.planning.findings import Clock
-
-    edges = clock.boundaries(district.settings, args.day or clock.today(district.settings))
-    return Clock([f"{edge:%H:%M}" for edge in edges])
+def horizon_of(district: District, args: argparse.Namespace) -> Horizon:
+    return district.horizon.on(args.day or district.horizon.today())
 
 
 def present(findings: Findings, args: argparse.Namespace) -> None:
@@ -80,7 +77,7 @@ def _write_proposal(proposal: Proposal, folder: Path, args: argparse.Namespace) 
     from irrigation.store import documents
 
     result = proposal.result
-    day = (args.day or clock.today(result.district.settings)) + timedelta(days=proposal.days_ahead)
+    day = (args.day or result.district.horizon.today()) + timedelta(days=proposal.days_ahead)
     report = Report(result, day, args.language, reasons=reasons_for(result))
     prepare_folder(folder)
     write_whole(folder / "schedule.csv", csv_bytes(schedule_rows(report, "en")))

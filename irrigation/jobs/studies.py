@@ -8,13 +8,13 @@ from typing import Any
 
 from irrigation import planning
 from irrigation.district import District, Settings
-from irrigation.files import clock
+from irrigation.district.horizon import Horizon
 from irrigation.jobs.job import Job
 from irrigation.language import Message
 from irrigation.planning import findings
 from irrigation.planning.changes import Change
 from irrigation.planning.edits import refusal
-from irrigation.planning.findings import Clock, Findings
+from irrigation.planning.findings import Findings
 from irrigation.planning.restrictions import with_budget_percent
 from irrigation.planning.study import StudyOptions
 from irrigation.scheduling import Result
@@ -62,8 +62,8 @@ class Asked:
         return self.job.result
 
     @property
-    def clock(self) -> Clock:
-        return Clock([f"{edge:%H:%M}" for edge in clock.boundaries(self.job.district.settings, self.job.day)])
+    def horizon(self) -> Horizon:
+        return self.job.district.horizon.on(self.job.day)
 
     @property
     def options(self) -> StudyOptions:
@@ -77,7 +77,7 @@ class Asked:
 
 
 def _restrictions(asked: Asked) -> Findings:
-    return findings.restriction_findings(planning.propose_restrictions(asked.district, **asked.options), asked.clock)
+    return findings.restriction_findings(planning.propose_restrictions(asked.district, **asked.options), asked.horizon)
 
 
 def _week(asked: Asked) -> Findings:
@@ -86,7 +86,7 @@ def _week(asked: Asked) -> Findings:
 
 def _replan(asked: Asked) -> Findings:
     replanned = planning.replan(asked.result, asked.question.changes, asked.question.from_period, **asked.options)
-    return findings.replan_findings(replanned, asked.clock)
+    return findings.replan_findings(replanned, asked.horizon)
 
 
 def _trade_off(asked: Asked) -> Findings:
@@ -95,17 +95,17 @@ def _trade_off(asked: Asked) -> Findings:
 
 def _what_if(asked: Asked) -> Findings:
     comparison = planning.what_if(asked.result, asked.question.changes, **asked.options)
-    return findings.comparison_findings(comparison, asked.clock)
+    return findings.comparison_findings(comparison, asked.horizon)
 
 
 def _new_hydrant(asked: Asked) -> Findings:
     answer = planning.try_new_hydrants(asked.result, asked.question.changes, **asked.options)
-    return findings.new_hydrant_findings(answer, asked.clock)
+    return findings.new_hydrant_findings(answer, asked.horizon)
 
 
 def _lowest_pressure(asked: Asked) -> Findings:
     answer = planning.lowest_pressure(asked.result, asked.question.head, **asked.options)
-    return findings.lowest_pressure_findings(answer, asked.clock)
+    return findings.lowest_pressure_findings(answer, asked.horizon)
 
 
 def _widening(asked: Asked) -> Findings:

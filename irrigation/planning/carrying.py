@@ -17,7 +17,7 @@ def carry_over(result: Result, *, clear: bool = True) -> District:
     """
     district, requests = result.district, []
     for request in district.requests:
-        turn = result.turns.get(request.hydrant)
+        turn = result.turns.get(request.id)
         short = max(request.duration - (turn.duration if turn else 0), 0)
         missed = request.missed_periods + short if short or not clear else 0
         requests.append(replace(request, missed_periods=min(missed, MOST_MISSED_PERIODS)))

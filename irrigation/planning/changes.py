@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -25,6 +26,7 @@ from irrigation.planning.edits import (
     find_request,
     place_beside,
     refusal,
+    request_named,
     require_known,
     with_link,
     with_node,
@@ -166,7 +168,7 @@ class AddNode:
 class SetRequest:
     """A new request, or a new duration for one that exists. A duration of 0 withdraws it."""
 
-    hydrant: str
+    hydrant: str  # or a request's id
     duration: int = 1
     kind: Literal["request"] = field(default="request", repr=False, kw_only=True)
 
@@ -179,19 +181,19 @@ class SetRequest:
         )
 
     def apply(self, district: District) -> District:
-        find_hydrant(district, self.hydrant)
-        asked, duration = district.request_of.get(self.hydrant), self.duration
-        baseline, fewest = district.baseline, asked.min_duration if asked else None
-        if baseline and (turn := baseline.turns.get(self.hydrant)) and turn.start < baseline.from_period:
-            if turn.periods.stop < baseline.from_period and duration:
+        asked, duration, now = request_named(district, self.hydrant), self.duration, district.horizon.now
+        if asked is None:
+            new = Request(find_hydrant(district, self.hydrant).id, duration)
+            return replace(district, requests=district.requests + (new,) * bool(duration))
+        fewest, turn = asked.min_duration, district.baseline.turns.get(asked.id) if district.baseline else None
+        if turn and turn.start < now:
+            if turn.periods[-1] + 1 < now and duration:
                 cause = Message(
                     "{hydrant} has already had its turn, and a hydrant has one a day.", hydrant=self.hydrant
                 )
                 raise refusal(cause)
-            duration = max(duration, min(turn.duration, baseline.from_period - turn.start))  # the past stays
+            duration = max(duration, sum(period < now for period in turn.periods))  # the past stays
             fewest = turn.duration if duration > turn.duration else fewest  # it runs on if there is room
-        if asked is None:
-            return replace(district, requests=district.requests + (Request(self.hydrant, duration),) * bool(duration))
         if not duration:
             return replace(district, requests=tuple(other for other in district.requests if other is not asked))
         return with_request(
@@ -203,7 +205,7 @@ class SetRequest:
 class Unpin:
     """Let a request start in any period."""
 
-    hydrant: str
+    hydrant: str  # or a request's id
     kind: Literal["unpin"] = field(default="unpin", repr=False, kw_only=True)
 
     @property
@@ -264,10 +266,9 @@ class SetLimit:
         if self.limit == "budget":
             return district.with_settings(water_budget_m3=self.value)
         name = "flow_cap_lps" if self.limit == "flow_cap" else "power_cap_kw"
-        stated = getattr(settings, name)
-        each = stated if len(stated) > 1 else (stated or (None,)) * settings.periods
-        caps = tuple(self.value if self.period in (None, period) else cap for period, cap in enumerate(each, 1))
-        return district.with_settings(**{name: caps})
+        each = enumerate(district.horizon.each_period(getattr(settings, name), math.inf), 1)
+        caps = (self.value if self.period in (None, period) else cap for period, cap in each)
+        return district.with_settings(**{name: tuple(None if cap == math.inf else cap for cap in caps)})
 
 
 Change = (
@@ -289,10 +290,10 @@ def apply_changes(district: District, changes: Iterable[Change]) -> District:
     changed = district
     for change in changes:
         changed = change.apply(changed)
-    baseline = district.baseline
+    baseline, last_past = district.baseline, district.horizon.now - 1
     if baseline and changed.network is not district.network:
         recorded = baseline.earlier[-1].last_period if baseline.earlier else 0
-        if recorded < baseline.from_period - 1:
-            earlier = (*baseline.earlier, EarlierNetwork(baseline.from_period - 1, district.network))
+        if recorded < last_past:
+            earlier = (*baseline.earlier, EarlierNetwork(last_past, district.network))
             changed = replace(changed, baseline=replace(baseline, earlier=earlier))
     return check_district(changed)

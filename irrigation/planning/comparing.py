@@ -11,7 +11,7 @@ from irrigation.language import Message, counted
 from irrigation.planning.changes import AddNode, Change, apply_changes
 from irrigation.planning.edits import refusal
 from irrigation.planning.replanning import Notice, replan, touched_sectors
-from irrigation.planning.study import Study, StudyOptions, in_full, joined_sectors, only_sectors
+from irrigation.planning.study import ROUNDING, Study, StudyOptions, as_whole_district, joined_sectors, only_sectors
 from irrigation.planning.unserved import Explanation, explain_unserved
 from irrigation.planning.wording import all_of, sentences
 from irrigation.scheduling.result import Result
@@ -65,12 +65,12 @@ class Comparison:
 def is_proven(before: Result, after: Result) -> bool:
     """Whether the better schedule passes a bound on the worse one's district."""
     worse, better = sorted((before, after), key=rank)
-    if better.served_weight > worse.served_weight + 1e-6:
+    if better.served_weight > worse.served_weight + ROUNDING:
         most = worse.served_bound
-        return most is not None and better.served_weight > most + 1e-6
+        return most is not None and better.served_weight > most + ROUNDING
     if service(better) != service(worse):
         return worse.ended_by == "gap"
-    return worse.bound is not None and better.objective > worse.bound + 1e-6
+    return worse.bound is not None and better.objective > worse.bound + ROUNDING
 
 
 def rank(result: Result) -> tuple[float, int, float]:
@@ -80,7 +80,7 @@ def rank(result: Result) -> tuple[float, int, float]:
 
 def service(result: Result) -> tuple[float, int]:
     asked = result.district.request_of
-    shortened_by = sum(asked[hydrant].duration - turn.duration for hydrant, turn in result.turns.items())
+    shortened_by = sum(asked[name].duration - turn.duration for name, turn in result.turns.items())
     return round(result.served_weight, 6), -shortened_by
 
 
@@ -108,10 +108,10 @@ class Comparer:
         sectors = frozenset(joined_sectors(district, touched) | joined_sectors(changed, touched))
         if sectors not in self._controls:
             self._controls[sectors] = self._solve(Message("the day as it stands"), self.day, sectors)
-            self.day = no_worse(self.day, self._in_full(district, self._controls[sectors], sectors))
+            self.day = no_worse(self.day, self._as_whole(district, self._controls[sectors], sectors))
         start = Result(changed, dict(self.day.turns if known is None else known), closed_pipes=self.day.closed_pipes)
         solved = self._solve(all_of([change.message for change in changes]), start, sectors)
-        after = self._in_full(changed, solved, sectors)
+        after = self._as_whole(changed, solved, sectors)
         if start.valid:
             after = no_worse(start, after)
         proven = is_proven(self._controls[sectors], solved) and after.turns == solved.turns
@@ -120,8 +120,8 @@ class Comparer:
     def _solve(self, doing: Message, start: Result, sectors: frozenset[str]) -> Result:
         return self._study.solve(doing, only_sectors(start.district, start.turns, sectors), start, gap=0.0)
 
-    def _in_full(self, district: District, solved: Result, sectors: frozenset[str]) -> Result:
-        return solved if sectors.issuperset(district.network.sectors) else in_full(district, solved)
+    def _as_whole(self, district: District, solved: Result, sectors: frozenset[str]) -> Result:
+        return solved if sectors.issuperset(district.network.sectors) else as_whole_district(district, solved)
 
 
 @dataclass(frozen=True)
@@ -166,7 +166,7 @@ def try_new_hydrants(result: Result, changes: Iterable[Change], **options: Unpac
     study = Study(options, 1)
     options["time_limit"] = study.solver.time_limit
     replanned = replan(study.whole_day(result), changes, **options)
-    moved = tuple(notice for notice in replanned.notices if notice.hydrant not in new)
+    moved = tuple(notice for notice in replanned.notices if notice.request not in new)
     return NewHydrants(replanned.result, new, moved, tuple(explain_unserved(replanned.result, list(new))))
 
 

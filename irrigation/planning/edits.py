@@ -10,6 +10,8 @@ from irrigation.district import District, InputError, Link, Node, Problem, Reque
 from irrigation.district.checks import suggest
 from irrigation.language import Message
 
+SIDE_STEP = 0.7  # how far a new node is drawn from its parent, as a share of the pipe beside it
+
 
 def refusal(cause: Message) -> InputError:
     return InputError([Problem(cause)])
@@ -29,10 +31,15 @@ def find_hydrant(district: District, name: str) -> Node:
     )
 
 
-def find_request(district: District, hydrant: str) -> Request:
-    if hydrant not in district.request_of:
-        raise refusal(Message("{hydrant} has no request on this day.", hydrant=find_hydrant(district, hydrant).id))
-    return district.request_of[hydrant]
+def request_named(district: District, name: str) -> Request | None:
+    """The request with this id, or else this hydrant's."""
+    return district.request_of.get(name) or next((r for r in district.requests if r.hydrant == name), None)
+
+
+def find_request(district: District, name: str) -> Request:
+    if (request := request_named(district, name)) is None:
+        raise refusal(Message("{hydrant} has no request on this day.", hydrant=find_hydrant(district, name).id))
+    return request
 
 
 def require_known(name: str, known: Collection[str], otherwise: Message) -> str:
@@ -54,7 +61,7 @@ def with_node(district: District, changed: Node) -> District:
 
 
 def with_request(district: District, changed: Request) -> District:
-    return replace(district, requests=tuple(changed if r.hydrant == changed.hydrant else r for r in district.requests))
+    return replace(district, requests=tuple(changed if r.id == changed.id else r for r in district.requests))
 
 
 def place_beside(district: District, parent: Node, links: list[Link]) -> dict[str, Any]:
@@ -62,5 +69,5 @@ def place_beside(district: District, parent: Node, links: list[Link]) -> dict[st
     for link in reversed(links):
         other = district.network.node(link.to_node if link.from_node == parent.id else link.from_node)
         if parent.x is not None and parent.y is not None and other.x is not None and other.y is not None:
-            return {"x": parent.x - (other.y - parent.y) * 0.7, "y": parent.y + (other.x - parent.x) * 0.7}
+            return {"x": parent.x - (other.y - parent.y) * SIDE_STEP, "y": parent.y + (other.x - parent.x) * SIDE_STEP}
     return {"x": parent.x, "y": parent.y}

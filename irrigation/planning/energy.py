@@ -12,6 +12,7 @@ from irrigation.planning.study import Study, StudyOptions
 from irrigation.scheduling.result import Result
 
 MOST_POINTS = 25
+MOST_COST_WEIGHT = 1e9
 COST_FIRST = 30  # times the weight at which the whole day's priority is worth the dearest day's cost
 
 
@@ -20,8 +21,7 @@ def trade_off(district: District, points: int = 6, **options: Unpack[StudyOption
 
     Each has its `cost_weight` in its district's settings. Nobody is left unserved to save money.
     """
-    settings = district.settings
-    tariff = settings.each_period(settings.tariff_per_kwh, 0.0)
+    tariff = district.horizon.each_period(district.settings.tariff_per_kwh, 0.0)
     if not (district.draw_lps * district.kw_per_lps).any():
         raise refusal(Message("No sector head has a pump, so there is no cost to weigh. Give one a lift."))
     if max(tariff) == min(tariff):
@@ -31,14 +31,14 @@ def trade_off(district: District, points: int = 6, **options: Unpack[StudyOption
     study = Study(options, points)
 
     def solve_at(weight: float, near: Result | None) -> Result:
-        weight = min(float(f"{weight:.3g}"), 1e9)
+        weight = min(float(f"{weight:.3g}"), MOST_COST_WEIGHT)
         doing = Message("{weight:g} priority points for a euro", weight=weight)
         return study.solve(doing, district.with_settings(cost_weight=weight), near)
 
     found = [solve_at(0, None)]
     if not study.stopped():
         verdict = found[0].verdict
-        span = (max(tariff) - min(tariff)) * float(verdict.head_pump_kw.sum()) * settings.period_hours
+        span = (max(tariff) - min(tariff)) * float(verdict.head_pump_kw.sum()) * district.horizon.period_hours
         found.append(solve_at(COST_FIRST * max(abs(verdict.priority), 1) / (span or 1), found[0]))
     tried: set[tuple[float, ...]] = set()
     while study.done < points and not study.stopped():

@@ -33,11 +33,10 @@ def grower_accounts(days: Iterable[Result]) -> list[Account]:
     for day in days:
         district, watered = day.district, dict[str, bool]()
         for request in day.district.requests:
-            hydrant, turn = request.hydrant, day.turns.get(request.hydrant)
-            grower = district.network.node(hydrant).owner or hydrant
-            hydrants[grower][hydrant] = None
-            asked_m3[grower] += district.volume_m3(hydrant, request.duration)
-            received_m3[grower] += district.volume_m3(hydrant, turn.duration if turn else 0)
+            turn, grower = day.turns.get(request.id), district.owner_of(request) or request.hydrant
+            hydrants[grower][request.hydrant] = None
+            asked_m3[grower] += district.volume_of(request)
+            received_m3[grower] += district.volume_of(request, turn) if turn else 0.0
             watered[grower] = watered.get(grower, False) or turn is not None
         for grower, had_water in watered.items():
             days_without[grower] += not had_water

@@ -1,4 +1,4 @@
-"""Why this hour: what stops a hydrant from having each of the other turns."""
+"""Why this hour: what stops a request from having each of the other turns."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 from irrigation.district import Request, Turn
 from irrigation.language import Message
 from irrigation.planning.edits import find_request
-from irrigation.planning.obstacles import Allowances, Obstacle, Strained, cost_of, worth_of
+from irrigation.planning.obstacles import Allowances, Obstacle, Strained, cost_of, turns_of, worth_of
 from irrigation.planning.probes import Probe, open_probe
 from irrigation.planning.unserved import Explanation, explain_unserved
 from irrigation.planning.wording import sentences, some_of
@@ -34,59 +34,64 @@ class Hour:
     cost: float
     standing: Standing
     reason: Message
-    rivals: tuple[str, ...] = ()  # the open hydrants that share the limit, the largest first
+    rivals: tuple[str, ...] = ()  # the open requests that share the limit, the largest first
 
 
 @dataclass(frozen=True)
 class WhyThisHour:
-    hydrant: str
+    request: Request
     turn: Turn | None
     preferred: Turn
     message: Message
     hours: tuple[Hour, ...]
     unserved: Explanation | None = None
 
+    @property
+    def hydrant(self) -> str:
+        return self.request.hydrant
+
     def __str__(self) -> str:
         return str(self.message)
 
 
 def why_this_hour(result: Result, hydrant: str) -> WhyThisHour:
-    """Try the hydrant at every start, with everyone else where they are."""
-    request, given = find_request(result.district, hydrant), result.turns.get(hydrant)
+    """Try a request, named by its id or its hydrant, at every start, with everyone else where they are."""
+    request = find_request(result.district, hydrant)
+    given = result.turns.get(request.id)
     with open_probe(result.district, result.turns) as probe:
-        node = result.district.network.node_index[hydrant]
-        strained, allowances = Strained(probe, probe.strain(node)), Allowances(probe)
-        turns = [Turn(start, request.duration) for start in range(1, probe.periods - request.duration + 2)]
+        strained, allowances = Strained(probe, probe.strain(request)), Allowances(probe)
         hours = tuple(
-            _hour(probe, request, turn, strained.obstacles(turn) + allowances.exceeded(node, turn)) for turn in turns
+            _hour(probe, request, turn, strained.obstacles(turn) + allowances.exceeded(request, turn))
+            for turn in turns_of(probe.horizon.all, request.duration)
         )
         preferred = max(hours, key=lambda hour: (hour.priority, hour.standing == Standing.GIVEN))
         if given is None:
-            unserved = explain_unserved(result, [hydrant])[0]
-            return WhyThisHour(hydrant, None, preferred.turn, unserved.message, hours, unserved)
-        return WhyThisHour(hydrant, given, preferred.turn, _summary(probe, request, given, preferred, hours), hours)
+            unserved = explain_unserved(result, [request.id])[0]
+            return WhyThisHour(request, None, preferred.turn, unserved.message, hours, unserved)
+        return WhyThisHour(request, given, preferred.turn, _summary(probe, request, given, preferred, hours), hours)
 
 
 def _summary(probe: Probe, request: Request, given: Turn, preferred: Hour, hours: tuple[Hour, ...]) -> Message:
-    hydrant = request.hydrant
     if given.duration < request.duration:
         from_there = next((hour for hour in hours if hour.turn.start == given.start), preferred)
         opening = Message(
             "{hydrant} has {given} of the {asked} periods that it asked for.",
-            hydrant=hydrant,
+            hydrant=request.id,
             given=given.duration,
             asked=request.duration,
         )
         return sentences(opening, from_there.reason)
     if preferred.standing == Standing.GIVEN:
-        return Message("{hydrant} has the turn that it prefers.", hydrant=hydrant)
-    opening = Message("{hydrant} would rather start in period {period}.", hydrant=hydrant, period=preferred.turn.start)
+        return Message("{hydrant} has the turn that it prefers.", hydrant=request.id)
+    opening = Message(
+        "{hydrant} would rather start in period {period}.", hydrant=request.id, period=preferred.turn.start
+    )
     if preferred.standing != Standing.FREE:
         return sentences(opening, preferred.reason)
     if worth_of(probe, request, preferred.turn) <= worth_of(probe, request, given):
         extra = preferred.cost - cost_of(probe, request, given)
         why = Message("It would fit, but cost {extra:,.2f} € more, which outweighs its priority.", extra=extra)
-    elif probe.district.baseline and probe.district.baseline.turns.get(hydrant) == given:
+    elif probe.district.baseline and probe.district.baseline.turns.get(request.id) == given:
         why = Message("It would fit, but the replan moves nobody who need not move.")
     else:
         why = Message("Nothing stops it: it can be moved there by hand, or by a longer solve.")
@@ -94,13 +99,13 @@ def _summary(probe: Probe, request: Request, given: Turn, preferred: Hour, hours
 
 
 def _hour(probe: Probe, request: Request, turn: Turn, obstacles: list[Obstacle]) -> Hour:
-    district, given, rivals = probe.district, probe.turns.get(request.hydrant), tuple[str, ...]()
-    begun = given is not None and given.start < probe.now
-    goes_on = given is not None and begun and turn.start == given.start and given.periods.stop >= probe.now
+    district, given, rivals = probe.district, probe.turns.get(request.id), tuple[str, ...]()
+    begun = given is not None and given.start < probe.horizon.now
+    goes_on = given is not None and begun and turn.start == given.start and given.periods[-1] + 1 >= probe.horizon.now
     standing = Standing.BARRED
     if turn == given:
         standing, reason = Standing.GIVEN, Message("This is its turn.")
-    elif turn.start < probe.now and not goes_on:
+    elif turn.start < probe.horizon.now and not goes_on:
         reason = Message("That time is past.")
     elif begun and not goes_on:
         reason = Message("Its turn has already begun.")
@@ -108,10 +113,10 @@ def _hour(probe: Probe, request: Request, turn: Turn, obstacles: list[Obstacle])
         reason = Message("It is pinned to period {period}.", period=request.fixed_start)
     elif not goes_on and turn.start in request.forbidden_starts:
         reason = Message("That start is forbidden for it.")
-    elif not district.network.tree.supplied[district.network.node_index[request.hydrant]]:
+    elif not district.network.tree.supplied[probe.node_of(request)]:
         standing, reason = Standing.BLOCKED, Message("No water reaches it.")
     elif obstacles:
-        rivals = _rivals(probe, request.hydrant, obstacles[0])
+        rivals = _rivals(probe, request, obstacles[0])
         sharing = Message("Open there at that time: {names}.", names=some_of(rivals)) if rivals else None
         standing, reason = Standing.BLOCKED, sentences(obstacles[0].message, sharing)
     else:
@@ -119,9 +124,9 @@ def _hour(probe: Probe, request: Request, turn: Turn, obstacles: list[Obstacle])
     return Hour(turn, district.priority_of(request, turn), cost_of(probe, request, turn), standing, reason, rivals)
 
 
-def _rivals(probe: Probe, hydrant: str, obstacle: Obstacle) -> tuple[str, ...]:
+def _rivals(probe: Probe, request: Request, obstacle: Obstacle) -> tuple[str, ...]:
     """Who is open behind the pipe that is full, or that loses most on the way to the hydrant that falls short."""
-    network, tree = probe.district.network, probe.district.network.tree
+    district, network, tree = probe.district, probe.district.network, probe.district.network.tree
     if obstacle.period is None or obstacle.kind not in (Breach.VELOCITY, Breach.PRESSURE):
         return ()
     column = obstacle.period - 1
@@ -131,6 +136,8 @@ def _rivals(probe: Probe, hydrant: str, obstacle: Obstacle) -> tuple[str, ...]:
         path = tree.path(network.node_index[obstacle.where])
         losses = np.nan_to_num(-np.diff(probe.state.head_m[path, column]))
         tops = [path[1 + losses.argmax()]]
-    open_behind = (node for top in tops for node in np.flatnonzero(probe.branch(top) & probe.is_open[:, column]))
-    running = sorted(open_behind, key=lambda node: -probe.district.draw_lps[node])
-    return tuple(network.nodes[node].id for node in running if network.nodes[node].id != hydrant)
+    running = probe.open_in(column)
+    behind = (
+        district.requests[row] for top in tops for row in running[probe.feeds(top, district.request_nodes[running])]
+    )
+    return tuple(rival.id for rival in sorted(behind, key=district.flow_of, reverse=True) if rival.id != request.id)

@@ -13,8 +13,10 @@ from irrigation.district.district import DEFAULT_PUMP_EFFICIENCY, GRAVITY
 from irrigation.hydraulics.friction import Floats
 from irrigation.language import Message
 from irrigation.planning.changes import Change, SetHeadPressure
-from irrigation.planning.probes import ALONE, NO_LIMIT_M, Probe, Strain
+from irrigation.planning.probes import ALONE, NO_LIMIT_M, Probe, Strain, columns_of
 from irrigation.rules import TOLERANCE, Breach
+
+PIPE_AS_PRESSURE_M = 5  # in ranking turns, a pipe to widen counts as much as this missing pressure
 
 
 @dataclass(frozen=True)
@@ -54,12 +56,12 @@ class Allowances:
 
     def __init__(self, probe: Probe) -> None:
         self._probe, district = probe, probe.district
-        settings, self._kw = district.settings, district.draw_lps * district.kw_per_lps
-        self._volume_m3 = district.draw_lps * probe.is_open.sum(axis=1) * settings.period_m3_per_lps
+        settings, self._kw = district.settings, district.request_lps * district.kw_per_lps[district.request_nodes]
+        self._volume_m3 = district.request_lps * probe.is_open.sum(axis=1) * district.horizon.period_m3_per_lps
         self.caps = [
-            (kind, use, (use @ probe.is_open).tolist(), settings.each_period(caps, np.inf))
+            (kind, use, (use @ probe.is_open).tolist(), district.horizon.each_period(caps, np.inf))
             for kind, use, caps in (
-                (Breach.FLOW_CAP, district.draw_lps, settings.flow_cap_lps),
+                (Breach.FLOW_CAP, district.request_lps, settings.flow_cap_lps),
                 (Breach.POWER_CAP, self._kw, settings.power_cap_kw),
             )
             if caps
@@ -67,13 +69,19 @@ class Allowances:
 
     @cached_property
     def _sector_m3(self) -> Floats:
-        return np.bincount(self._probe.district.network.tree.sector, self._volume_m3).astype(float)
+        return np.bincount(
+            self._probe.district.network.tree.sector[self._probe.district.request_nodes], self._volume_m3
+        )
 
-    def exceeded(self, node: int, turn: Turn) -> list[Obstacle]:
+    def exceeded(self, request: Request, turn: Turn) -> list[Obstacle]:
         """If the hydrant had this turn instead of its own."""
         probe, district = self._probe, self._probe.district
-        settings, head = district.settings, district.network.tree.sector[node]
-        more_m3 = district.draw_lps[node] * turn.duration * settings.period_m3_per_lps - self._volume_m3[node]
+        settings, head, row = (
+            district.settings,
+            district.network.tree.sector[probe.node_of(request)],
+            probe.row_of[request.id],
+        )
+        more_m3 = district.volume_of(request, turn) - self._volume_m3[row]
         found = []
         if settings.water_budget_m3 is not None:
             used = float(self._sector_m3.sum() + more_m3)
@@ -83,14 +91,14 @@ class Allowances:
             found.append(Obstacle(Breach.BUDGET, sector, None, used, settings.sector_budgets_m3[sector]))
         for kind, use, drawn, caps in self.caps:
             for period in turn.periods:
-                if period >= probe.now and not probe.is_open[node, period - 1]:
-                    found.append(Obstacle(kind, "", period, float(drawn[period - 1] + use[node]), caps[period - 1]))
+                if period >= probe.horizon.now and not probe.is_open[row, period - 1]:
+                    found.append(Obstacle(kind, "", period, float(drawn[period - 1] + use[row]), caps[period - 1]))
         return [obstacle for obstacle in found if obstacle.value > obstacle.limit + TOLERANCE]
 
-    def exceeded_after(self, changes: Iterable[Change], node: int, turn: Turn) -> list[Obstacle]:
+    def exceeded_after(self, changes: Iterable[Change], request: Request, turn: Turn) -> list[Obstacle]:
         """The same, where pumped heads are turned up: their pumps then take more power all day."""
         probe, district = self._probe, self._probe.district
-        found, network, kw_per_lps = self.exceeded(node, turn), district.network, district.kw_per_lps
+        found, network, kw_per_lps = self.exceeded(request, turn), district.network, district.kw_per_lps
         for change in changes:
             if isinstance(change, SetHeadPressure) and (head := network.node(change.head)).pump_lift_m:
                 rise_m, efficiency = change.pressure_m - (head.pressure_m or 0.0), head.pump_efficiency
@@ -99,15 +107,15 @@ class Allowances:
         if kw_per_lps is district.kw_per_lps or not district.settings.power_cap_kw:
             return found
         is_open = probe.is_open.copy()
-        is_open[node, turn.start - 1 : turn.periods.stop - 1] = True
+        is_open[probe.row_of[request.id], columns_of(turn)] = True
         drawn, caps = (
-            (kw_per_lps * district.draw_lps) @ is_open,
-            district.settings.each_period(district.settings.power_cap_kw, np.inf),
+            (kw_per_lps[district.request_nodes] * district.request_lps) @ is_open,
+            district.horizon.each_period(district.settings.power_cap_kw, np.inf),
         )
         return [obstacle for obstacle in found if obstacle.kind != Breach.POWER_CAP] + [
             Obstacle(Breach.POWER_CAP, "", period, float(drawn[period - 1]), cap)
             for period, cap in enumerate(caps, 1)
-            if period >= probe.now and drawn[period - 1] > cap
+            if period >= probe.horizon.now and drawn[period - 1] > cap
         ]
 
 
@@ -119,17 +127,17 @@ class Strained:
         self._limit_ms = probe.district.settings.max_velocity_ms
         too_fast, too_low = strain.velocity_ms > self._limit_ms + TOLERANCE, strain.margin_m < -TOLERANCE
         self._too_fast, self._too_low = np.asarray(too_fast.any(axis=0)), np.asarray(too_low.any(axis=0))
-        # How far each column is from fitting: each pipe to widen counts as much as 5 m of missing pressure.
         missing_m = np.where(too_low, -strain.margin_m, 0).max(axis=0)
         excess = np.where(too_fast, strain.velocity_ms / self._limit_ms, 0).sum(axis=0)
-        self._distance = (excess + missing_m / 5).tolist()
+        self._distance = (excess + missing_m / PIPE_AS_PRESSURE_M).tolist()
 
     def distance(self, turn: Turn) -> float:
-        return max(self._distance[turn.start - 1 : turn.periods.stop - 1])
+        """How far a turn is from fitting: 0 if it does."""
+        return max(self._distance[period - 1] for period in turn.periods)
 
     def obstacles(self, turn: Turn) -> list[Obstacle]:
         """Those of the turn's worst period that is still to come."""
-        columns = [period - 1 for period in turn.periods if period >= self._probe.now]
+        columns = [period - 1 for period in turn.periods if period >= self._probe.horizon.now]
         return self.in_column(max(columns, key=self._distance.__getitem__)) if columns else []
 
     def in_column(self, column: int) -> list[Obstacle]:
@@ -150,9 +158,9 @@ class Strained:
         return found
 
 
-def turns_of(probe: Probe, duration: int) -> list[Turn]:
-    """Every turn of a length that the rest of the day has room for."""
-    return [Turn(start, duration) for start in range(probe.now, probe.periods - duration + 2)]
+def turns_of(periods: range, duration: int) -> list[Turn]:
+    """Every turn of a length that these periods have room for."""
+    return [turn for start in periods if (turn := Turn(start, duration)).periods[-1] in periods]
 
 
 def worth_of(probe: Probe, request: Request, turn: Turn) -> float:
@@ -163,7 +171,7 @@ def worth_of(probe: Probe, request: Request, turn: Turn) -> float:
 
 
 def cost_of(probe: Probe, request: Request, turn: Turn) -> float:
-    district, settings = probe.district, probe.district.settings
-    node = district.network.node_index[request.hydrant]
-    price = sum(settings.each_period(settings.tariff_per_kwh, 0.0)[turn.start - 1 : turn.periods.stop - 1])
-    return float(district.draw_lps[node] * district.kw_per_lps[node] * settings.period_hours * price)
+    district, horizon = probe.district, probe.horizon
+    tariff = horizon.each_period(district.settings.tariff_per_kwh, 0.0)
+    kw = district.flow_of(request) * district.kw_per_lps[probe.node_of(request)]
+    return float(kw * horizon.period_hours * sum(tariff[column] for column in columns_of(turn)))

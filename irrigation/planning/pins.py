@@ -10,7 +10,7 @@ from math import comb
 
 import numpy as np
 
-from irrigation.district import Turn
+from irrigation.district import Request, Turn
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
 from irrigation.planning.obstacles import Allowances
@@ -22,16 +22,18 @@ WORK_FOR_ALL = 1_000_000
 WORK_TO_ENUMERATE = 200_000
 EPANET_WORK = 4  # a node in the toolkit, against one on a tree
 HYDRANTS_TRIED = 2  # of those that fall short of pressure, besides the unserved one
+WORK_TO_START = 20  # what a simulation costs before its first column, in columns
+SIZE_STEP = 8  # off a tree, sets are tried at every size up to this, then at its multiples
 
 
 @dataclass(frozen=True)
 class Conflict:
     period: int
-    hydrants: tuple[str, ...]  # the unserved one first
+    requests: tuple[str, ...]  # ids, the unserved one first
 
 
 class Pins:
-    """The pinned requests that are served, each for the fewest periods that it accepts.
+    """The pinned requests that are served, each for the fewest periods that it accepts. They go by their rows.
 
     For a full pipe or a cap, the largest flows make the smallest set. For pressure that is only a good start: members
     are then left out, and smaller sets tried, for as long as the work allowed lasts.
@@ -40,47 +42,44 @@ class Pins:
     def __init__(self, scheduled: Probe, stack: ExitStack) -> None:
         district = scheduled.district
         turns = {
-            request.hydrant: Turn(request.fixed_start, min(district.fewest_periods(request), turn.duration))
+            request.id: Turn(request.fixed_start, min(district.fewest_periods(request), turn.duration))
             for request in district.requests
-            if request.fixed_start and (turn := scheduled.turns.get(request.hydrant))
+            if request.fixed_start and (turn := scheduled.turns.get(request.id))
         }
         self._probe = stack.enter_context(open_probe(district, turns))
+        self._nodes, self._lps = district.request_nodes, district.request_lps
         self._caps = [(use, caps) for _, use, _, caps in Allowances(self._probe).caps]
         self._branches: dict[int, tuple[Probe, Indices]] = {}
         self._work_left = WORK_FOR_ALL
 
-    def conflict(self, node: int, turn: Turn) -> Conflict | None:
-        probe = self._probe
-        if not probe.turns or any(
-            use[node] > caps[p - 1] + TOLERANCE for use, caps in self._caps for p in turn.periods
-        ):
+    def conflict(self, request: Request, turn: Turn) -> Conflict | None:
+        probe, row = self._probe, self._probe.row_of[request.id]
+        if not probe.turns or any(use[row] > caps[p - 1] + TOLERANCE for use, caps in self._caps for p in turn.periods):
             return None
-        strain, found = probe.strain(node, turn.periods), []
+        strain, found = probe.strain(request, [turn]), []
         for period in turn.periods:
-            if sets := list(self._first_sets(node, period - 1, strain)):
-                rivals = self._shrunk(node, period - 1, strain, min(sets, key=len).tolist())
-                found.append(
-                    Conflict(period, tuple(probe.district.network.nodes[n].id for n in (node, *sorted(rivals))))
-                )
-        return min(found, key=lambda conflict: len(conflict.hydrants), default=None)
+            if sets := list(self._first_sets(row, period - 1, strain)):
+                rivals = self._shrunk(row, period - 1, strain, min(sets, key=len).tolist())
+                rows = (row, *sorted(rivals, key=self._nodes.__getitem__))
+                found.append(Conflict(period, tuple(probe.district.requests[each].id for each in rows)))
+        return min(found, key=lambda conflict: len(conflict.requests), default=None)
 
-    def _first_sets(self, node: int, column: int, strain: Strain) -> Iterator[Indices]:
-        """For each limit that the pins break, some of them that break it with this hydrant."""
-        probe, draw = self._probe, self._probe.district.draw_lps
-        pinned = np.flatnonzero(probe.is_open[:, column])
+    def _first_sets(self, row: int, column: int, strain: Strain) -> Iterator[Indices]:
+        """For each limit that the pins break, some of them that break it with this request."""
+        probe, draw, node, pinned = self._probe, self._lps, int(self._nodes[row]), self._probe.open_in(column)
         for use, caps in self._caps:
-            yield from _largest_past(pinned, use, caps[column] + TOLERANCE - use[node])
+            yield from _largest_past(pinned, use, caps[column] + TOLERANCE - use[row])
         too_fast, too_low = self._broken(strain, column)
         if not isinstance(probe, TreeProbe):
             yield from [pinned[np.argsort(-draw[pinned])]] * bool(len(too_fast) or len(too_low))
             return
         limit_ms = probe.district.settings.max_velocity_ms + TOLERANCE
         for top, link in zip(probe.path(node)[too_fast], strain.links[too_fast], strict=True):
-            room_lps = limit_ms * probe.pipes.lps_per_ms[link, 0] - draw[node]
-            yield from _largest_past(pinned[probe.feeds(top, pinned)], draw, room_lps)
+            room_lps = limit_ms * probe.pipes.lps_per_ms[link, 0] - draw[row]
+            yield from _largest_past(pinned[probe.feeds(top, self._nodes[pinned])], draw, room_lps)
         short = dict.fromkeys(strain.nodes[too_low, column].tolist())
         for victim in {*list(short)[:HYDRANTS_TRIED], *short.keys() & {node}}:
-            yield self._starving(node, victim, pinned)
+            yield self._starving(row, victim, pinned)
 
     def _broken(self, strain: Strain, column: int) -> tuple[Indices, Indices]:
         """Rows of the strain: the pipes that run too fast, and the hydrants that fall short, the worst first."""
@@ -90,39 +89,47 @@ class Pins:
             margin_m[by_margin] < -TOLERANCE
         ]
 
-    def _starving(self, node: int, victim: int, pinned: Indices) -> Indices:
+    def _starving(self, row: int, victim: int, pinned: Indices) -> Indices:
         """Those that add most to the loss on the way to a hydrant, until it falls short."""
-        probe, draw, tree = self._probe, self._probe.district.draw_lps, self._probe.district.network.tree
+        probe, draw, tree = self._probe, self._lps, self._probe.district.network.tree
         path = np.array(tree.path(victim)[1:])
-        pipes, pinned = probe.pipes[tree.link[path]], pinned[probe.feeds(path[0], pinned)]
-        own_lps = draw[node] * probe.feeds(path[:, None], np.array([node]))
-        each_lps = draw[pinned] * probe.feeds(path[:, None], pinned)
+        pipes, pinned = probe.pipes[tree.link[path]], pinned[probe.feeds(path[0], self._nodes[pinned])]
+        own_lps = draw[row] * probe.feeds(path[:, None], self._nodes[[row]])
+        each_lps = draw[pinned] * probe.feeds(path[:, None], self._nodes[pinned])
         order = np.argsort(-pipes.loss_m(own_lps + each_lps).sum(axis=0), kind="stable")
         if not probe.always_needs_pressure[victim]:  # it needs pressure only while it is open itself
-            order = order[np.argsort(pinned[order] != victim, kind="stable")]
+            order = order[np.argsort(self._nodes[pinned[order]] != victim, kind="stable")]
         lost_m = pipes.loss_m(own_lps + each_lps[:, order].cumsum(axis=1)).sum(axis=0)
         spare_m = probe.state.head_m[victim, ALONE] - probe.needed_m[victim] + TOLERANCE
         return pinned[order[: np.searchsorted(lost_m, spare_m, "right") + 1]]
 
-    def _shrunk(self, node: int, column: int, strain: Strain, best: list[int]) -> list[int]:
+    def _shrunk(self, row: int, column: int, strain: Strain, best: list[int]) -> list[int]:
         too_fast, too_low = self._broken(strain, column)
         is_tree = isinstance(self._probe, TreeProbe)
         if len(best) == 1 or self._work_left <= 0 or not (len(too_low) or (len(too_fast) and not is_tree)):
             return best
-        probe, kept = self._branch(node, strain.nodes[too_low, column], best)
-        rivals, work = kept[self._probe.is_open[kept, column]].tolist(), len(kept) * (1 if is_tree else EPANET_WORK)
+        probe, kept = self._branch(int(self._nodes[row]), strain.nodes[too_low, column], self._nodes[best])
+        pinned = self._probe.open_in(column)
+        rivals, work = pinned[np.isin(pinned, kept)].tolist(), len(probe.elevation_m) * (1 if is_tree else EPANET_WORK)
 
         def first_clash(sets: Sequence[Sequence[int]]) -> list[int] | None:
-            self._work_left -= work * (len(sets) + 20)
+            self._work_left -= work * (len(sets) + WORK_TO_START)
             is_open: Flags = np.zeros((len(kept), len(sets)), bool)
             for index, members in enumerate(sets):
-                is_open[np.searchsorted(kept, [node, *members]), index] = True
+                is_open[np.searchsorted(kept, [row, *members]), index] = True
             holds = probe.holds(is_open)
             return None if holds.all() else list(sets[int(holds.argmin())])
 
         if not is_tree:
             best = (
-                first_clash([best[:size] for size in sorted({*range(1, min(len(best), 8)), *range(8, len(best), 8)})])
+                first_clash(
+                    [
+                        best[:size]
+                        for size in sorted(
+                            {*range(1, min(len(best), SIZE_STEP)), *range(SIZE_STEP, len(best), SIZE_STEP)}
+                        )
+                    ]
+                )
                 or best
             )
         while len(best) > 1 and self._work_left > 0:
@@ -135,27 +142,29 @@ class Pins:
             best = fewer
         return best
 
-    def _branch(self, node: int, victims: Indices, members: list[int]) -> tuple[Probe, Indices]:
-        """The part of the network that holds the hydrants that fall short and these members, and its nodes."""
+    def _branch(self, node: int, victims: Indices, members: Indices) -> tuple[Probe, Indices]:
+        """The part of the network that holds the hydrants that fall short and these members, and its requests' rows."""
         probe, network = self._probe, self._probe.district.network
         if not isinstance(probe, TreeProbe):
-            return probe, np.arange(len(network.nodes))
+            return probe, np.arange(len(self._nodes))
         path = probe.path(node)
         way, inside = np.append(network.tree.parent[path[0]], path), np.append(network.tree.sector[victims], members)
         above = way[np.asarray(probe.feeds(way[:, None], inside).all(axis=1))]
         top = int(above[-1]) if len(above) else -1
         if top < 0:  # a cap joins networks that no pipe does
-            return probe, np.arange(len(network.nodes))
+            return probe, np.arange(len(self._nodes))
         if top not in self._branches:
             kept = np.union1d(np.flatnonzero(probe.branch(top)), above)
             links = tuple(network.links[link] for link in network.tree.link[kept] if link >= 0)
             part = replace(network, nodes=tuple(network.nodes[index] for index in kept), links=links)
-            self._branches[top] = TreeProbe(replace(probe.district, network=part, requests=()), {}), kept
+            rows = np.flatnonzero(np.isin(self._nodes, kept))
+            requests = tuple(probe.district.requests[row] for row in rows)
+            self._branches[top] = TreeProbe(replace(probe.district, network=part, requests=requests), {}), rows
         return self._branches[top]
 
 
-def _largest_past(nodes: Indices, use: Floats, room: float) -> Iterator[Indices]:
-    """The fewest of these nodes that use more than the room there is, if all of them do."""
-    order = nodes[np.argsort(-use[nodes], kind="stable")]
+def _largest_past(rows: Indices, use: Floats, room: float) -> Iterator[Indices]:
+    """The fewest of these requests that use more than the room there is, if all of them do."""
+    order = rows[np.argsort(-use[rows], kind="stable")]
     if (count := int(np.searchsorted(use[order].cumsum(), room, "right"))) < len(order):
         yield order[: count + 1]

@@ -12,7 +12,7 @@ from irrigation.language import Message
 from irrigation.planning.changes import SetHeadPressure, apply_changes
 from irrigation.planning.comparing import Comparer, Comparison, service
 from irrigation.planning.edits import find_head, refusal
-from irrigation.planning.study import Study, StudyOptions, joined_sectors, only_sectors
+from irrigation.planning.study import ROUNDING, Study, StudyOptions, joined_sectors, only_sectors
 from irrigation.planning.wording import sentences
 from irrigation.scheduling.result import Result
 
@@ -65,8 +65,8 @@ def lowest_pressure(result: Result, head: str, **options: Unpack[StudyOptions]) 
         return not at(tenths, {}).verdict.out_of_reach[must_reach].any()
 
     def serves_as_many(turns: Schedule) -> bool:
-        served, in_full = service(Result(district, dict(turns)))
-        return served >= wanted[0] and in_full >= wanted[1]
+        served, fullness = service(Result(district, dict(turns)))
+        return served >= wanted[0] and fullness >= wanted[1]
 
     top = math.ceil(now_m * TENTHS)
     low = bisect_left(range(top), True, key=keeps_all_in_reach)
@@ -81,7 +81,7 @@ def lowest_pressure(result: Result, head: str, **options: Unpack[StudyOptions]) 
             best, high = trial, middle
         else:
             low = middle + 1
-            proven = solved.served_bound is not None and solved.served_bound < wanted[0] - 1e-6
+            proven = solved.served_bound is not None and solved.served_bound < wanted[0] - ROUNDING
     lowest_m, study.steps = min(high / TENTHS, now_m), study.done + 2
     changes = (SetHeadPressure(head, lowest_m),)
     comparison = Comparer(study, before).compare(changes, best.turns) if lowest_m < now_m else None

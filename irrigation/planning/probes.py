@@ -1,11 +1,11 @@
-"""What the exact hydraulics would say if one more hydrant were open, without running the whole day again.
+"""What the exact hydraulics would say if one more request were open, without running the whole day again.
 
-Figures have a column for each period, and a last one for the hydrant alone with everything else shut.
+Figures have a column for each period, and a last one for the request alone with everything else shut.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,21 +13,25 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from irrigation.district import District, LinkKind, Schedule
+from irrigation.district import District, LinkKind, Request, Schedule, Turn
 from irrigation.district.tree import Indices
 from irrigation.hydraulics import State, needs_epanet, simulate
 from irrigation.hydraulics.friction import Floats, Pipes
 from irrigation.rules import TOLERANCE
 from irrigation.rules.pressure import lacks_pressure
 
-ALONE = -1
-NO_LIMIT_M = 1e9
+ALONE = -1  # the last column
+NO_LIMIT_M = 1e9  # the margin where no pressure is needed; its negative, where no water reaches
 Flags = NDArray[np.bool_]
+
+
+def columns_of(turn: Turn) -> list[int]:
+    return [period - 1 for period in turn.periods]
 
 
 @dataclass(frozen=True, eq=False)
 class Strain:
-    """Links × columns and nodes × columns, for those that opening the hydrant can put over their limit."""
+    """Links × columns and nodes × columns, for those that opening the request can put over their limit."""
 
     links: Indices
     velocity_ms: Floats
@@ -37,23 +41,32 @@ class Strain:
 
 
 class Probe:
-    """Any network: each question is a simulation."""
+    """Any network: each question is a simulation. `is_open` has a row for each request."""
 
     def __init__(self, district: District, turns: Schedule) -> None:
         network = district.network
-        self.district, self.turns = district, turns
-        self.is_open = np.zeros((len(network.nodes), district.settings.periods + 1), bool)
-        for hydrant, turn in turns.items():
-            if hydrant in network.node_index:
-                self.is_open[network.node_index[hydrant], turn.start - 1 : min(turn.periods.stop - 1, self.periods)] = 1
+        self.district, self.turns, self.horizon = district, turns, district.horizon
+        self.row_of = {request.id: row for row, request in enumerate(district.requests)}
+        self.is_open = np.zeros((len(district.requests), self.horizon.periods + 1), bool)
+        for name in turns.keys() & self.row_of.keys():
+            self.is_open[self.row_of[name], [p - 1 for p in turns[name].periods if p in self.horizon.all]] = True
         self.pipes = Pipes.of(network.links, network.formula, district.settings)
         self.elevation_m = np.array([node.elevation_m for node in network.nodes])
         self.needed_m = self.elevation_m + district.required_pressure_m
-        self.now = district.baseline.from_period if district.baseline else 1
 
-    @property
-    def periods(self) -> int:
-        return self.district.settings.periods
+    def node_of(self, request: Request) -> int:
+        return self.district.network.node_index[request.hydrant]
+
+    def open_in(self, column: int) -> Indices:
+        """The rows of the open requests, in the order of their nodes."""
+        rows = np.flatnonzero(self.is_open[:, column])
+        return rows[np.argsort(self.district.request_nodes[rows], kind="stable")]
+
+    def at_nodes(self, by_request: Floats | Flags) -> Floats:
+        """Add up the rows of each node's requests."""
+        total = np.zeros((len(self.elevation_m), by_request.shape[1]))
+        np.add.at(total, self.district.request_nodes, by_request.astype(float))
+        return total
 
     @cached_property
     def state(self) -> State:
@@ -65,28 +78,29 @@ class Probe:
         return in_reach & (self.district.settings.pressure_rule == "all")
 
     def simulate(self, is_open: Flags) -> State:
-        return simulate(self.district, is_open * self.district.draw_lps[:, None])
+        return simulate(self.district, self.at_nodes(is_open * self.district.request_lps[:, None]))
 
     def margins_m(self, state: State, is_open: Flags) -> Floats:
         """Pressure above the minimum, where one applies."""
         margin = np.nan_to_num(state.head_m - self.needed_m[:, None], nan=-NO_LIMIT_M)
-        return np.where(is_open | self.always_needs_pressure[:, None], margin, NO_LIMIT_M)
+        return np.where((self.at_nodes(is_open) > 0) | self.always_needs_pressure[:, None], margin, NO_LIMIT_M)
 
     def holds(self, is_open: Flags) -> Flags:
-        """Whether each column of open hydrants keeps its pressures and velocities."""
+        """Whether each column of open requests keeps its pressures and velocities."""
         state, limit = self.simulate(is_open), self.district.settings.max_velocity_ms + TOLERANCE
         slow = np.abs(state.flow_lps) / self.pipes.lps_per_ms <= limit
         return np.asarray(slow.all(axis=0) & (self.margins_m(state, is_open) >= -TOLERANCE).all(axis=0))
 
-    def strain(self, node: int, periods: Sequence[int] | None = None) -> Strain:
-        """Where `periods` are given, the others may be left out, and then show no strain."""
-        columns = [period - 1 for period in periods or range(self.now, self.periods + 1)] + [ALONE]
+    def strain(self, request: Request, turns: Iterable[Turn] = ()) -> Strain:
+        """Where `turns` are given, other periods may be left out, and then show no strain."""
+        periods = sorted({period for turn in turns for period in turn.periods}) or self.horizon.to_come
+        columns = [period - 1 for period in periods] + [ALONE]
         is_open = self.is_open[:, columns]
-        is_open[node] = True
+        is_open[self.row_of[request.id]] = True
         state = self.simulate(is_open)
-        flow = np.zeros((len(state.flow_lps), self.periods + 1))
+        flow = np.zeros_like(self.state.flow_lps)
         flow[:, columns] = np.abs(state.flow_lps)
-        margin = np.full(self.is_open.shape, NO_LIMIT_M)
+        margin = np.full_like(self.state.head_m, NO_LIMIT_M)
         margin[:, columns] = self.margins_m(state, is_open)
         loss = np.zeros_like(flow)
         loss[:, columns] = np.nan_to_num(np.abs(state.head_m[self._ends[0]] - state.head_m[self._ends[1]]))
@@ -99,7 +113,7 @@ class Probe:
         return (first[tops] <= first[nodes]) & (first[nodes] <= last[tops])
 
     def branch(self, top: int) -> Flags:
-        return self.feeds(top, np.arange(len(self.is_open)))
+        return self.feeds(top, np.arange(len(self.elevation_m)))
 
     @cached_property
     def _depth_first(self) -> tuple[Indices, Indices]:
@@ -133,17 +147,18 @@ class TreeProbe(Probe):
     """On a tree only the losses along the hydrant's own path change, so only those are worked out again."""
 
     def strain(
-        self, node: int, periods: Sequence[int] | None = None, diameters_mm: dict[int, float] | None = None
+        self, request: Request, turns: Iterable[Turn] = (), diameters_mm: dict[int, float] | None = None
     ) -> Strain:
         """Row i of the margins is the tightest hydrant that leaves the path above pipe i; the last two are the
         tightest below the hydrant, and the hydrant itself."""
-        tree, path = self.district.network.tree, self.path(node)
+        tree, node = self.district.network.tree, self.node_of(request)
+        path = self.path(node)
         links = tree.link[path]
         pipes = self.pipes[links]
         if diameters_mm:
             wider = [diameters_mm.get(link, np.nan) / 1000 for link in links.tolist()]
             pipes = replace(pipes, diameter_m=np.fmax(pipes.diameter_m, np.array(wider)[:, None]))
-        flow = self._flow_lps[links] + self.district.draw_lps[node] * ~self.is_open[node]
+        flow = self._flow_lps[links] + self.district.flow_of(request) * ~self.is_open[self.row_of[request.id]]
         loss = pipes.loss_m(flow)
         added = np.zeros((len(path) + 1, flow.shape[1]))
         np.cumsum(loss - self._loss_m[links], axis=0, out=added[1:])
@@ -218,7 +233,7 @@ class _EpanetProbe(Probe):
         self._simulator = Simulator(district.network, district.settings)
 
     def simulate(self, is_open: Flags) -> State:
-        return self._simulator.run(is_open * self.district.draw_lps[:, None])
+        return self._simulator.run(self.at_nodes(is_open * self.district.request_lps[:, None]))
 
     def close(self) -> None:
         self._simulator.close()

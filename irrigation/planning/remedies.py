@@ -1,4 +1,4 @@
-"""The smallest changes found that let a hydrant have a turn while everyone else keeps theirs."""
+"""The smallest changes found that let a request have a turn while everyone else keeps theirs."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from irrigation.district import District, LinkKind, NodeKind, Turn
+from irrigation.district import District, LinkKind, NodeKind, Request, Turn
 from irrigation.language import Message
 from irrigation.planning.changes import (
     AcceptPressure,
@@ -20,7 +20,7 @@ from irrigation.planning.changes import (
     apply_changes,
 )
 from irrigation.planning.obstacles import Obstacle
-from irrigation.planning.probes import ALONE, Probe, Strain, TreeProbe
+from irrigation.planning.probes import ALONE, Probe, Strain, TreeProbe, columns_of
 from irrigation.planning.sizes import PipeSizes
 from irrigation.planning.wording import all_of
 from irrigation.rules import TOLERANCE, Breach, judge
@@ -28,17 +28,22 @@ from irrigation.scheduling.result import Result
 
 EASY_RISE_M = 3.0  # up to this, turning a sector head up is less trouble than laying a pipe
 MOST_WIDENINGS = 4  # for pressure; what is still missing is then asked of the head
-MOST_TRIALS = 10
-PIPES_NAMED = 3
+LEAST_SHARE_LOST = 0.2  # of the missing pressure: a pipe that loses less is not worth widening
+MOST_TRIALS = 10  # rounds of mending and judging, off a tree
+PIPES_NAMED = 3  # in a sentence
 
 
 @dataclass(frozen=True)
 class Remedy:
-    """With these changes and no others, the hydrant can have this turn and nobody has to move."""
+    """With these changes and no others, the request can have this turn and nobody has to move."""
 
-    hydrant: str
+    request: Request
     turn: Turn
     changes: tuple[Change, ...]
+
+    @property
+    def hydrant(self) -> str:
+        return self.request.hydrant
 
     @property
     def is_abridged(self) -> bool:
@@ -58,9 +63,9 @@ class Remedy:
         )
 
     def apply(self, result: Result) -> Result:
-        """The day with the changes made and the hydrant served."""
+        """The day with the changes made and the request served."""
         district = apply_changes(result.district, self.changes)
-        return Result(district, {**result.turns, self.hydrant: self.turn}, closed_pipes=result.closed_pipes)
+        return Result(district, {**result.turns, self.request.id: self.turn}, closed_pipes=result.closed_pipes)
 
 
 def lift_limits(obstacles: list[Obstacle]) -> list[Change]:
@@ -68,7 +73,9 @@ def lift_limits(obstacles: list[Obstacle]) -> list[Change]:
     return [
         SetLimit("budget", math.ceil(found.value), found.where)
         if found.kind == Breach.BUDGET
-        else SetLimit("flow_cap" if found.kind == Breach.FLOW_CAP else "power_cap", _up(found.value), "", found.period)
+        else SetLimit(
+            "flow_cap" if found.kind == Breach.FLOW_CAP else "power_cap", _up_to_tenth(found.value), "", found.period
+        )
         for found in obstacles
     ]
 
@@ -79,31 +86,31 @@ class TreeMender:
     def __init__(self, probe: TreeProbe) -> None:
         self._probe, self._sizes = probe, PipeSizes(probe.district.network)
 
-    def mend(self, node: int, turn: Turn, strain: Strain) -> list[Change]:
+    def mend(self, request: Request, turn: Turn, strain: Strain) -> list[Change]:
         probe, network = self._probe, self._probe.district.network
-        columns, limit_ms = slice(turn.start - 1, turn.periods.stop - 1), probe.district.settings.max_velocity_ms
+        columns, limit_ms = columns_of(turn), probe.district.settings.max_velocity_ms
         peak_ms, wider = strain.velocity_ms[:, columns].max(axis=1), {}
         for row in np.flatnonzero(peak_ms > limit_ms + TOLERANCE).tolist():
             bore_mm = network.links[strain.links[row]].diameter_mm
             wider[int(strain.links[row])] = self._sizes.wider_than(bore_mm, bore_mm * (peak_ms[row] / limit_ms) ** 0.5)
         if wider:
-            strain = probe.strain(node, diameters_mm=wider)
+            strain = probe.strain(request, diameters_mm=wider)
         for _ in range(MOST_WIDENINGS):
             if (link := self._worth_widening(strain, columns)) is None:
                 break
             wider[link] = self._sizes.wider_than(wider.get(link, network.links[link].diameter_mm))
-            strain = probe.strain(node, diameters_mm=wider)
+            strain = probe.strain(request, diameters_mm=wider)
         changes: list[Change] = [SetDiameter(network.links[link].id, size) for link, size in wider.items()]
         for head, rise_m in self._rises_m(strain, columns).items():
             raised = network.nodes[head]
             changes.append(SetHeadPressure(raised.id, round((raised.pressure_m or 0.0) + rise_m, 6)))
         return changes
 
-    def _worth_widening(self, strain: Strain, columns: slice) -> int | None:
+    def _worth_widening(self, strain: Strain, columns: list[int]) -> int | None:
         probe, network = self._probe, self._probe.district.network
         margin = strain.margin_m[:, columns]
         row, column = divmod(int(margin.argmin()), margin.shape[1])
-        missing_m, column = -margin[row, column], column + columns.start
+        missing_m, column = -margin[row, column], columns[column]
         if missing_m <= TOLERANCE:
             return None
         victim = strain.nodes[row, column]
@@ -113,10 +120,10 @@ class TreeMender:
         if probe.state.head_m[victim, ALONE] < probe.needed_m[victim]:
             return None
         link = probe.steepest_link(strain, victim, column)
-        helps = link is not None and strain.loss_m[strain.links == link, column][0] > missing_m / 5
+        helps = link is not None and strain.loss_m[strain.links == link, column][0] > missing_m * LEAST_SHARE_LOST
         return link if helps else None
 
-    def _rises_m(self, strain: Strain, columns: slice) -> dict[int, float]:
+    def _rises_m(self, strain: Strain, columns: list[int]) -> dict[int, float]:
         """A higher head may bring a hydrant that was set aside within reach, and then its pressure must hold too."""
         probe, sector = self._probe, self._probe.district.network.tree.sector
         missing: dict[int, float] = defaultdict(float, self._already_missing_m)
@@ -124,17 +131,17 @@ class TreeMender:
         victims, margins = strain.nodes[:, columns][short], strain.margin_m[:, columns][short]
         for head, margin in zip(sector[victims].tolist(), margins.tolist(), strict=True):
             missing[head] = max(missing[head], -margin)
-        rises = {head: _up(metres) for head, metres in missing.items()}
+        rises = {head: _up_to_tenth(metres) for head, metres in missing.items()}
         for head in rises.keys() & self._set_aside.keys():
             added_m = float(probe.added_loss_m(strain)[:, columns].clip(0).sum(axis=0).max())
             for at_rest_m, at_worst_m in self._set_aside[head]:
                 if at_rest_m <= rises[head] + 2 * TOLERANCE:
-                    rises[head] = max(rises[head], _up(at_worst_m + added_m))
+                    rises[head] = max(rises[head], _up_to_tenth(at_worst_m + added_m))
         return rises
 
     @cached_property
     def _worst_missing_m(self) -> np.ndarray:
-        return self._probe.needed_m - self._probe.state.head_m[:, self._probe.now - 1 :].min(axis=1)
+        return self._probe.needed_m - self._probe.state.head_m[:, self._probe.horizon.now - 1 :].min(axis=1)
 
     @cached_property
     def _already_missing_m(self) -> dict[int, float]:
@@ -184,7 +191,7 @@ def mend_by_trial(district: District, turns: dict[str, Turn], made: list[Change]
         path = changed.network.tree.path(node)
         head, missing_m = changed.network.nodes[path[0]], worst.limit - worst.value
         if verdict.out_of_reach[node, column] or (head.kind == NodeKind.SECTOR_HEAD and missing_m <= EASY_RISE_M):
-            mended["head", head.id] = SetHeadPressure(head.id, _up((head.pressure_m or 0.0) + missing_m))
+            mended["head", head.id] = SetHeadPressure(head.id, _up_to_tenth((head.pressure_m or 0.0) + missing_m))
             continue
         losses = np.nan_to_num(-np.diff(verdict.state.head_m[path, column]))
         link = changed.network.links[changed.network.tree.link[path[1 + losses.argmax()]]]
@@ -194,26 +201,27 @@ def mend_by_trial(district: District, turns: dict[str, Turn], made: list[Change]
     return None
 
 
-def tolerate(probe: Probe, node: int, turn: Turn, strain: Strain) -> list[Change] | None:
+def tolerate(probe: Probe, request: Request, turn: Turn, strain: Strain) -> list[Change] | None:
     """Accept the pressures and velocities that the simulation found. None if a hydrant would have no pressure."""
-    district, changes = probe.district, list[Change]()
-    columns = slice(turn.start - 1, turn.periods.stop - 1)
+    district, node, changes = probe.district, probe.node_of(request), list[Change]()
+    columns = columns_of(turn)
     margin_m = strain.margin_m[:, columns].min(axis=1)
-    margin_m = np.minimum(margin_m, probe.margins_m(probe.state, probe.is_open)[:, probe.now - 1 :].min(axis=1))
+    margin_m = np.minimum(margin_m, probe.margins_m(probe.state, probe.is_open)[:, probe.horizon.now - 1 :].min(axis=1))
     if district.settings.pressure_rule == "all":  # it may have been set aside until now
-        margin_m[node] = min(margin_m[node], probe.state.head_m[node, probe.now - 1 :].min() - probe.needed_m[node])
+        margin_m[node] = min(
+            margin_m[node], probe.state.head_m[node, probe.horizon.now - 1 :].min() - probe.needed_m[node]
+        )
     if len(low := np.flatnonzero(margin_m < -TOLERANCE)):
-        lowest_m = -_up(-float((district.required_pressure_m + margin_m)[low].min()))
+        lowest_m = -_up_to_tenth(-float((district.required_pressure_m + margin_m)[low].min()))
         if lowest_m <= 0:
             return None
         changes.append(AcceptPressure(tuple(district.network.nodes[index].id for index in low), lowest_m))
-    before_ms = np.abs(probe.state.flow_lps[:, probe.now - 1 :]) / probe.pipes.lps_per_ms
+    before_ms = np.abs(probe.state.flow_lps[:, probe.horizon.now - 1 :]) / probe.pipes.lps_per_ms
     fastest_ms = float(max(strain.velocity_ms[:, columns].max(), before_ms.max()))
     if fastest_ms > district.settings.max_velocity_ms + TOLERANCE:
         changes.append(SetLimit("velocity", math.ceil(fastest_ms * 100) / 100))
     return changes
 
 
-def _up(value: float) -> float:
-    """To the next tenth."""
+def _up_to_tenth(value: float) -> float:
     return math.ceil(value * 10) / 10

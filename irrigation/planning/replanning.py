@@ -17,7 +17,7 @@ from irrigation.planning.study import (
     STUDY_TIME_LIMIT_S,
     Study,
     StudyOptions,
-    in_full,
+    as_whole_district,
     joined_sectors,
     require_valid,
 )
@@ -25,7 +25,7 @@ from irrigation.rules import judge
 from irrigation.scheduling.result import Result
 
 REPLAN_TIME_LIMIT_S = 0.7  # on a tree; someone is waiting at a valve
-LEAST_IMPORTANCE = 0.01
+LEAST_IMPORTANCE = 0.01  # of a request that equal shares had left out
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Notice:
     owner: str
     before: Turn | None
     after: Turn | None
+    request: str  # its id
 
     @property
     def message(self) -> Message:
@@ -62,15 +63,16 @@ def replan(result: Result, events: Iterable[Change], from_period: int = 1, **opt
     """Make the changes at the start of `from_period`. The result can be replanned again, from then or later."""
     require_valid(result)
     events = tuple(events)
-    before, periods = result.district, result.district.settings.periods
-    earliest = before.baseline.from_period if before.baseline else 1
-    if from_period not in range(1, periods + 1):
+    before, horizon = result.district, result.district.horizon
+    if from_period not in horizon.all:
         raise refusal(
-            Message("The day has periods 1 to {last}; there is no period {asked}.", last=periods, asked=from_period)
+            Message(
+                "The day has periods 1 to {last}; there is no period {asked}.", last=horizon.periods, asked=from_period
+            )
         )
-    if from_period < earliest:
+    if from_period < horizon.now:
         raise refusal(
-            Message("The day was already replanned from period {period}: start there or later.", period=earliest)
+            Message("The day was already replanned from period {period}: start there or later.", period=horizon.now)
         )
     baseline = Baseline(result.turns, from_period, before.baseline.earlier if before.baseline else ())
     district = apply_changes(replace(before, baseline=baseline), events)
@@ -89,7 +91,9 @@ def replan(result: Result, events: Iterable[Change], from_period: int = 1, **opt
     if asked is district:  # no sector stays frozen, since the day may be edited later
         solved = replace(solved, district=replace(solved.district, baseline=baseline))
     else:
-        solved = in_full(replace(district, network=solved.district.network), replace(solved, turns=kept | solved.turns))
+        solved = as_whole_district(
+            replace(district, network=solved.district.network), replace(solved, turns=kept | solved.turns)
+        )
     return Replan(solved, notices_between(result, solved), events)
 
 
@@ -97,11 +101,11 @@ def _shares_as_given(district: District, before: Result) -> District:
     """Equal shares were settled when the day was made: given turns come first, and others get what is left."""
     requests = []
     for request in district.requests:
-        turn, fewest = before.turns.get(request.hydrant), district.fewest_periods(request)
+        turn, fewest = before.turns.get(request.id), district.fewest_periods(request)
         if turn is None:
             requests.append(replace(request, min_duration=fewest, importance=LEAST_IMPORTANCE, missed_periods=0))
         else:
-            duration = turn.duration if request == before.district.request_of.get(request.hydrant) else request.duration
+            duration = turn.duration if request == before.district.request_of.get(request.id) else request.duration
             requests.append(replace(request, duration=duration, min_duration=min(fewest, duration), importance=1.0))
     return replace(district, requests=tuple(requests)).with_settings(sharing_rule="priority")
 
@@ -113,11 +117,12 @@ def _without_other_sectors(district: District, turns: Schedule, touched: set[str
     """
     settings, sector_of = district.settings, district.network.sector_of
     sectors = joined_sectors(district.with_settings(water_budget_m3=None, flow_cap_lps=(), power_cap_kw=()), touched)
-    kept = {hydrant: turn for hydrant, turn in turns.items() if sector_of(hydrant) not in sectors}
+    others = {request.id for request in district.requests if sector_of(request.hydrant) not in sectors}
+    kept = {name: turn for name, turn in turns.items() if name in others}
     used = judge(district, kept)
 
     def left(caps: tuple[float | None, ...], drawn: Floats) -> tuple[float | None, ...]:
-        each = zip(settings.each_period(caps, math.inf), drawn.tolist(), strict=True)
+        each = zip(district.horizon.each_period(caps, math.inf), drawn.tolist(), strict=True)
         return tuple(None if cap == math.inf else max(cap - taken, 0.0) for cap, taken in each)
 
     budget_m3 = settings.water_budget_m3
@@ -126,20 +131,19 @@ def _without_other_sectors(district: District, turns: Schedule, touched: set[str
         flow_cap_lps=left(settings.flow_cap_lps, used.total_flow_lps),
         power_cap_kw=left(settings.power_cap_kw, used.head_pump_kw),
     )
-    return replace(rest, requests=tuple(r for r in district.requests if sector_of(r.hydrant) in sectors)), kept
+    return replace(rest, requests=tuple(r for r in district.requests if r.id not in others)), kept
 
 
 def notices_between(before: Result, after: Result) -> tuple[Notice, ...]:
-    asked_before, network, notices = before.district.request_of, after.district.network, []
-    for hydrant in {**asked_before, **after.district.request_of}:
-        was, now = before.turns.get(hydrant), after.turns.get(hydrant)
-        old, new = asked_before.get(hydrant), after.district.request_of.get(hydrant)
-        if was != now or (new and new.duration > (old.duration if old else 0)):
-            notices.append(Notice(hydrant, network.node(hydrant).owner, was, now))
+    notices = []
+    for name, request in (before.district.request_of | after.district.request_of).items():
+        had, has, old = before.turns.get(name), after.turns.get(name), before.district.request_of.get(name)
+        if had != has or request.duration > (old.duration if old else 0):
+            notices.append(Notice(request.hydrant, after.district.owner_of(request), had, has, name))
 
     def first_difference(notice: Notice) -> int:
-        was, now = (set(turn.periods if turn else ()) for turn in (notice.before, notice.after))
-        return min(was ^ now, default=after.district.settings.periods + 1)
+        had, has = (set(turn.periods if turn else ()) for turn in (notice.before, notice.after))
+        return min(had ^ has, default=after.district.horizon.periods + 1)
 
     return tuple(sorted(notices, key=first_difference))
 

@@ -16,7 +16,7 @@ RULES = specs(Settings)["sharing_rule"].choices
 
 def asked_m3(district: District) -> float:
     """The volume of all requests in full."""
-    return sum(district.volume_m3(request.hydrant, request.duration) for request in district.requests)
+    return sum(map(district.volume_of, district.requests))
 
 
 def with_budget_percent(district: District, percent: float) -> District:

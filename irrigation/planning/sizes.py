@@ -8,7 +8,8 @@ from irrigation.district import LinkKind, Network
 
 # Rounded bores of PE100 PN10 pipe, whose wall is a seventeenth of its outer diameter; then round sizes.
 USUAL_MM = (44, 55, 66, 79, 97, 110, 141, 176, 220, 278, 353, 441, 555, 705, 800, 1000, 1200, 1400, 1600, 2000)
-SMALLEST_STEP = 1.1
+SMALLEST_STEP = 1.1  # a size must be this many times wider to count as another
+LARGE_STEP_MM = 200.0  # between sizes past the last
 
 
 class PipeSizes:
@@ -22,4 +23,8 @@ class PipeSizes:
     def wider_than(self, diameter_mm: float, at_least_mm: float = 0.0) -> float:
         wanted_mm = max(diameter_mm * SMALLEST_STEP, at_least_mm)
         position = bisect_left(self._sizes_mm, wanted_mm)
-        return self._sizes_mm[position] if position < len(self._sizes_mm) else 200.0 * (wanted_mm // 200 + 1)
+        return (
+            self._sizes_mm[position]
+            if position < len(self._sizes_mm)
+            else LARGE_STEP_MM * (wanted_mm // LARGE_STEP_MM + 1)
+        )

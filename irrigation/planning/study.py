@@ -14,6 +14,7 @@ from irrigation.scheduling.result import Ending, Progress, Result
 from irrigation.scheduling.solving import solve
 
 STUDY_TIME_LIMIT_S = 3.0
+ROUNDING = 1e-6  # a result that passes a bound by no more than this proves nothing
 
 
 @dataclass(frozen=True)
@@ -111,7 +112,7 @@ def joined_sectors(district: District, sectors: set[str]) -> set[str]:
     return joined
 
 
-def in_full(district: District, solved: Result) -> Result:
+def as_whole_district(district: District, solved: Result) -> Result:
     """A solve of some sectors, as a schedule of the whole district, of which its bounds say nothing."""
     ended_by: Ending = "stopped" if solved.ended_by == "stopped" else "time"
     return replace(solved, district=district, bound=None, served_bound=None, ended_by=ended_by, history=())
@@ -123,7 +124,7 @@ def only_sectors(district: District, turns: Schedule, sectors: Collection[str]) 
     for request in district.requests:
         if district.network.sector_of(request.hydrant) in sectors:
             requests.append(request)
-        elif turn := turns.get(request.hydrant):
+        elif turn := turns.get(request.id):
             requests.append(
                 replace(request, fixed_start=turn.start, duration=turn.duration, min_duration=turn.duration)
             )

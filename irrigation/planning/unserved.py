@@ -14,7 +14,7 @@ from irrigation.language import Message
 from irrigation.planning.changes import Change, OpenPipe, SetRequest, Unpin, apply_changes
 from irrigation.planning.obstacles import Allowances, Obstacle, Strained, turns_of
 from irrigation.planning.pins import Pins
-from irrigation.planning.probes import ALONE, Probe, TreeProbe, open_probe
+from irrigation.planning.probes import ALONE, Probe, TreeProbe, columns_of, open_probe
 from irrigation.planning.remedies import Remedy, TreeMender, lift_limits, mend_by_trial, tolerate
 from irrigation.planning.wording import sentences, some_of
 from irrigation.rules import TOLERANCE, Breach
@@ -54,11 +54,15 @@ class Cause(StrEnum):
 
 @dataclass(frozen=True)
 class Explanation:
-    hydrant: str
+    request: Request
     cause: Cause
     reason: Message
     remedy: Remedy | None  # None if the schedule is not valid, or if nothing that was tried holds
     conflict: tuple[str, ...] = ()  # the pins that cannot all be kept, this one first
+
+    @property
+    def hydrant(self) -> str:
+        return self.request.hydrant
 
     @property
     def message(self) -> Message:
@@ -69,16 +73,17 @@ class Explanation:
 
 
 def explain_unserved(result: Result, hydrants: list[str] | None = None) -> list[Explanation]:
-    """One explanation for each unserved request, or for those of `hydrants`, in the order of the requests.
+    """One explanation for each unserved request, in order. `hydrants` picks some, by their ids or their hydrants.
 
     Each remedy holds by the exact hydraulics, taken by itself.
     """
-    wanted = [hydrant for hydrant in result.unserved if hydrants is None or hydrant in hydrants]
+    unserved = (request for request in result.district.requests if request.id not in result.turns)
+    wanted = [r for r in unserved if hydrants is None or r.id in hydrants or r.hydrant in hydrants]
     if not wanted:
         return []
     with ExitStack() as stack:
         explainer = _Explainer(result, stack, len(wanted))
-        return [explainer.explain(result.district.request_of[hydrant]) for hydrant in wanted]
+        return [explainer.explain(request) for request in wanted]
 
 
 class _Explainer:
@@ -88,29 +93,28 @@ class _Explainer:
         self._allowances = Allowances(self._probe)
         self._menders: dict[Probe, TreeMender] = {}
         nodes = len(result.district.network.nodes)
-        self._tries_every_period = count == 1 or count * nodes * self._probe.periods <= WORK_FOR_EVERY_PERIOD
+        self._tries_every_period = count == 1 or count * nodes * self._probe.horizon.periods <= WORK_FOR_EVERY_PERIOD
         self._trials_left = max(WORK_FOR_TRIALS // nodes, 1)
         self._trials_in_reserve = WORK_IN_RESERVE // nodes
 
     def explain(self, request: Request) -> Explanation:
-        district, hydrant = self._district, request.hydrant
-        node = district.network.node_index[hydrant]
+        district, node = self._district, self._probe.node_of(request)
         supplied = district.network.tree.supplied[node]
         probe = self._probe if supplied else self._reopened
         made: list[Change] = [OpenPipe(pipe) for pipe in self._shut_above(node)]
         if np.isnan(probe.state.head_m[node, ALONE]):
-            reason = Message("No water can reach {hydrant}: a valve or a pump stops it.", hydrant=hydrant)
-            return Explanation(hydrant, Cause.CUT_OFF, reason, None)
+            reason = Message("No water can reach {hydrant}: a valve or a pump stops it.", hydrant=request.id)
+            return Explanation(request, Cause.CUT_OFF, reason, None)
 
-        duration = min(district.fewest_periods(request), probe.periods - probe.now + 1)
-        turns = turns_of(probe, duration)
+        duration = min(district.fewest_periods(request), len(probe.horizon.to_come))
+        turns = turns_of(probe.horizon.to_come, duration)
         allowed = [turn for turn in turns if request.allows_start(turn.start)]
         if not (self._tries_every_period or isinstance(probe, TreeProbe)):
-            drawn_lps = district.draw_lps @ probe.is_open
-            turns = [min(allowed or turns, key=lambda turn: drawn_lps[turn.start - 1 : turn.periods.stop - 1].max())]
+            drawn_lps = district.request_lps @ probe.is_open
+            turns = [min(allowed or turns, key=lambda turn: drawn_lps[columns_of(turn)].max())]
             allowed = turns if allowed else []
-        strained = Strained(probe, probe.strain(node, sorted({period for turn in turns for period in turn.periods})))
-        over = {turn: self._allowances.exceeded(node, turn) for turn in turns}
+        strained = Strained(probe, probe.strain(request, turns))
+        over = {turn: self._allowances.exceeded(request, turn) for turn in turns}
 
         def trouble(turn: Turn) -> tuple[float, int, float]:
             return strained.distance(turn), len(over[turn]), -district.priority_of(request, turn)
@@ -118,41 +122,41 @@ class _Explainer:
         nearest, freest = min(allowed or turns, key=trouble), min(turns, key=trouble)
         if not supplied:
             reason = Message(
-                "{hydrant} is cut off: pipe {pipe} is closed.", hydrant=hydrant, pipe=self._shut_above(node)
+                "{hydrant} is cut off: pipe {pipe} is closed.", hydrant=request.id, pipe=self._shut_above(node)
             )
-            found = Explanation(hydrant, Cause.CUT_OFF, reason, None)
+            found = Explanation(request, Cause.CUT_OFF, reason, None)
         else:
             found = (
-                self._alone(hydrant, node, strained)
+                self._alone(request, strained)
                 or self._no_period(request, duration, bool(allowed))
-                or self._among_others(request, node, nearest, strained.obstacles(nearest), over[nearest])
+                or self._among_others(request, nearest, strained.obstacles(nearest), over[nearest])
             )
         if not self._result.valid:
             return found
 
         turn = freest if trouble(freest)[0] == 0 and trouble(freest)[:2] < trouble(nearest)[:2] else nearest
         if turn not in allowed:
-            made.append(Unpin(hydrant))
+            made.append(Unpin(request.id))
         if duration < district.fewest_periods(request):
-            made.append(SetRequest(hydrant, duration))
-        mended = self._mend(probe, node, turn, strained, made)
+            made.append(SetRequest(request.id, duration))
+        mended = self._mend(probe, request, turn, strained, made)
         if mended is None:
             return found
-        lifted = lift_limits(self._allowances.exceeded_after(mended, node, turn))
-        return replace(found, remedy=Remedy(hydrant, turn, (*made, *mended, *lifted)))
+        lifted = lift_limits(self._allowances.exceeded_after(mended, request, turn))
+        return replace(found, remedy=Remedy(request, turn, (*made, *mended, *lifted)))
 
-    def _alone(self, hydrant: str, node: int, strained: Strained) -> Explanation | None:
-        probe, district = self._probe, self._district
+    def _alone(self, request: Request, strained: Strained) -> Explanation | None:
+        probe, district, node = self._probe, self._district, self._probe.node_of(request)
         at_rest_m = float(probe.state.head_m[node, ALONE] - probe.elevation_m[node])
-        needed_m, flow_lps = float(district.required_pressure_m[node]), float(district.draw_lps[node])
+        needed_m, flow_lps = float(district.required_pressure_m[node]), district.flow_of(request)
         if at_rest_m < needed_m - TOLERANCE:
             reason = Message(
                 "{hydrant} is too high: even with everything shut it has {value:.1f} m, and it needs {limit:g} m.",
-                hydrant=hydrant,
+                hydrant=request.id,
                 value=np.floor(at_rest_m * 10).item() / 10,
                 limit=needed_m,
             )
-            return Explanation(hydrant, Cause.TOO_HIGH, reason, None)
+            return Explanation(request, Cause.TOO_HIGH, reason, None)
         if not (obstacles := strained.in_column(ALONE)):
             return None
         worst = obstacles[0]
@@ -162,69 +166,68 @@ class _Explainer:
             pipe = {"pipe": worst.where, "diameter": district.network.links[link].diameter_mm, "most": most_lps}
             reason = Message(
                 "{hydrant} needs {flow:.1f} l/s; pipe {pipe} ({diameter:g} mm) carries {most:.1f} at most.",
-                hydrant=hydrant,
+                hydrant=request.id,
                 flow=flow_lps,
                 **pipe,
             )
             if flow_lps <= most_lps:  # the rest runs from one source to another
                 reason = Message(
                     "Even with only {hydrant} open, pipe {pipe} ({diameter:g} mm) would carry over its {most:.1f} l/s.",
-                    hydrant=hydrant,
+                    hydrant=request.id,
                     **pipe,
                 )
         else:
             reason = Message(
                 "{hydrant} needs {flow:.1f} l/s; even alone, {where} is left with {value:.1f} m of {limit:g} m.",
-                hydrant=hydrant,
+                hydrant=request.id,
                 flow=flow_lps,
                 where=worst.where,
                 value=np.floor(max(worst.value, 0) * 10).item() / 10,
                 limit=worst.limit,
             )
-        return Explanation(hydrant, Cause.TOO_LARGE, reason, None)
+        return Explanation(request, Cause.TOO_LARGE, reason, None)
 
     def _no_period(self, request: Request, duration: int, has_a_start: bool) -> Explanation | None:
         if duration < self._district.fewest_periods(request):
-            reason = Message("Too little of the day is left for {hydrant}'s turn.", hydrant=request.hydrant)
+            reason = Message("Too little of the day is left for {hydrant}'s turn.", hydrant=request.id)
         elif not has_a_start:
-            reason = Message("Every start that {hydrant} could have is forbidden or past.", hydrant=request.hydrant)
+            reason = Message("Every start that {hydrant} could have is forbidden or past.", hydrant=request.id)
         else:
             return None
-        return Explanation(request.hydrant, Cause.NO_PERIOD, reason, None)
+        return Explanation(request, Cause.NO_PERIOD, reason, None)
 
-    def _among_others(
-        self, request: Request, node: int, turn: Turn, strains: list[Obstacle], over: list[Obstacle]
-    ) -> Explanation:
-        hydrant = request.hydrant
+    def _among_others(self, request: Request, turn: Turn, strains: list[Obstacle], over: list[Obstacle]) -> Explanation:
         if not strains and not over:
-            return Explanation(hydrant, Cause.LEFT_OUT, Message("{hydrant} was left out.", hydrant=hydrant), None)
-        if request.fixed_start and (conflict := self._pins.conflict(node, turn)):
+            return Explanation(request, Cause.LEFT_OUT, Message("{hydrant} was left out.", hydrant=request.id), None)
+        if request.fixed_start and (conflict := self._pins.conflict(request, turn)):
             reason = Message(
                 "The pins of {names} conflict: they cannot all be open in period {period}.",
-                names=some_of(conflict.hydrants),
+                names=some_of(conflict.requests),
                 period=conflict.period,
             )
-            return Explanation(hydrant, Cause.PINS, reason, None, conflict.hydrants)
+            return Explanation(request, Cause.PINS, reason, None, conflict.requests)
         if over and over[0].kind == Breach.BUDGET:
-            reason = Message("There is no water left for {hydrant}. {why}", hydrant=hydrant, why=over[0].message)
-            return Explanation(hydrant, Cause.BUDGET, reason, None)
+            reason = Message("There is no water left for {hydrant}. {why}", hydrant=request.id, why=over[0].message)
+            return Explanation(request, Cause.BUDGET, reason, None)
         if not strains:
-            reason = Message("{hydrant} does not fit under the cap. {why}", hydrant=hydrant, why=over[0].message)
-            return Explanation(hydrant, Cause.CAP, reason, None)
-        reason = Message("{hydrant} is crowded out. {why}", hydrant=hydrant, why=strains[0].message)
-        return Explanation(hydrant, Cause.CROWDED_OUT, reason, None)
+            reason = Message("{hydrant} does not fit under the cap. {why}", hydrant=request.id, why=over[0].message)
+            return Explanation(request, Cause.CAP, reason, None)
+        reason = Message("{hydrant} is crowded out. {why}", hydrant=request.id, why=strains[0].message)
+        return Explanation(request, Cause.CROWDED_OUT, reason, None)
 
-    def _mend(self, probe: Probe, node: int, turn: Turn, strained: Strained, made: list[Change]) -> list[Change] | None:
+    def _mend(
+        self, probe: Probe, request: Request, turn: Turn, strained: Strained, made: list[Change]
+    ) -> list[Change] | None:
         if isinstance(probe, TreeProbe):
             if probe not in self._menders:
                 self._menders[probe] = TreeMender(probe)
-            return self._menders[probe].mend(node, turn, strained.strain)
+            return self._menders[probe].mend(request, turn, strained.strain)
         if probe is self._probe and not strained.distance(turn):
             return []
-        accepted = tolerate(probe, node, turn, strained.strain)
+        accepted = tolerate(probe, request, turn, strained.strain)
         if self._trials_left > (0 if accepted is not None else -self._trials_in_reserve):
             self._trials_left -= 1
-            turns = {**self._result.turns, self._district.network.nodes[node].id: turn}
+            turns = {**self._result.turns, request.id: turn}
             if (mended := mend_by_trial(self._district, turns, made)) is not None:
                 return mended
         if accepted is None or probe is self._probe:

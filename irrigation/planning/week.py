@@ -27,8 +27,8 @@ class Week:
 
     @property
     def never_served(self) -> tuple[str, ...]:
-        served = {hydrant for day in self.days for hydrant in day.turns}
-        return tuple(hydrant for day in self.days[:1] for hydrant in day.unserved if hydrant not in served)
+        served = {name for day in self.days for name in day.turns}
+        return tuple(name for day in self.days[:1] for name in day.unserved if name not in served)
 
 
 def plan_week(district: District, days: int = 7, **options: Unpack[StudyOptions]) -> Week:

@@ -24,6 +24,9 @@ MOST_PIPES = 20
 TRIED_FOR_EACH = 3  # pipes solved again, for each one that is asked for
 WISHES_ON_LOOPS = 300  # each is a simulation
 SECONDS_FOR_EACH = 1.0
+WATER_OVER_HOUR = 10  # a wish for water counts this many times the greatest wish for a better hour
+CROWDED_PATH_POWER = 3.0  # a wider pipe helps little while the next one is full too
+LOSS_BY_DIAMETER_POWER = 5  # at a given flow, friction falls with about this power of the bore
 
 
 @dataclass(frozen=True)
@@ -60,11 +63,12 @@ def pipes_worth_widening(result: Result, count: int = 5, **options: Unpack[Study
 
 def _together(comparer: Comparer, best: tuple[Comparison, ...]) -> Comparison:
     """Each sector starts from the turns that its best pipe gave it."""
-    sector_of, turns = comparer.day.district.network.sector_of, comparer.day.turns
+    district, turns = comparer.day.district, comparer.day.turns
+    sector_of = {request.id: district.network.sector_of(request.hydrant) for request in district.requests}
     for gain in reversed(best):
-        sectors = {sector_of(hydrant) for hydrant, _ in gain.before.turns.items() ^ gain.after.turns.items()}
-        turns = {hydrant: turn for hydrant, turn in turns.items() if sector_of(hydrant) not in sectors}
-        turns |= {hydrant: turn for hydrant, turn in gain.after.turns.items() if sector_of(hydrant) in sectors}
+        sectors = {sector_of[name] for name, _ in gain.before.turns.items() ^ gain.after.turns.items()}
+        turns = {name: turn for name, turn in turns.items() if sector_of[name] not in sectors}
+        turns |= {name: turn for name, turn in gain.after.turns.items() if sector_of[name] in sectors}
     together = comparer.compare(tuple(gain.changes[0] for gain in best), turns)
     return replace(together, proven=together.proven or any(gain.proven for gain in best))
 
@@ -73,23 +77,24 @@ def _blame(probe: Probe, sizes: PipeSizes) -> Counter[int]:
     """For each pipe, the worth of the wishes that it blocks, as far as one size more would clear their way."""
     district, network, wishes = probe.district, probe.district.network, []
     for request in district.requests:
-        given = probe.turns.get(request.hydrant)
-        turns = [turn for turn in turns_of(probe, request.duration) if request.allows_start(turn.start)]
+        given = probe.turns.get(request.id)
+        turns = [turn for turn in turns_of(probe.horizon.to_come, request.duration) if request.allows_start(turn.start)]
         worth = {turn: worth_of(probe, request, turn) for turn in turns}
         if given and given.duration == request.duration:
             had = worth_of(probe, request, given)
             wishes.append((False, request, {turn: value - had for turn, value in worth.items() if value > had}))
-        elif network.tree.supplied[network.node_index[request.hydrant]]:
+        elif network.tree.supplied[probe.node_of(request)]:
             wishes.append((True, request, dict.fromkeys(turns, request.claim)))
     wishes = sorted(
         (wish for wish in wishes if wish[2]), key=lambda wish: (wish[0], max(wish[2].values())), reverse=True
     )
-    water_is_worth = 10 * max((max(gains.values()) for short, _, gains in wishes if not short), default=1.0)
+    water_is_worth = WATER_OVER_HOUR * max(
+        (max(gains.values()) for short, _, gains in wishes if not short), default=1.0
+    )
 
     blame: Counter[int] = Counter()
     for short, request, gains in wishes if isinstance(probe, TreeProbe) else wishes[:WISHES_ON_LOOPS]:
-        node = network.node_index[request.hydrant]
-        strained = Strained(probe, probe.strain(node, sorted({period for turn in gains for period in turn.periods})))
+        strained = Strained(probe, probe.strain(request, gains))
         turn = min(gains, key=strained.distance) if short else max(gains, key=gains.__getitem__)
         for link, share in _culprits(probe, sizes, strained, turn).items():
             blame[link] += share * gains[turn] * (water_is_worth if short else 1)  # type: ignore[assignment]
@@ -102,8 +107,12 @@ def _culprits(probe: Probe, sizes: PipeSizes, strained: Strained, turn: Turn) ->
         return {}
     column = (obstacles[0].period or 1) - 1
     full = strain.links[strain.velocity_ms[:, column] > probe.district.settings.max_velocity_ms + TOLERANCE].tolist()
-    if full:  # a wider pipe helps little while the next one is full too
-        return {link: len(full) ** -3.0 / len(obstacles) for link in full if network.links[link].kind == LinkKind.PIPE}
+    if full:
+        return {
+            link: len(full) ** -CROWDED_PATH_POWER / len(obstacles)
+            for link in full
+            if network.links[link].kind == LinkKind.PIPE
+        }
     victim, missing_m = network.node_index[obstacles[0].where], obstacles[0].limit - obstacles[0].value
     if not probe.state.head_m[victim, ALONE] >= probe.needed_m[victim]:
         return {}
@@ -112,6 +121,6 @@ def _culprits(probe: Probe, sizes: PipeSizes, strained: Strained, turn: Turn) ->
     for link, loss_m in zip(strain.links.tolist(), strain.loss_m[:, column].tolist(), strict=True):
         if link in above and network.links[link].kind == LinkKind.PIPE:
             bore_mm = network.links[link].diameter_mm
-            saved_m = loss_m * (1 - (bore_mm / sizes.wider_than(bore_mm)) ** 5)
+            saved_m = loss_m * (1 - (bore_mm / sizes.wider_than(bore_mm)) ** LOSS_BY_DIAMETER_POWER)
             shares[link] = min(saved_m / missing_m, 1.0) ** 2
     return shares

@@ -8,7 +8,6 @@ import pytest
 
 from irrigation.cli import main
 from irrigation.commands.planning_options import read_period
-from irrigation.district import Settings
 from irrigation.files import read, write_district
 from tests.planning.hard_districts import fan, with_nodes, with_requests
 
@@ -141,4 +140,5 @@ def test_a_slip_is_named_and_exits_with_2(run, line, complaint):
 
 
 def test_a_time_after_midnight_belongs_to_a_day_that_began_the_evening_before():
-    assert [read_period(time, Settings(first_hour=20)) for time in ("20:00", "23:59", "00:00", "15:59")] == [1, 1, 2, 5]
+    horizon = fan([1], periods=5, first_hour=20).horizon
+    assert [read_period(time, horizon) for time in ("20:00", "23:59", "00:00", "15:59")] == [1, 1, 2, 5]

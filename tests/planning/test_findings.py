@@ -10,24 +10,25 @@ from irrigation.scheduling import solve
 from irrigation.store import documents
 from tests.planning.hard_districts import troubled
 
-CLOCK = findings.Clock(["00:00", "04:00", "08:00", "12:00"])
-
 
 def every_finding(district, day, **options):
+    horizon = district.horizon
     head = planning.SetHeadPressure("S", 31)
     priced = planning.apply_changes(district, [planning.SetPump("R", 10)]).with_settings(tariff_per_kwh=(0.3, 0.1, 0.2))
     new = planning.AddNode("new", "S", 30, 79, flow_lps=2)
-    yield findings.unserved_findings(day, planning.explain_unserved(day), CLOCK)
-    yield findings.hour_findings(planning.why_this_hour(day, district.requests[0].hydrant), CLOCK)
+    yield findings.unserved_findings(day, planning.explain_unserved(day), horizon)
+    yield findings.hour_findings(planning.why_this_hour(day, district.requests[0].hydrant), horizon)
     by_rule = planning.propose_restrictions(district.with_settings(water_budget_m3=150), **options)
-    yield findings.restriction_findings(by_rule, CLOCK)
+    yield findings.restriction_findings(by_rule, horizon)
     yield findings.week_findings(planning.plan_week(district, 2, **options))
     replanned = planning.replan(day, [head], 2, **options)
-    yield findings.replan_findings(replanned, CLOCK)
+    yield findings.replan_findings(replanned, horizon)
     yield findings.trade_off_findings(planning.trade_off(priced, 3, **options))
-    yield findings.comparison_findings(planning.what_if(replanned.result, [planning.ClosePipe("N2")], **options), CLOCK)
-    yield findings.new_hydrant_findings(planning.try_new_hydrants(day, [new], **options), CLOCK)
-    yield findings.lowest_pressure_findings(planning.lowest_pressure(day, "S", **options), CLOCK)
+    yield findings.comparison_findings(
+        planning.what_if(replanned.result, [planning.ClosePipe("N2")], **options), horizon
+    )
+    yield findings.new_hydrant_findings(planning.try_new_hydrants(day, [new], **options), horizon)
+    yield findings.lowest_pressure_findings(planning.lowest_pressure(day, "S", **options), horizon)
     yield findings.widening_findings(planning.pipes_worth_widening(day, 2, **options))
 
 

@@ -24,7 +24,7 @@ from irrigation.files.tables.output import csv_bytes
 from irrigation.language import Message
 from irrigation.planning import explain_unserved
 from irrigation.planning.carrying import before_opening_loops
-from irrigation.planning.findings import Clock, Findings, unserved_findings
+from irrigation.planning.findings import Findings, unserved_findings
 from irrigation.scheduling import Result
 from irrigation.store.records import Scenario
 from irrigation.store.repository import MAX_NAME_LENGTH
@@ -193,7 +193,7 @@ def _register_keeping() -> None:
     def download_table(_clicks: list[int], data: dict[str, Any]) -> None:
         view, clicked = View.of(data), ctx.triggered_id
         if clicked["source"] == "shortage":
-            findings = unserved_findings(view.solved, explain_unserved(view.solved), Clock(view.edges))
+            findings = unserved_findings(view.solved, explain_unserved(view.solved), view.horizon)
         else:
             findings = _findings(clicked["source"].removeprefix("run-"))
         for table in findings.tables:

@@ -80,7 +80,8 @@ def change_fields(district: District, kind: str, earlier: Sequence[Change]) -> l
     if kind == "pressure":
         return [head_choice(district, "target"), number_input("value", _("New pressure (m)"))]
     if kind in ("request", "withdraw"):
-        hydrants = (node for node in network.hydrants if kind == "request" or node.id in district.request_of)
+        asking = {request.hydrant for request in district.requests}
+        hydrants = (node for node in network.hydrants if kind == "request" or node.id in asking)
         pairs = ((node.id, f"{node.id} · {node.owner}" if node.owner else node.id) for node in hydrants)
         periods = [number_input("duration", _("Periods asked for"), 1)] if kind == "request" else []
         return [choice("target", _("Hydrant"), pairs, search=True), *periods]

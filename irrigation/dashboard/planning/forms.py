@@ -13,7 +13,7 @@ from irrigation.dashboard.components.settings_form import number_field, setting_
 from irrigation.dashboard.editing.numbers import read_number, refusal
 from irrigation.dashboard.editing.settings import read_settings
 from irrigation.dashboard.translations import _, number
-from irrigation.dashboard.view import View, clock_edges
+from irrigation.dashboard.view import View
 from irrigation.district import District, InputError, SolverSettings
 from irrigation.district.checks import check_settings
 from irrigation.jobs.studies import Question
@@ -79,7 +79,7 @@ def head_choice(district: District, name: str, value: str | None = None) -> dmc.
 
 def settings_inputs(view: View, question: Question, *names: str) -> list[Any]:
     district = view.scenario.district
-    edges = clock_edges(district.settings, view.day)
+    edges = district.horizon.on(view.day).clock_times
     return setting_fields(question.settings or district.settings, names, edges=edges, sectors=district.network.sectors)
 
 

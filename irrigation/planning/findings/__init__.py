@@ -6,7 +6,7 @@ from irrigation.planning.findings.network import (
     new_hydrant_findings,
     widening_findings,
 )
-from irrigation.planning.findings.shapes import Cell, Clock, Column, Findings, Proposal, Table
+from irrigation.planning.findings.shapes import Cell, Column, Findings, Proposal, Table, times_of
 from irrigation.planning.findings.water import (
     hour_findings,
     replan_findings,
@@ -18,7 +18,6 @@ from irrigation.planning.findings.water import (
 
 __all__ = [
     "Cell",
-    "Clock",
     "Column",
     "Findings",
     "Proposal",
@@ -29,6 +28,7 @@ __all__ = [
     "new_hydrant_findings",
     "replan_findings",
     "restriction_findings",
+    "times_of",
     "trade_off_findings",
     "unserved_findings",
     "week_findings",

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from irrigation.district.horizon import Horizon
 from irrigation.language import Message, counted
 from irrigation.planning.comparing import Comparison, NewHydrants
 from irrigation.planning.findings.shapes import (
-    Clock,
     Column,
     Findings,
     Proposal,
@@ -18,28 +18,34 @@ from irrigation.planning.findings.shapes import (
 from irrigation.planning.pressure import LowestPressure
 from irrigation.planning.replanning import notices_between
 from irrigation.planning.widening import Widening
-from irrigation.planning.wording import all_of
+from irrigation.planning.wording import all_of, on_the_clock
 
 
-def comparison_findings(comparison: Comparison, clock: Clock) -> Findings:
+def comparison_findings(comparison: Comparison, horizon: Horizon) -> Findings:
     proposals = (
         Proposal("before", Message("As it stands"), comparison.before),
         Proposal("after", Message("With {changes}", changes=_changes(comparison)), comparison.after),
     )
-    moved = notice_table(Message("Whose turn differs"), notices_between(comparison.before, comparison.after), clock)
+    moved = notice_table(Message("Whose turn differs"), notices_between(comparison.before, comparison.after), horizon)
     return Findings(comparison.message, (), proposals, summary_table(Message("Proposal"), proposals), (moved,))
 
 
-def new_hydrant_findings(answer: NewHydrants, clock: Clock) -> Findings:
+def new_hydrant_findings(answer: NewHydrants, horizon: Horizon) -> Findings:
     proposals = (Proposal("after", Message("With {changes}", changes=all_of(answer.hydrants)), answer.result),)
-    moved = notice_table(Message("Who would move"), answer.moved, clock)
-    return Findings(clock.says(answer.message), (), proposals, summary_table(Message("Proposal"), proposals), (moved,))
+    moved = notice_table(Message("Who would move"), answer.moved, horizon)
+    return Findings(
+        on_the_clock(answer.message, horizon.labels),
+        (),
+        proposals,
+        summary_table(Message("Proposal"), proposals),
+        (moved,),
+    )
 
 
-def lowest_pressure_findings(answer: LowestPressure, clock: Clock) -> Findings:
+def lowest_pressure_findings(answer: LowestPressure, horizon: Horizon) -> Findings:
     if answer.comparison is None:
         return Findings(answer.message)
-    findings = comparison_findings(answer.comparison, clock)
+    findings = comparison_findings(answer.comparison, horizon)
     return replace(findings, headline=answer.message, notes=(findings.headline,))
 
 

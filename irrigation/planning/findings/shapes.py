@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from irrigation.district import Turn
+from irrigation.district.horizon import Horizon
 from irrigation.language import Message
 from irrigation.planning.replanning import Notice
-from irrigation.planning.wording import on_the_clock
 from irrigation.scheduling.result import Result
 
 Cell = Any  # text, a number, a Message or None
@@ -70,17 +70,8 @@ class Findings:
     tables: tuple[Table, ...] = ()
 
 
-@dataclass(frozen=True)
-class Clock:
-    """`edges` holds the clock time at which each period starts, then the end of the last."""
-
-    edges: Sequence[str]
-
-    def turn(self, turn: Turn | None) -> str | None:
-        return f"{self.edges[turn.start - 1]}–{self.edges[turn.periods.stop - 1]}" if turn else None
-
-    def says(self, message: Message) -> Message:
-        return on_the_clock(message, [f"{start}–{end}" for start, end in zip(self.edges, self.edges[1:], strict=False)])
+def times_of(turn: Turn | None, horizon: Horizon) -> str | None:
+    return horizon.span(turn.start, turn.duration) if turn else None
 
 
 def who_columns() -> tuple[Column, Column]:
@@ -113,15 +104,12 @@ def summary_table(
     return Table.of("proposals", title, (column for column, _ in columns), rows)
 
 
-def notice_table(title: Message, notices: Iterable[Notice], clock: Clock) -> Table:
+def notice_table(title: Message, notices: Iterable[Notice], horizon: Horizon) -> Table:
     columns = (
         *who_columns(),
         Column("change", Message("What changes")),
         Column("before", Message("Was")),
         Column("after", Message("Is now")),
     )
-    rows = (
-        (notice.hydrant, notice.owner, notice.message, clock.turn(notice.before), clock.turn(notice.after))
-        for notice in notices
-    )
+    rows = ((n.hydrant, n.owner, n.message, times_of(n.before, horizon), times_of(n.after, horizon)) for n in notices)
     return Table.of("notices", title, columns, rows)

@@ -5,41 +5,45 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from irrigation.district import Request
+from irrigation.district.horizon import Horizon
 from irrigation.language import Message, counted
 from irrigation.planning.findings.shapes import (
-    Clock,
     Column,
     Findings,
     Proposal,
     Table,
     notice_table,
     summary_table,
+    times_of,
     who_columns,
 )
 from irrigation.planning.growers import grower_accounts
 from irrigation.planning.hours import WhyThisHour
 from irrigation.planning.replanning import Replan
 from irrigation.planning.restrictions import RULES, asked_m3
+from irrigation.planning.study import ROUNDING
 from irrigation.planning.unserved import Explanation
 from irrigation.planning.week import Week
-from irrigation.planning.wording import all_of, some_of
+from irrigation.planning.wording import all_of, on_the_clock, some_of
 from irrigation.scheduling.result import Result
 
 
-def unserved_findings(result: Result, explanations: Sequence[Explanation], clock: Clock) -> Findings:
+def unserved_findings(result: Result, explanations: Sequence[Explanation], horizon: Horizon) -> Findings:
     columns = (
         *who_columns(),
         Column("cause", Message("Cause")),
         Column("reason", Message("Why"), wide=True),
         Column("remedy", Message("What would serve it"), wide=True),
     )
+    labels = horizon.labels
     rows = (
         (
             found.hydrant,
-            result.district.network.node(found.hydrant).owner,
+            result.district.owner_of(found.request),
             found.cause.label,
-            clock.says(found.reason),
-            clock.says(found.remedy.message) if found.remedy else None,
+            on_the_clock(found.reason, labels),
+            on_the_clock(found.remedy.message, labels) if found.remedy else None,
         )
         for found in explanations
     )
@@ -52,7 +56,7 @@ def unserved_findings(result: Result, explanations: Sequence[Explanation], clock
 def served_bound_notes(result: Result) -> list[Message]:
     if not result.unserved or result.served_bound is None:
         return []
-    if result.served_bound <= result.served_weight + 1e-6:
+    if result.served_bound <= result.served_weight + ROUNDING:
         return [Message("No schedule can serve more.")]
     if all(request.claim == 1 for request in result.district.requests):
         return [Message("No schedule can serve more than {most:,.0f}.", most=result.served_bound)]
@@ -64,7 +68,7 @@ def served_bound_notes(result: Result) -> list[Message]:
     return [weighed]
 
 
-def hour_findings(why: WhyThisHour, clock: Clock) -> Findings:
+def hour_findings(why: WhyThisHour, horizon: Horizon) -> Findings:
     costs = (Column("cost", Message("Cost (€)"), 2),) * any(hour.cost for hour in why.hours)
     columns = (
         Column("turn", Message("Turn")),
@@ -72,7 +76,11 @@ def hour_findings(why: WhyThisHour, clock: Clock) -> Findings:
         *costs,
         Column("reason", Message("What stands in the way"), wide=True),
     )
-    rows = ((clock.turn(h.turn), h.priority, *[h.cost] * len(costs), clock.says(h.reason)) for h in why.hours)
+    labels = horizon.labels
+    rows = (
+        (times_of(h.turn, horizon), h.priority, *[h.cost] * len(costs), on_the_clock(h.reason, labels))
+        for h in why.hours
+    )
     remedy = why.unserved.remedy if why.unserved else None
     notes = (
         [Message("All the changes: {changes}.", changes=all_of([c.message for c in remedy.changes]))]
@@ -80,10 +88,10 @@ def hour_findings(why: WhyThisHour, clock: Clock) -> Findings:
         else []
     )
     table = Table.of("hours", Message("Every start"), columns, rows)
-    return Findings(clock.says(why.message), tuple(map(clock.says, notes)), tables=(table,))
+    return Findings(on_the_clock(why.message, labels), tuple(on_the_clock(notes, labels)), tables=(table,))
 
 
-def restriction_findings(by_rule: dict[str, Result], clock: Clock) -> Findings:
+def restriction_findings(by_rule: dict[str, Result], horizon: Horizon) -> Findings:
     proposals = tuple(Proposal(rule, RULES[rule], result) for rule, result in by_rule.items())
     district, accounts = proposals[0].result.district, [grower_accounts([result]) for result in by_rule.values()]
     without = [sum(account.days_without for account in own) for own in accounts]
@@ -91,13 +99,13 @@ def restriction_findings(by_rule: dict[str, Result], clock: Clock) -> Findings:
         Message("Rule"), proposals, [(Column("growers_without", Message("Growers with no water"), 0), without)]
     )
 
-    def outcome(result: Result, hydrant: str, asked: int) -> Message:
-        turn = result.turns.get(hydrant)
+    def outcome(result: Result, request: Request) -> Message:
+        turn = result.turns.get(request.id)
         if turn is None:
             return Message("No water")
-        if turn.duration == asked:
+        if turn.duration == request.duration:
             return Message("In full")
-        return Message("Shortened to {times}", times=clock.turn(turn))
+        return Message("Shortened to {times}", times=times_of(turn, horizon))
 
     short = {name for result in by_rule.values() for name in (*result.unserved, *result.verdict.shortened)}
     cuts = Table.of(
@@ -107,12 +115,12 @@ def restriction_findings(by_rule: dict[str, Result], clock: Clock) -> Findings:
         (
             (
                 request.hydrant,
-                district.network.node(request.hydrant).owner,
-                district.volume_m3(request.hydrant, request.duration),
-                *(outcome(result, request.hydrant, request.duration) for result in by_rule.values()),
+                district.owner_of(request),
+                district.volume_of(request),
+                *(outcome(result, request) for result in by_rule.values()),
             )
             for request in district.requests
-            if request.hydrant in short
+            if request.id in short
         ),
     )
     asked, most = asked_m3(district), max(result.verdict.volume_m3 for result in by_rule.values())
@@ -155,9 +163,9 @@ def week_findings(week: Week) -> Findings:
     return Findings(headline, (note,), proposals, summary_table(Message("Day"), proposals), (table,))
 
 
-def replan_findings(replanned: Replan, clock: Clock) -> Findings:
+def replan_findings(replanned: Replan, horizon: Horizon) -> Findings:
     result, notices = replanned.result, replanned.notices
-    now = result.district.baseline.from_period if result.district.baseline else 1
+    now = horizon.moment(result.district.horizon.now)
     growers = len({notice.owner or notice.hydrant for notice in notices})
     headline = Message("Nobody's turn changes, so nobody need be told.")
     if notices:
@@ -166,8 +174,8 @@ def replan_findings(replanned: Replan, clock: Clock) -> Findings:
             turns=counted("One turn changes", "{n:,} turns change", len(notices)),
             growers=counted("one grower must be told", "{n:,} growers must be told", growers),
         )
-    proposals = (Proposal("", Message("Replanned from {time}", time=clock.edges[now - 1]), result),)
-    table = notice_table(Message("Who must be told"), notices, clock)
+    proposals = (Proposal("", Message("Replanned from {time}", time=f"{now:%H:%M}"), result),)
+    table = notice_table(Message("Who must be told"), notices, horizon)
     events = Message("With {changes}.", changes=all_of([event.message for event in replanned.events]))
     notes = (events,) if replanned.events else ()
     return Findings(headline, notes, proposals, summary_table(Message("Proposal"), proposals), (table,))
