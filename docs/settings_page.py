@@ -1,11 +1,16 @@
-"""Write docs/settings.md from the declarations: `python -m docs.settings_page`."""
+"""Write settings.md, and the tables of columns in file-formats.md: `python -m docs.settings_page`."""
 
+import re
 from pathlib import Path
 
 from irrigation.commands.options import flag_of
 from irrigation.district import Settings, SolverSettings
-from irrigation.district.settings import Spec, specs
+from irrigation.district.specs import Spec, specs
+from irrigation.files.tables.fields import ROLES
+from irrigation.files.tables.vocabulary import word_for, words_of
 
+FORMATS_PAGE = Path(__file__).with_name("file-formats.md")
+COLUMN_TABLE = re.compile(r"(<!-- columns of (\w+):.*\n)(?:\|.*\n)+")
 PAGE = Path(__file__).with_name("settings.md")
 INTRODUCTION = """# Settings
 
@@ -15,6 +20,7 @@ given to `irrigation.read`. A flag or keyword overrides the table.
 
 This page is written by `python -m docs.settings_page` from `irrigation/district/settings.py`.
 """
+TIME_SHAPES = {"periods": "whole periods", "start": "a period", "starts": "periods"}
 SHAPES = {"per_period": "; for the day or by period", "per_sector": "; by sector"}
 
 
@@ -28,6 +34,27 @@ def page() -> str:
             lines.append(f"| `{name}` | `{flag_of(name, spec)}` | {default} | {_values(spec)} | {meaning} |")
         lines.append("")
     return "\n".join(lines)
+
+
+def formats_page() -> str:
+    return COLUMN_TABLE.sub(lambda found: found[1] + _columns(found[2]), FORMATS_PAGE.read_text(encoding="utf-8"))
+
+
+def _columns(role: str) -> str:
+    lines = ["| column | Spanish | values | default | meaning |", "|---|---|---|---|---|"]
+    for spec in ROLES[role].fields:
+        if not re.fullmatch(r"priority_(?!1$)\d+", spec.column):
+            more = " …" * (spec.column == "priority_1")
+            default = "needed" if spec.required else _default(spec.default, spec).replace("none", "")
+            lines.append(f"| `{spec.column}`{more} | {spec.spanish}{more} | {_cell(spec)} | {default} | {spec.help} |")
+    return "\n".join(lines) + "\n"
+
+
+def _cell(spec: Spec) -> str:
+    if spec.choices:
+        spanish = {choice: word_for(choice, words_of(spec), "es") for choice in spec.choices}
+        return ", ".join(f"`{choice}`" + f" ({word})" * (word != choice) for choice, word in spanish.items())
+    return TIME_SHAPES.get(spec.shape) or _values(spec).removesuffix(" 0–1")
 
 
 def _default(value: object, spec: Spec) -> str:
@@ -52,3 +79,4 @@ def _values(spec: Spec) -> str:
 
 if __name__ == "__main__":
     PAGE.write_text(page(), encoding="utf-8", newline="\n")
+    FORMATS_PAGE.write_text(formats_page(), encoding="utf-8", newline="\n")

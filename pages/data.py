@@ -88,7 +88,7 @@ def bulk_edited(district: District, kind: str, form: Mapping[str, Any]) -> Distr
         return value
 
     if kind == "priorities":
-        priorities = [figure(f"priority-{period}", Message("Priority")) for period in range(district.settings.periods)]
+        priorities = [figure(f"priority-{period}", Message("Priority")) for period in range(district.horizon.periods)]
         return requests.with_priorities(district, form["sector"], priorities)
     if kind == "family":
         low, high = figure("low", Message("Lowest priority")), figure("high", Message("Highest priority"))

@@ -14,7 +14,7 @@ from irrigation.commands.console import say_some
 from irrigation.commands.parser import Parser, add_command
 from irrigation.district import District, InputError, Settings, SolverSettings
 from irrigation.district.checks import check_settings
-from irrigation.district.settings import Spec, specs
+from irrigation.district.specs import Spec, specs
 from irrigation.files.tables.mapping import EVERY_TABLE
 from irrigation.files.tables.periods import whole
 from irrigation.files.tables.values import parse_hours, parse_number

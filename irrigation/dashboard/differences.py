@@ -8,7 +8,7 @@ from typing import Any
 from irrigation.dashboard.editing.settings import setting_label
 from irrigation.dashboard.translations import NOTHING, _, number, say
 from irrigation.district import District, SolverSettings
-from irrigation.district.settings import Spec, specs
+from irrigation.district.specs import Spec, specs
 from irrigation.scheduling import Result
 from irrigation.scheduling.timetable import timetable
 

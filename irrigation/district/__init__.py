@@ -2,8 +2,9 @@
 
 from irrigation.district.checks import check_district, find_problems
 from irrigation.district.district import Baseline, District, EarlierNetwork
+from irrigation.district.elements import Formula, Link, LinkKind, LinkStatus, Node, NodeKind
 from irrigation.district.horizon import Horizon
-from irrigation.district.network import Formula, Link, LinkKind, LinkStatus, Network, Node, NodeKind
+from irrigation.district.network import Network
 from irrigation.district.problems import InputError, Place, Problem
 from irrigation.district.requests import Request, Schedule, Turn
 from irrigation.district.settings import Settings, SolverSettings

@@ -9,28 +9,19 @@ from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from irrigation.district.district import District
-from irrigation.district.network import Formula, Link, LinkKind, Network, Node, NodeKind
+from irrigation.district.elements import Formula, Link, LinkKind, Node, NodeKind
+from irrigation.district.network import Network
 from irrigation.district.problems import InputError, Problem
 from irrigation.district.requests import Request
-from irrigation.district.settings import Settings, SolverSettings, Spec, specs
+from irrigation.district.settings import Settings, SolverSettings
+from irrigation.district.specs import Spec, specs
 from irrigation.language import Message
 
 MAX_SUGGESTIONS = 20  # each one searches every id
-MAX_PRIORITY = 1e9
-
-# Ranges beyond which a number is surely a slip: column → (lowest, highest).
-NODE_RANGES = {
-    "elevation_m": (-1e4, 1e4),
-    "pressure_m": (0, 1e4),
-    "area_ha": (0, 1e6),
-    "flow_lps": (0, 1e6),
-    "min_pressure_m": (0, 1e4),
-    "pump_lift_m": (0, 1e4),
-    "pump_efficiency": (0.01, 1),
-    "x": (-1e12, 1e12),
-    "y": (-1e12, 1e12),
-}
-LINK_RANGES: dict[str, tuple[float, float]] = {"length_m": (0, 1e7), "diameter_mm": (1, 1e5), "minor_loss": (0, 1e12)}
+CLOSE_ENOUGH = 0.7  # difflib's likeness, from 0 to 1, at which a name is worth suggesting
+LONGEST_SUGGESTED = 100  # characters; comparing longer names is slow
+LARGEST = 1e12  # the end of a range that a field leaves open
+WHOLE_SHAPES = ("integer", "periods", "start", "starts")
 ROUGHNESS_RANGES = {Formula.HAZEN_WILLIAMS: (1, 1000), Formula.CHEZY_MANNING: (0.0001, 1)}
 
 
@@ -42,7 +33,13 @@ def check_district(district: District) -> District:
 
 
 def find_problems(district: District) -> list[Problem]:
-    """A reader passes NaN for a required number that is missing."""
+    """A district is frozen, so it keeps the answer. A reader passes NaN for a required number that is missing."""
+    if "_problems" not in vars(district):
+        vars(district)["_problems"] = _all_problems(district)
+    return list(vars(district)["_problems"])
+
+
+def _all_problems(district: District) -> list[Problem]:
     network = district.network
     structure = [*check_ids(network), *check_link_ends(network)]
     return [
@@ -54,7 +51,7 @@ def find_problems(district: District) -> list[Problem]:
         *check_cycles(network),
         *(() if structure else check_supply(network)),
         *check_requested_hydrants(district),
-        *(problem for request in district.requests for problem in check_request(request, district.settings.periods)),
+        *(problem for request in district.requests for problem in check_request(request, district.horizon.periods)),
     ]
 
 
@@ -69,7 +66,7 @@ def check_settings(settings: Settings | SolverSettings) -> Iterator[Problem]:
                 )
             )
         elif spec.shape in ("number", "integer"):
-            if value is not None or getattr(type(settings), name) is not None:
+            if value is not None or spec.default is not None:
                 yield from _check_setting_number(spec, value)
         elif spec.shape in ("per_period", "per_sector"):
             for number in value.values() if spec.shape == "per_sector" else (v for v in value if v is not None):
@@ -77,7 +74,7 @@ def check_settings(settings: Settings | SolverSettings) -> Iterator[Problem]:
 
 
 def _check_setting_number(spec: Spec, value: Any) -> Iterator[Problem]:
-    low, high = -1e12 if spec.low is None else spec.low, 1e12 if spec.high is None else spec.high
+    low, high = -LARGEST if spec.low is None else spec.low, LARGEST if spec.high is None else spec.high
     if cause := _number_fault(spec.label, value, low, high, whole=spec.shape == "integer"):
         yield Problem(cause)
 
@@ -185,11 +182,9 @@ def check_supply(network: Network) -> Iterator[Problem]:
 
 
 def check_node(node: Node) -> Iterator[Problem]:
-    required = {"elevation_m", "pressure_m"} if node.kind == NodeKind.SECTOR_HEAD else {"elevation_m"}
-    for column, (low, high) in NODE_RANGES.items():
-        value = getattr(node, column)
-        if (value is not None or column in required) and (fault := _number_fault(column, value, low, high)):
-            yield _about(node.id, fault, node)
+    yield from (_about(node.id, fault, node) for _, fault in _range_faults(node))
+    if node.kind == NodeKind.SECTOR_HEAD and node.pressure_m is None:
+        yield _about(node.id, Message("{name} is missing.", name="pressure_m"), node)
     if node.kind == NodeKind.HYDRANT and node.area_ha is None and node.flow_lps is None:
         yield _about(node.id, Message("a hydrant needs area_ha or flow_lps."), node)
     if node.pump_lift_m and not node.holds_head:
@@ -201,9 +196,7 @@ def check_link(link: Link, formula: Formula) -> Iterator[Problem]:
         if not link.curve and not link.power_kw:
             yield _about(link.id, Message("a pump needs a curve or a power."), link)
         return
-    for column, (low, high) in LINK_RANGES.items():
-        if fault := _number_fault(column, getattr(link, column), low, high):
-            yield _about(link.id, fault, link)
+    yield from (_about(link.id, fault, link) for _, fault in _range_faults(link))
     if link.kind == LinkKind.PIPE and (link.roughness is not None or formula != Formula.DARCY_WEISBACH):
         low, high = ROUGHNESS_RANGES.get(formula, (0, link.diameter_mm if link.diameter_mm >= 1 else 1e5))
         if fault := _number_fault(Message("roughness"), link.roughness, low, high):
@@ -213,11 +206,14 @@ def check_link(link: Link, formula: Formula) -> Iterator[Problem]:
 def check_requested_hydrants(district: District) -> Iterator[Problem]:
     hydrants = {node.id for node in district.network.hydrants}
     seen: set[str] = set()
+    ids: set[str] = set()
     unknown = 0
     for request in district.requests:
         name = request.hydrant
         if name in seen:
             yield Problem(Message('hydrant "{id}" has two requests. Keep one.', id=name), request.place)
+        elif request.id in ids:
+            yield Problem(Message('the id "{id}" is used twice. Give each its own.', id=request.id), request.place)
         elif name in district.network.node_index and name not in hydrants:
             yield Problem(Message('"{id}" is not a hydrant, so it cannot be requested.', id=name), request.place)
         elif name not in hydrants:
@@ -225,47 +221,35 @@ def check_requested_hydrants(district: District) -> Iterator[Problem]:
             cause = Message('hydrant "{id}" is not in the network.', id=name)
             yield Problem(suggest(cause, name, hydrants if unknown <= MAX_SUGGESTIONS else ()), request.place)
         seen.add(name)
+        ids.add(request.id)
 
 
 def check_request(request: Request, periods: int) -> Iterator[Problem]:
     if not periods:
         return
-    faults = [
-        _number_fault("importance", request.importance, 0.01, 1e4),
-        _number_fault("missed_periods", request.missed_periods, 0, 1e4, whole=True),
-        *(_number_fault("forbidden_starts", start, 1, periods, whole=True) for start in request.forbidden_starts),
-        *(
-            _number_fault(f"priority_{period}", priority, -MAX_PRIORITY, MAX_PRIORITY)
-            for period, priority in enumerate(request.priorities, 1)
-        ),
-        _duration_fault(request, periods),
-    ]
+    longest = request.duration if request.duration in range(1, periods + 1) else periods
+    found = list(_range_faults(request, periods, min_duration=longest))
+    faults: list[Message | None] = [fault for _, fault in found]
+    if not any(name in ("duration", "min_duration", "fixed_start") for name, _ in found):
+        faults.append(_timing_fault(request, periods))
     if len(request.priorities) not in (0, periods):
         count = len(request.priorities)
         faults.append(
             Message("it has {count} priorities, but the day has {periods} periods.", count=count, periods=periods)
         )
-    yield from (_about(request.hydrant, fault, request) for fault in faults if fault)
+    yield from (_about(request.id, fault, request) for fault in faults if fault)
 
 
-def _duration_fault(request: Request, periods: int) -> Message | None:
+def _timing_fault(request: Request, periods: int) -> Message | None:
     duration, start = request.duration, request.fixed_start
-    if fault := _number_fault("duration", duration, 1, 1e6, whole=True):
-        return fault
     if duration > periods:
         return Message(
             "a duration of {duration} periods is longer than the day, which has {periods}.",
             duration=duration,
             periods=periods,
         )
-    if request.min_duration is not None and (
-        fault := _number_fault("min_duration", request.min_duration, 1, duration, whole=True)
-    ):
-        return fault
     if start is None:
         return None
-    if fault := _number_fault("fixed_start", start, 1, periods, whole=True):
-        return fault
     if start + (request.min_duration or duration) - 1 > periods:
         return Message("fixed at period {start}, it would run past the end of the day.", start=start)
     if start in request.forbidden_starts:
@@ -273,9 +257,22 @@ def _duration_fault(request: Request, periods: int) -> Message | None:
     return None
 
 
+def _range_faults(item: Node | Link | Request, periods: int = 0, **highest: float) -> Iterator[tuple[str, Message]]:
+    """Each number outside its declared range, by field. A start ends with the day, and `highest` gives other ends."""
+    for name, spec in specs(type(item)).items():
+        value = getattr(item, name)
+        if spec.low is None or (value is None and spec.default is None and not spec.required):
+            continue
+        high = periods if spec.shape in ("start", "starts") else highest.get(name, spec.high or LARGEST)
+        for at, number in enumerate(value if spec.shape in ("starts", "per_period") else (value,), 1):
+            column = f"{spec.column}_{at}" if spec.shape == "per_period" else spec.column
+            if fault := _number_fault(column, number, spec.low, high, spec.shape in WHOLE_SHAPES):
+                yield name, fault
+
+
 def suggest(cause: Message, name: str, known: Collection[str]) -> Message:
     """Add "Did you mean…?" where a known name is close."""
-    close = get_close_matches(name, known, n=1, cutoff=0.7) if len(name) <= 100 else []
+    close = get_close_matches(name, known, n=1, cutoff=CLOSE_ENOUGH) if len(name) <= LONGEST_SUGGESTED else []
     return Message('{cause} Did you mean "{name}"?', cause=cause, name=close[0]) if close else cause
 
 

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from irrigation.district.elements import NodeKind
 from irrigation.district.horizon import Horizon
-from irrigation.district.network import Network, NodeKind
+from irrigation.district.network import Network
 from irrigation.district.problems import Problem
 from irrigation.district.requests import Request, Turn
 from irrigation.district.settings import Settings
@@ -51,7 +52,7 @@ class District:
     warnings: tuple[Problem, ...] = field(default=(), compare=False)  # what the reader has to say of the files
 
     def with_settings(self, **changes: Any) -> District:
-        return replace(self, settings=replace(self.settings, **changes))
+        return replace(self, settings=replace(self.settings, **changes)) if changes else self
 
     @cached_property
     def request_of(self) -> dict[str, Request]:

@@ -1,126 +1,98 @@
-"""Every setting, declared once: the forms, the flags, the checks and the docs all read these declarations."""
+"""The settings of the day, and those of the solver."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from dataclasses import dataclass
+from typing import Literal
 
+from irrigation.district.specs import declare
 from irrigation.language import Message
 
 MAX_PERIODS = 96
-
-Shape = Literal["number", "integer", "choice", "switch", "text", "per_period", "per_sector"]
-
-
-@dataclass(frozen=True)
-class Spec:
-    """How to ask for a setting. A `per_period` tuple holds one value for all periods or one each; None is no limit."""
-
-    label: Message
-    help: Message
-    shape: Shape = "number"
-    unit: str = ""
-    low: float | None = None
-    high: float | None = None
-    choices: Mapping[str, Message] = field(default_factory=dict)
-    flag: str = ""  # where it is not the field's name
-    advanced: bool = False
-
-
-def _setting(default: Any, label: Message, help: Message, **details: Any) -> Any:
-    metadata = {"spec": Spec(label, help, **details)}
-    if isinstance(default, dict):
-        return field(default_factory=dict, metadata=metadata)
-    return field(default=default, metadata=metadata)
-
-
-def specs(settings: type[Settings] | type[SolverSettings]) -> dict[str, Spec]:
-    return {declared.name: declared.metadata["spec"] for declared in fields(settings)}
 
 
 @dataclass(frozen=True)
 class Settings:
     """The day, the limits and the aims."""
 
-    periods: int = _setting(
+    periods: int = declare(
         5, Message("Periods in the day"), Message("How many periods can be given out."),
         shape="integer", low=1, high=MAX_PERIODS,
     )  # fmt: skip
-    period_hours: float = _setting(
+    period_hours: float = declare(
         4.0, Message("Length of a period"), Message("All periods together must fit in 24 hours."),
         unit="h", low=0.25, high=24,
     )  # fmt: skip
-    first_hour: float = _setting(
+    first_hour: float = declare(
         0.0, Message("First hour"), Message("When the first period starts: 6.5 is 06:30."),
         unit="h", low=0, high=23.99,
     )  # fmt: skip
-    time_zone: str = _setting(
+    time_zone: str = declare(
         "Europe/Madrid", Message("Time zone"), Message("The district's clock, such as Europe/Madrid."), shape="text"
     )
-    min_pressure_m: float = _setting(
+    min_pressure_m: float = declare(
         25.0, Message("Minimum pressure"), Message("What a hydrant needs, unless it states its own."),
         unit="m", low=0, high=1000, flag="min-pressure",
     )  # fmt: skip
-    max_velocity_ms: float = _setting(
+    max_velocity_ms: float = declare(
         2.5, Message("Maximum velocity"), Message("No pipe may run faster."),
         unit="m/s", low=0.01, high=1000, flag="max-velocity",
     )  # fmt: skip
-    hydromodule_lps_ha: float = _setting(
+    hydromodule_lps_ha: float = declare(
         2.3, Message("Hydromodule"), Message("Flow for each hectare, for hydrants that state no flow of their own."),
         unit="l/s/ha", low=0.001, high=1000, flag="hydromodule",
     )  # fmt: skip
-    demand_multiplier: float = _setting(
+    demand_multiplier: float = declare(
         1.0, Message("Demand multiplier"), Message("Scales every hydrant's flow. It replaces an EPANET file's own."),
         low=0.000001, high=1e6,
     )  # fmt: skip
-    pressure_rule: Literal["all", "open"] = _setting(
+    pressure_rule: Literal["all", "open"] = declare(
         "all", Message("Pressure must hold at"), Message("Whether closed hydrants must keep their pressure too."),
         shape="choice", choices={"all": Message("Every hydrant"), "open": Message("Open hydrants only")},
     )  # fmt: skip
-    priority_rule: Literal["every", "start"] = _setting(
+    priority_rule: Literal["every", "start"] = declare(
         "every", Message("Priority counts for"), Message("Which periods of a long turn earn their priority."),
         shape="choice", choices={"every": Message("Every open period"), "start": Message("The start period only")},
         advanced=True,
     )  # fmt: skip
-    roughness_mm: float = _setting(
+    roughness_mm: float = declare(
         0.003, Message("Pipe roughness"), Message("For pipes that state none of their own."),
         unit="mm", low=0, high=10, flag="roughness", advanced=True,
     )  # fmt: skip
-    viscosity_m2s: float = _setting(
+    viscosity_m2s: float = declare(
         1.08e-6, Message("Water viscosity"), Message("Kinematic viscosity; it falls as the water warms."),
         unit="m²/s", low=1e-8, high=1e-3, flag="viscosity", advanced=True,
     )  # fmt: skip
-    open_loops: bool = _setting(
+    open_loops: bool = declare(
         False, Message("Open the loops"), Message("Shut the pipes that carry least until the network is a tree."),
         shape="switch", advanced=True,
     )  # fmt: skip
-    water_budget_m3: float | None = _setting(
+    water_budget_m3: float | None = declare(
         None, Message("Water budget"), Message("The most that the district may use in the day."),
         unit="m³", low=0, flag="water-budget",
     )  # fmt: skip
-    sector_budgets_m3: dict[str, float] = _setting(
+    sector_budgets_m3: dict[str, float] = declare(
         {}, Message("Sector budgets"), Message("The most that a sector may use in the day."),
         shape="per_sector", unit="m³", low=0, flag="sector-budget",
     )  # fmt: skip
-    flow_cap_lps: tuple[float | None, ...] = _setting(
+    flow_cap_lps: tuple[float | None, ...] = declare(
         (), Message("Flow cap"), Message("The most that the district may draw at once, in each period."),
         shape="per_period", unit="l/s", low=0, flag="flow-cap",
     )  # fmt: skip
-    sharing_rule: Literal["priority", "equal"] = _setting(
+    sharing_rule: Literal["priority", "equal"] = declare(
         "priority", Message("When water is short"), Message("How to choose who is shortened or cut."),
         shape="choice",
         choices={"priority": Message("Most served, then most priority"), "equal": Message("Equal shares of the cut")},
     )  # fmt: skip
-    tariff_per_kwh: tuple[float | None, ...] = _setting(
+    tariff_per_kwh: tuple[float | None, ...] = declare(
         (), Message("Electricity tariff"), Message("The price of a kWh in each period."),
         shape="per_period", unit="€/kWh", flag="tariff",
     )  # fmt: skip
-    power_cap_kw: tuple[float | None, ...] = _setting(
+    power_cap_kw: tuple[float | None, ...] = declare(
         (), Message("Power cap"), Message("The most that the sector heads' pumps may draw together, in each period."),
         shape="per_period", unit="kW", low=0, flag="power-cap",
     )  # fmt: skip
-    cost_weight: float = _setting(
+    cost_weight: float = declare(
         0.0, Message("Weight of cost"), Message("The priority points worth giving up to save one euro."),
         unit="1/€", low=0, high=1e9,
     )  # fmt: skip
@@ -140,36 +112,36 @@ class Settings:
 class SolverSettings:
     """How hard, and by which method, to look for the schedule."""
 
-    time_limit: float = _setting(
+    time_limit: float = declare(
         15.0, Message("Time limit"), Message("The solve keeps its best schedule when this time is up."),
         unit="s", low=0.01, high=86400,
     )  # fmt: skip
-    method: Literal["exact", "published"] = _setting(
+    method: Literal["exact", "published"] = declare(
         "exact", Message("Method"), Message("The published method is for comparison: its result may break a limit."),
         shape="choice", choices={"exact": Message("Exact (recommended)"), "published": Message("Published (2008)")},
         advanced=True,
     )  # fmt: skip
-    gap: float = _setting(
+    gap: float = declare(
         0.0005, Message("Gap"), Message("Stop once the schedule is proved this close to the best: 0.0005 is 0.05 %."),
         low=0, high=1, advanced=True,
     )  # fmt: skip
-    workers: int | None = _setting(
+    workers: int | None = declare(
         None, Message("Workers"), Message("Processor cores to use; all of them if empty."),
         shape="integer", low=1, high=1024, advanced=True,
     )  # fmt: skip
-    seed: int = _setting(
+    seed: int = declare(
         0, Message("Seed"), Message("The same seed gives the same schedule, unless the clock ends the solve."),
         shape="integer", low=0, high=2**32 - 1, advanced=True,
     )  # fmt: skip
-    phi: float = _setting(
+    phi: float = declare(
         0.8, Message("Step φ"), Message("Published method: how far each guess moves towards the last flows."),
         low=0.001, high=1, advanced=True,
     )  # fmt: skip
-    sigma: float = _setting(
+    sigma: float = declare(
         0.5, Message("Tolerance σ"), Message("Published method: stop when the squared flow changes sum to less."),
         unit="(l/s)²", low=0, advanced=True,
     )  # fmt: skip
-    max_iterations: int = _setting(
+    max_iterations: int = declare(
         100, Message("Iteration cap"), Message("Published method: the most iterations."),
         shape="integer", low=1, high=100000, advanced=True,
     )  # fmt: skip

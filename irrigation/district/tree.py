@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import heapq
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from irrigation.district.network import Link, LinkStatus, Network, NodeKind
+from irrigation.district.elements import Link, LinkStatus, Node, NodeKind
 
 Indices = NDArray[np.int64]
 
@@ -35,21 +36,21 @@ class Tree:
         return nodes[::-1]
 
 
-def span_tree(network: Network) -> Tree:
+def span_tree(nodes: Sequence[Node], links: Sequence[Link], node_index: Mapping[str, int]) -> Tree:
     """Reach each node by its path of least resistance, through closed links only where nothing else leads."""
-    count = len(network.nodes)
-    ends = [(network.node_index[link.from_node], network.node_index[link.to_node]) for link in network.links]
+    count = len(nodes)
+    ends = [(node_index[link.from_node], node_index[link.to_node]) for link in links]
     exits: list[list[tuple[int, int, bool]]] = [[] for _ in range(count)]
-    for index, (link, (start, end)) in enumerate(zip(network.links, ends, strict=True)):
+    for index, (link, (start, end)) in enumerate(zip(links, ends, strict=True)):
         closed = link.status == LinkStatus.CLOSED
         exits[start].append((index, end, closed))
-        if NodeKind.SECTOR_HEAD not in (network.nodes[start].kind, network.nodes[end].kind):
+        if NodeKind.SECTOR_HEAD not in (nodes[start].kind, nodes[end].kind):
             exits[end].append((index, start, closed or link.is_one_way))
 
     fed = {end for _, end in ends}
     sources = [
         index
-        for index, node in enumerate(network.nodes)
+        for index, node in enumerate(nodes)
         if node.kind == NodeKind.RESERVOIR or (node.kind == NodeKind.SECTOR_HEAD and index not in fed)
     ]
     parent, via, supplied, seen = [-1] * count, [-1] * count, [False] * count, [False] * count
@@ -61,13 +62,13 @@ def span_tree(network: Network) -> Tree:
         seen[node], parent[node], via[node], supplied[node] = True, above, index, not dry
         for index, below, blocked in exits[node]:
             if not seen[below]:
-                further = max(resistance, 0.0) + _resistance(network.links[index])
+                further = max(resistance, 0.0) + _resistance(links[index])
                 heapq.heappush(frontier, (dry or blocked, further, below, node, index))
 
     order = _depth_first(parent)
     sector = [-1] * count
     for node in order:
-        if network.nodes[node].holds_head:
+        if nodes[node].holds_head:
             sector[node] = node
         elif parent[node] >= 0:
             sector[node] = sector[parent[node]]
@@ -75,10 +76,7 @@ def span_tree(network: Network) -> Tree:
     loop_links = [
         index
         for index, (start, end) in enumerate(ends)
-        if index not in in_tree
-        and network.links[index].status != LinkStatus.CLOSED
-        and supplied[start]
-        and supplied[end]
+        if index not in in_tree and links[index].status != LinkStatus.CLOSED and supplied[start] and supplied[end]
     ]
     return Tree(
         _array(order), _array(parent), _array(via), _array(sector), np.array(supplied, bool), _array(loop_links)

@@ -11,6 +11,7 @@ from irrigation.files.tables.fields import fields_of
 from irrigation.files.tables.mapping import TableMapping, checked_mapping
 from irrigation.files.tables.table import Column, Table
 from irrigation.files.tables.values import text_of
+from irrigation.files.tables.vocabulary import units_of
 from irrigation.files.uploads import Source
 
 ROWS_SHOWN = 8
@@ -64,5 +65,5 @@ def _describe(table: Table) -> TablePreview:
 
 def _describe_column(column: Column, role: str | None) -> ColumnPreview:
     field = fields_of(role).get(column.field or "") if role else None
-    units = tuple(field.units) if field else ()
+    units = tuple(units_of(field)) if field else ()
     return ColumnPreview(column.header, column.field, column.unit or next(iter(units), None), units)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from irrigation.district import District, InputError, Network, Problem, Request, Settings, Turn, find_problems
+from irrigation.district import District, InputError, Problem, Request, Settings, Turn, find_problems
 from irrigation.district.checks import check_settings
 from irrigation.district.settings import MAX_PERIODS
 from irrigation.files import limits
@@ -40,7 +40,7 @@ def read_requests(path: Source, district: District, *, mapping: Choices = None) 
     """The district with the requests of a file in place of its own. Its settings stay as they are."""
     reading = Reading(checked_mapping(mapping))
     table = reading.only(path, "requests")
-    return reading.checked(replace(district, requests=reading.requests(table, district.network, district.settings)))
+    return reading.checked(replace(district, requests=reading.requests(table, district)))
 
 
 def read_schedule(path: Source, district: District, *, mapping: Choices = None) -> dict[str, Turn]:
@@ -91,7 +91,8 @@ class Reading:
         settings = self._settle_day(base.settings, stated, overrides, tables.get("requests"))
         asked = base.requests
         if "requests" in tables or not (asked or stated.no_requests):
-            asked = self.requests(tables.get("requests"), base.network, settings, stated.no_requests and not requests)
+            day, none_is_meant = District(base.network, (), settings), stated.no_requests and not requests
+            asked = self.requests(tables.get("requests"), day, none_is_meant, stated.request_ids and not requests)
         name = base.name if stated.name is None else stated.name
         return self.checked(replace(base, requests=asked, settings=settings, name=name, baseline=stated.baseline))
 
@@ -110,20 +111,21 @@ class Reading:
         return table
 
     def requests(
-        self, table: Table | None, network: Network, settings: Settings, none_is_meant: bool = False
+        self, table: Table | None, district: District, none_is_meant: bool = False, ids_meant: bool = False
     ) -> tuple[Request, ...]:
         if table and table.header_row:
-            day = Settings() if any(check_settings(settings)) else settings
-            if (asked := read_request_table(table, network, day, self.mapping.decimal)) or table.findings.problems:
+            day = District(district.network, ()) if any(check_settings(district.settings)) else district
+            if (asked := read_request_table(table, day, self.mapping.decimal, ids_meant)) or table.findings.problems:
                 return asked
         if none_is_meant:
             return ()
         self.findings.warn(Message("There are no requests, so each hydrant asks for one period."))
-        return tuple(Request(name) for name in dict.fromkeys(hydrant.id for hydrant in network.hydrants))
+        return tuple(Request(name) for name in dict.fromkeys(hydrant.id for hydrant in district.network.hydrants))
 
     def checked(self, district: District) -> District:
         for table in self.used:
             note_columns(table)
+        district = replace(district, warnings=(*district.warnings, *self.warnings))
         found = find_problems(district)
         for earlier in district.baseline.earlier if district.baseline and not found else ():
             found += find_problems(District(earlier.network, ()))
@@ -131,7 +133,7 @@ class Reading:
             order = {table.name: at for at, table in enumerate(self.used)}
             problems.sort(key=lambda p: (order.get(p.place.file, -1), p.place.row or 0) if p.place else (len(order), 0))
             raise InputError(problems)
-        return replace(district, warnings=(*district.warnings, *self.warnings))
+        return district
 
     def stop_if_refused(self, problems: list[Problem] | None = None) -> None:
         if self.problems if problems is None else problems:

@@ -4,29 +4,21 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from irrigation.district import District, Formula, InputError, Link, LinkKind, LinkStatus, Network, Problem
-from irrigation.files.tables.fields import ROLES, fields_of
+from irrigation.district import District, Formula, InputError, Link, LinkKind, Network, Node, Problem
+from irrigation.district.specs import Spec, specs
+from irrigation.files.tables.fields import PIPE_FIELDS, ROLES, fields_of
 from irrigation.files.tables.output import Rows, Verbatim, add_sheet, csv_bytes, new_workbook, zip_bytes
+from irrigation.files.tables.records import written
 from irrigation.files.tables.settings import setting_rows
 from irrigation.files.tables.values import WHOLE_WITH_DECIMALS
-from irrigation.files.tables.vocabulary import LINK_KINDS, LINK_STATUSES, NODE_KINDS, POINT_KINDS, key_of, word_for
+from irrigation.files.tables.vocabulary import POINT_KINDS, key_of, word_for
 from irrigation.language import Message
 
-Record = Mapping[str, Any]
-NODE_VALUES = (
-    *("elevation_m", "pressure_m", "area_ha", "x", "y", "flow_lps", "min_pressure_m"),
-    *("owner", "pump_lift_m", "pump_efficiency"),
-)
-ALWAYS_WRITTEN = {
-    "nodes": ("id", "kind", "elevation_m", "pressure_m", "area_ha"),
-    "pipes": ("id", "from", "to", "length_m", "diameter_mm"),
-    "requests": ("hydrant", "duration"),
-    "settings": ("setting", "value", "for"),
-}
+Record = dict[str, Any]  # a row's values, by the fields' names
 
 
 def write_district(
@@ -89,15 +81,15 @@ def district_tables(district: District, language: str, *, every_column: bool = F
     network = district.network
     in_node_table = _fits_node_table(network)
     records: dict[str, Sequence[Record]] = {
-        "nodes": _node_records(network, language, in_node_table),
-        "pipes": [] if in_node_table else [_pipe_record(link, language) for link in network.links],
+        "nodes": [_node_record(node, network, in_node_table) for node in network.nodes],
+        "pipes": [] if in_node_table else [_record(link, specs(Link).values()) for link in network.links],
         "points": [
             {"pipe": link.id, "point": word_for(kind, POINT_KINDS, language), "x": x, "y": y}
             for link in network.links
             for kind, points in (("curve", link.curve), ("vertex", link.vertices))
             for x, y in points
         ],
-        "requests": _request_records(district),
+        "requests": [request.as_row() for request in district.requests],
         "settings": [
             dict(zip(fields_of("settings"), row, strict=True))
             for row in setting_rows(district, language, not in_node_table)
@@ -111,15 +103,20 @@ def district_tables(district: District, language: str, *, every_column: bool = F
 
 
 def _rows(role: str, records: Sequence[Record], language: str, formula: Formula, every_column: bool) -> Rows:
-    present = {name for record in records for name, value in record.items() if every_column or value not in (None, "")}
-    present.update(ALWAYS_WRITTEN.get(role, ()))
-    fields = [field for name, field in fields_of(role).items() if name in present]
-    if role == "requests":  # the priorities come straight after the duration
-        fields[2:] = sorted(fields[2:], key=lambda field: not field.name.startswith("priority_"))
-    headers = [field.header(language) for field in fields]
+    given = {name for record in records for name in record}
+    columns = {}
+    for field in ROLES[role].fields:
+        always = field.column in ROLES[role].always_written
+        if always or field.name in given:
+            values = (record.get(field.name) for record in records)
+            blank = None if always or field.required else field.default
+            cells = [None if value in (None, blank) else written(field, value, language) for value in values]
+            if always or every_column or any(cell not in (None, "") for cell in cells):
+                columns[field.spanish if language == "es" else field.column] = cells
+    headers = list(columns)
     if formula != Formula.DARCY_WEISBACH:  # a coefficient, with no unit
         headers = [{"roughness_mm": "roughness", "Rugosidad (mm)": "Rugosidad"}.get(name, name) for name in headers]
-    return [headers, *([record.get(field.name) for field in fields] for record in records)]
+    return [headers, *map(list, zip(*columns.values(), strict=True))]
 
 
 def _fits_node_table(network: Network) -> bool:
@@ -137,53 +134,16 @@ def _id(name: str) -> str:
     return Verbatim(f"'{name}") if WHOLE_WITH_DECIMALS.fullmatch(name) and name[0] != "'" else name
 
 
-def _node_records(network: Network, language: str, with_pipes: bool) -> list[Record]:
-    records: list[Record] = []
-    for node in network.nodes:
-        record = {name: getattr(node, name) for name in NODE_VALUES}
-        if with_pipes and node.id in network.link_index:
-            link = network.link(node.id)
-            record |= {"parent": link.from_node, **_pipe_values(link, language)}
-        records.append(record | {"id": _id(node.id), "kind": word_for(node.kind, NODE_KINDS, language)})
-    return records
+def _record(item: Node | Link, fields: Iterable[Spec]) -> Record:
+    return {field.name: getattr(item, field.name) for field in fields} | {"id": _id(item.id)}
 
 
-def _pipe_values(link: Link, language: str) -> Record:
-    return {
-        "length_m": link.length_m,
-        "diameter_mm": link.diameter_mm,
-        "roughness_mm": link.roughness,
-        "minor_loss": link.minor_loss or None,
-        "pipe_status": None if link.status == LinkStatus.OPEN else word_for(link.status, LINK_STATUSES, language),
-    }
-
-
-def _pipe_record(link: Link, language: str) -> Record:
-    return {
-        "id": _id(link.id),
-        "from": link.from_node,
-        "to": link.to_node,
-        **_pipe_values(link, language),
-        "kind": None if link.kind == LinkKind.PIPE else word_for(link.kind, LINK_KINDS, language),
-        "setting": link.setting,
-        "power_kw": link.power_kw,
-    }
-
-
-def _request_records(district: District) -> list[Record]:
-    return [
-        {
-            "hydrant": request.hydrant,
-            "duration": request.duration,
-            **{f"priority_{period}": priority for period, priority in enumerate(request.priorities, 1)},
-            "fixed_start": request.fixed_start,
-            "forbidden_starts": " ".join(map(str, request.forbidden_starts)),
-            "importance": None if request.importance == 1 else request.importance,
-            "min_duration": request.min_duration,
-            "missed_periods": request.missed_periods or None,
-        }
-        for request in district.requests
-    ]
+def _node_record(node: Node, network: Network, with_pipe: bool) -> Record:
+    record = _record(node, specs(Node).values())
+    if with_pipe and node.id in network.link_index:
+        link = network.link(node.id)
+        record |= {"parent": link.from_node, **_record(link, PIPE_FIELDS)}
+    return record
 
 
 def _file_name(role: str, language: str) -> str:

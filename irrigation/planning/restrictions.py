@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Unpack
 
 from irrigation.district import District, Settings
-from irrigation.district.settings import specs
+from irrigation.district.specs import specs
 from irrigation.language import Message
 from irrigation.planning.edits import refusal
 from irrigation.planning.study import Study, StudyOptions

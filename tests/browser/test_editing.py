@@ -29,7 +29,7 @@ def test_a_column_and_a_unit_are_mapped_until_the_file_reads(manager, store):
     page = manager.open("/data")
     upload(page, "nodes.csv", NODES)
     expect(page.locator("#preview")).to_contain_text("cannot be used yet")
-    manager.choose("What “Z9” is", "Ground elevation")
+    manager.choose("What “Z9” is", "Elevation")
     expect(manager.field("Unit of “Z9”")).to_be_visible()
     expect(page.locator("#preview")).to_contain_text("cannot be used yet")
     manager.choose("Unit of “diameter_mm”", "m")

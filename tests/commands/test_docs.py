@@ -1,10 +1,9 @@
 import re
 from pathlib import Path
 
-from docs.settings_page import PAGE, page
-from irrigation.files import Upload, read
+from docs.settings_page import FORMATS_PAGE, PAGE, formats_page, page
+from irrigation.files import Upload, field_choices, read
 from irrigation.files.exports import FORMATS
-from irrigation.files.tables.fields import ROLES
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -13,8 +12,12 @@ def test_the_settings_page_is_current():
     assert PAGE.read_text(encoding="utf-8") == page(), "run: python -m docs.settings_page"
 
 
+def test_the_tables_of_columns_are_current():
+    assert FORMATS_PAGE.read_text(encoding="utf-8") == formats_page(), "run: python -m docs.settings_page"
+
+
 def test_every_column_and_every_export_is_documented():
-    columns = [field.name for role in ("nodes", "pipes", "requests", "points") for field in ROLES[role].fields]
+    columns = [name for role in ("nodes", "pipes", "requests", "points") for name in field_choices(role, 1)]
     for name, words in (("file-formats.md", columns), ("exports.md", FORMATS)):
         text = (DOCS / name).read_text(encoding="utf-8")
         assert [word for word in words if f"`{word}`" not in text] == []

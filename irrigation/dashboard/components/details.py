@@ -10,11 +10,11 @@ from dash import dcc, html
 
 from irrigation.dashboard.address import request_query
 from irrigation.dashboard.components.basics import badge, card, chart, empty, facts, icon, select, table
-from irrigation.dashboard.editing.tables import KINDS, STATUSES
 from irrigation.dashboard.figures.profile import profile_figure
 from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import View
-from irrigation.district import LinkKind, NodeKind
+from irrigation.district import Link, LinkKind, Node, NodeKind
+from irrigation.district.specs import specs
 from irrigation.rules import TOLERANCE
 from irrigation.scheduling.timetable import Row
 
@@ -98,7 +98,7 @@ def _node(view: View, name: str, period: int) -> html.Section:
         html.Div(links, className="links"),
         *profile,
         table((_("Period"), _("Pressure"), ""), rows),
-        hint=f"{say(KINDS[node.kind])} · {sector}",
+        hint=f"{say(specs(Node)['kind'].choices[node.kind])} · {sector}",
     )
 
 
@@ -110,7 +110,7 @@ def _pipe(view: View, name: str, period: int) -> html.Section:
         (_("To node"), link.to_node),
         (_("Length"), number(link.length_m, unit="m")),
         (_("Diameter"), number(link.diameter_mm, "g", "mm")),
-        (_("State"), say(STATUSES[link.status])),
+        (_("State"), say(specs(Link)["status"].choices[link.status])),
     ]
     rows = [
         (

@@ -19,15 +19,17 @@ from irrigation.dashboard.components.basics import (
 )
 from irrigation.dashboard.components.grids import Column, grid, number_column, text_column
 from irrigation.dashboard.components.settings_form import number_field
-from irrigation.dashboard.editing.tables import Field, Table, fields_of, rows_of
+from irrigation.dashboard.editing.settings import setting_label
+from irrigation.dashboard.editing.tables import GridName, grid_fields, rows_of
 from irrigation.dashboard.translations import _, say
-from irrigation.dashboard.view import View, clock_edges
+from irrigation.dashboard.view import View
 from irrigation.district import Request
+from irrigation.district.specs import Spec
 
 
-def editor_card(view: View, table: Table) -> html.Section:
+def editor_card(view: View, table: GridName) -> html.Section:
     district, locked = view.scenario.district, not view.can_edit
-    fields = [_column(field) for field in fields_of(district, table)]
+    fields = [_column(field) for field in grid_fields(district, table)]
     fields[0] |= {"pinned": "left", "width": 130, "flex": 0}
     if table == "requests":
         fields.append(text_column("sector", _("Sector"), editable=False))
@@ -56,7 +58,8 @@ def editor_card(view: View, table: Table) -> html.Section:
 
 def bulk_card(view: View) -> html.Section:
     district, locked = view.scenario.district, not view.can_edit
-    starts, usual = clock_edges(district.settings, None)[:-1], Request("").priorities_for(district.settings.periods)
+    starts = [f"{edge:%H:%M}" for edge in district.horizon.edges[:-1]]
+    usual = Request("").priorities_for(district.horizon.periods)
     sectors = [(sector, sector) for sector in district.network.sectors]
     families = {
         "uniform": _("At random between the two"),
@@ -97,10 +100,11 @@ def _save_button(label: str, also: str, locked: bool, **props: Any) -> dmc.Butto
     )
 
 
-def _column(field: Field) -> Column:
-    if field.shape in ("number", "whole"):
-        return number_column(field.name, say(field.label))
+def _column(field: Spec) -> Column:
+    name, header, tip = field.name, setting_label(field), say(field.help)
+    if field.shape in ("number", "integer", "periods"):
+        return number_column(name, header, headerTooltip=tip)
     if field.choices:
         choices = {"values": [say(label) for label in field.choices.values()]}
-        return text_column(field.name, say(field.label), cellEditor="agSelectCellEditor", cellEditorParams=choices)
-    return text_column(field.name, say(field.label), minWidth=120)
+        return text_column(name, header, headerTooltip=tip, cellEditor="agSelectCellEditor", cellEditorParams=choices)
+    return text_column(name, header, headerTooltip=tip, minWidth=120)

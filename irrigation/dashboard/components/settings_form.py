@@ -15,7 +15,7 @@ from irrigation.dashboard.editing.settings import setting_label
 from irrigation.dashboard.translations import _, say
 from irrigation.dashboard.view import clock_edges
 from irrigation.district import Settings, SolverSettings
-from irrigation.district.settings import Spec, specs
+from irrigation.district.specs import Spec, specs
 from irrigation.store.records import Scenario
 
 DAY = ("periods", "period_hours", "first_hour", "time_zone")

@@ -22,7 +22,7 @@ from irrigation.dashboard.editing.settings import setting_label
 from irrigation.dashboard.translations import _
 from irrigation.dashboard.view import VIEW, View
 from irrigation.district import District, InputError, Settings
-from irrigation.district.settings import specs
+from irrigation.district.specs import specs
 
 DAY_SETTINGS = ("periods", "period_hours", "first_hour")  # needed to read durations in hours and starts as clock times
 

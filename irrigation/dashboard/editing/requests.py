@@ -13,35 +13,35 @@ from irrigation.language import Message
 from irrigation.scheduling import Result
 
 
-def request_of(district: District, hydrant: str) -> Request:
-    if hydrant not in district.request_of:
-        raise refusal(Message('There is no request for "{name}".', name=hydrant))
-    return district.request_of[hydrant]
+def request_of(district: District, request_id: str) -> Request:
+    if request_id not in district.request_of:
+        raise refusal(Message('There is no request for "{name}".', name=request_id))
+    return district.request_of[request_id]
 
 
-def with_request(district: District, hydrant: str, **changes: Any) -> District:
-    changed = replace(request_of(district, hydrant), place=None, **changes)
-    requests = tuple(changed if request.hydrant == hydrant else request for request in district.requests)
+def with_request(district: District, request_id: str, **changes: Any) -> District:
+    changed = replace(request_of(district, request_id), place=None, **changes)
+    requests = tuple(changed if request.id == request_id else request for request in district.requests)
     return check_district(replace(district, requests=requests))
 
 
-def pin(district: District, hydrant: str, start: int | None) -> District:
-    allowed = tuple(period for period in request_of(district, hydrant).forbidden_starts if period != start)
-    return with_request(district, hydrant, fixed_start=start, forbidden_starts=allowed)
+def pin(district: District, request_id: str, start: int | None) -> District:
+    allowed = tuple(period for period in request_of(district, request_id).forbidden_starts if period != start)
+    return with_request(district, request_id, fixed_start=start, forbidden_starts=allowed)
 
 
-def forbid(district: District, hydrant: str, start: int, forbidden: bool) -> District:
-    request = request_of(district, hydrant)
+def forbid(district: District, request_id: str, start: int, forbidden: bool) -> District:
+    request = request_of(district, request_id)
     starts = set(request.forbidden_starts) - {start} | ({start} if forbidden else set())
     fixed = None if forbidden and request.fixed_start == start else request.fixed_start
-    return with_request(district, hydrant, fixed_start=fixed, forbidden_starts=tuple(sorted(starts)))
+    return with_request(district, request_id, fixed_start=fixed, forbidden_starts=tuple(sorted(starts)))
 
 
-def moved(result: Result, hydrant: str, start: int) -> Result:
+def moved(result: Result, request_id: str, start: int) -> Result:
     """The schedule with one turn moved by hand. The bound is kept only while it bounds the same thing."""
-    turn = result.turns.get(hydrant)
-    duration = turn.duration if turn else request_of(result.district, hydrant).duration
-    turns = {**result.turns, hydrant: Turn(start, duration)}
+    turn = result.turns.get(request_id)
+    duration = turn.duration if turn else request_of(result.district, request_id).duration
+    turns = {**result.turns, request_id: Turn(start, duration)}
     return replace(result, turns=turns, method="manual", ended_by="manual", bound=result.bound if turn else None)
 
 
@@ -51,7 +51,7 @@ def with_priorities(district: District, sector: str | None, priorities: Sequence
 
 
 def with_family(district: District, sector: str | None, family: str, low: float, high: float) -> District:
-    drawn = family_priorities(family, len(district.requests), district.settings.periods, low, high, 0)
+    drawn = family_priorities(family, len(district.requests), district.horizon.periods, low, high, 0)
     return _each_of(district, sector, [tuple(map(float, priorities)) for priorities in drawn])
 
 

@@ -11,11 +11,11 @@ from irrigation.dashboard.editing.numbers import read_number, refusal
 from irrigation.dashboard.translations import say
 from irrigation.district import District, InputError, Problem, Request, Settings, SolverSettings
 from irrigation.district.checks import check_settings
-from irrigation.district.settings import Spec, specs
+from irrigation.district.specs import Spec, specs
 from irrigation.language import Message
 
 AnySettings = TypeVar("AnySettings", Settings, SolverSettings)
-Fields = Mapping[str, list[Any]]  # a setting's name → what its one or several fields hold
+Typed = Mapping[str, list[Any]]  # a setting's name → what its one or several fields hold
 
 
 def setting_label(spec: Spec) -> str:
@@ -23,13 +23,13 @@ def setting_label(spec: Spec) -> str:
     return say(spec.label) + unit
 
 
-def read_settings(current: AnySettings, fields: Fields, sectors: tuple[str, ...] = ()) -> AnySettings:
+def read_settings(current: AnySettings, fields: Typed, sectors: tuple[str, ...] = ()) -> AnySettings:
     """Settings with no field keep their value. Raises InputError with every fault."""
     changes, problems = {}, list[Problem]()
     for name, spec in specs(type(current)).items():
         try:
             if name in fields:
-                changes[name] = _read(spec, fields[name], getattr(type(current)(), name), sectors)
+                changes[name] = _read(spec, fields[name], sectors)
         except InputError as error:
             problems += error.problems
     changed = replace(current, **changes)
@@ -38,7 +38,7 @@ def read_settings(current: AnySettings, fields: Fields, sectors: tuple[str, ...]
     return changed
 
 
-def _read(spec: Spec, typed: list[Any], default: Any, sectors: tuple[str, ...]) -> Any:
+def _read(spec: Spec, typed: list[Any], sectors: tuple[str, ...]) -> Any:
     if spec.shape == "switch":
         return bool(typed[0])
     if spec.shape in ("choice", "text"):
@@ -48,7 +48,7 @@ def _read(spec: Spec, typed: list[Any], default: Any, sectors: tuple[str, ...]) 
         return {sector: value for sector, value in zip(sectors, values, strict=False) if value is not None}
     if spec.shape == "per_period":
         return tuple(values) if len(set(values)) > 1 else () if values[0] is None else (values[0],)
-    if values[0] is None and default is not None:
+    if values[0] is None and spec.default is not None:
         raise refusal(Message("{what} needs a value.", what=spec.label))
     return values[0]
 

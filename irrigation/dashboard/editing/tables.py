@@ -4,114 +4,58 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any, Literal
 
 from irrigation.dashboard.editing.numbers import read_number, refusal
 from irrigation.dashboard.translations import say
-from irrigation.district import (
-    District,
-    InputError,
-    Link,
-    LinkStatus,
-    Node,
-    NodeKind,
-    Problem,
-    Request,
-    check_district,
-)
-from irrigation.files import clock
+from irrigation.district import District, InputError, Link, Node, NodeKind, Problem, Request, check_district
+from irrigation.district.elements import PARENT
+from irrigation.district.requests import request_columns
+from irrigation.district.specs import Spec, led_by, specs
 from irrigation.language import LANGUAGES, Message
 
-Table = Literal["requests", "nodes", "pipes"]
+GridName = Literal["requests", "nodes", "pipes"]
 Row = dict[str, Any]
 
-KINDS = {
-    NodeKind.HYDRANT: Message("Hydrant"),
-    NodeKind.JUNCTION: Message("Junction"),
-    NodeKind.SECTOR_HEAD: Message("Sector head"),
-    NodeKind.RESERVOIR: Message("Reservoir"),
-}
-STATUSES = {
-    LinkStatus.OPEN: Message("Open pipe"),
-    LinkStatus.CLOSED: Message("Closed pipe"),
-    LinkStatus.CHECK_VALVE: Message("Check valve"),
-}
+SIZE = ("length_m", "diameter_mm")  # of the pipe that feeds a node, which its row shows as the node file does
+NODE_ORDER = "id kind parent length_m diameter_mm owner elevation_m area_ha flow_lps min_pressure_m"
+SWITCH = {True: Message("Yes"), False: Message("No")}
 
 
-@dataclass(frozen=True)
-class Field:
-    name: str
-    label: Message
-    shape: Literal["text", "number", "whole", "choice", "start", "starts"] = "number"
-    blank: Any = None  # what an empty cell stands for; NaN where the checks must ask for a value
-    choices: Mapping[Any, Message] | None = None
+def grid_fields(district: District, table: GridName) -> list[Spec]:
+    times = {f"priority_{period}": time for period, time in enumerate(_starts(district), 1)}
+    fields: Iterable[Spec] = {
+        "requests": request_columns(len(times)),
+        "nodes": led_by(NODE_ORDER, (*specs(Node).values(), PARENT, *(specs(Link)[name] for name in SIZE))),
+        "pipes": specs(Link).values(),
+    }[table]
+    return [
+        replace(
+            field,
+            label=Message("Priority {time}", time=times[field.name]) if field.name in times else field.label,
+            choices=SWITCH if field.shape == "switch" else field.choices,
+        )
+        for field in fields
+        if not field.advanced
+    ]
 
 
-REQUEST_FIELDS = (
-    Field("hydrant", Message("Hydrant"), "text"),
-    Field("duration", Message("Duration (periods)"), "whole", 1),
-    Field("fixed_start", Message("Pinned start"), "start"),
-    Field("forbidden_starts", Message("Forbidden starts"), "starts"),
-    Field("importance", Message("Importance"), blank=1.0),
-    Field("min_duration", Message("Fewest periods accepted"), "whole"),
-    Field("missed_periods", Message("Periods missed before"), "whole", 0),
-)
-NODE_FIELDS = (
-    Field("id", Message("Name"), "text"),
-    Field("kind", Message("Kind"), "choice", NodeKind.HYDRANT, KINDS),
-    Field("owner", Message("Owner"), "text"),
-    Field("elevation_m", Message("Elevation (m)"), blank=math.nan),
-    Field("area_ha", Message("Area (ha)")),
-    Field("flow_lps", Message("Own flow (l/s)")),
-    Field("min_pressure_m", Message("Own minimum pressure (m)")),
-    Field("pressure_m", Message("Head's pressure (m)")),
-    Field("pump_lift_m", Message("Pump lift (m)")),
-    Field("pump_efficiency", Message("Pump efficiency (0–1)")),
-    Field("x", Message("Map x")),
-    Field("y", Message("Map y")),
-)
-FEED_FIELDS = (  # the pipe that feeds a node, which its row shows as the node file does
-    Field("parent", Message("Fed from"), "text"),
-    Field("length_m", Message("Length (m)"), blank=math.nan),
-    Field("diameter_mm", Message("Diameter (mm)"), blank=math.nan),
-)
-PIPE_FIELDS = (
-    Field("id", Message("Name"), "text"),
-    Field("from_node", Message("From node"), "text"),
-    Field("to_node", Message("To node"), "text"),
-    *FEED_FIELDS[1:],
-    Field("roughness", Message("Own roughness")),
-    Field("minor_loss", Message("Minor loss"), blank=0.0),
-    Field("status", Message("State"), "choice", LinkStatus.OPEN, STATUSES),
-)
-
-
-def fields_of(district: District, table: Table) -> tuple[Field, ...]:
-    if table != "requests":
-        return (*NODE_FIELDS[:2], *FEED_FIELDS, *NODE_FIELDS[2:]) if table == "nodes" else PIPE_FIELDS
-    priorities = (
-        Field(f"priority_{period}", Message("Priority {time}", time=time))
-        for period, time in enumerate(_starts(district), 1)
-    )
-    return (*REQUEST_FIELDS[:2], *priorities, *REQUEST_FIELDS[2:])
-
-
-def rows_of(district: District, table: Table) -> list[Row]:
-    starts, fields, rows = _starts(district), fields_of(district, table), []
-    words: dict[Any, str] = {value: say(label) for value, label in (KINDS | STATUSES).items()}
+def rows_of(district: District, table: GridName) -> list[Row]:
+    starts, fields, rows = _starts(district), grid_fields(district, table), []
+    words = {value: say(label) for field in fields for value, label in field.choices.items()}
     for key, item in enumerate(_items(district, table)):
         row: Row = {"key": key}
         if isinstance(item, Request):
-            row |= {f"priority_{period}": value for period, value in enumerate(item.priorities, 1)}
-            row["sector"] = district.network.sector_of(item.hydrant)
-        elif isinstance(item, Node) and (link := _feeder(district, key)):
+            values, row["sector"] = item.as_row(), district.network.sector_of(item.hydrant)
+        else:
+            values = {name: getattr(item, name) for name in specs(type(item))}
+        if isinstance(item, Node) and (link := _feeder(district, key)):
             parent = link.from_node if link.to_node == item.id else link.to_node
-            row |= {"parent": parent, "length_m": link.length_m, "diameter_mm": link.diameter_mm}
+            values |= {"parent": parent} | {name: getattr(link, name) for name in SIZE}
         for field in fields:
-            value = getattr(item, field.name, None)
-            if value is None:
+            if (value := values.get(field.name)) is None:
                 continue
             if field.shape in ("start", "starts"):
                 value = " ".join(starts[start - 1] for start in (value if field.shape == "starts" else [value]))
@@ -120,9 +64,9 @@ def rows_of(district: District, table: Table) -> list[Row]:
     return rows
 
 
-def with_rows(district: District, table: Table, rows: Sequence[Row]) -> District:
+def with_rows(district: District, table: GridName, rows: Sequence[Row]) -> District:
     """The district with one table replaced, checked. Raises InputError with every fault."""
-    count, fields, starts = len(_items(district, table)), fields_of(district, table), _starts(district)
+    count, fields, starts = len(_items(district, table)), grid_fields(district, table), _starts(district)
     read: list[tuple[int | None, Row]] = []
     problems = []
     for row in rows:
@@ -154,8 +98,8 @@ def _with_nodes(district: District, read: list[tuple[int | None, Row]]) -> Distr
     }
     nodes, added = [], []
     for key, values in read:
-        parent, size = values.pop("parent"), {name: values.pop(name) for name in ("length_m", "diameter_mm")}
-        nodes.append(node := Node(**values))
+        parent, size = values.pop("parent"), {name: values.pop(name) for name in SIZE}
+        nodes.append(node := Node(**values | {"kind": values["kind"] or NodeKind.HYDRANT}))
         parent, feeder = renamed.get(parent, parent), None if key is None else _feeder(district, key)
         if feeder is None:
             added += [Link(node.id, parent, node.id, **size)] if parent else []
@@ -180,15 +124,15 @@ def _feeder(district: District, node: int) -> Link | None:
     return district.network.links[index] if index >= 0 else None
 
 
-def _items(district: District, table: Table) -> Sequence[Any]:
+def _items(district: District, table: GridName) -> Sequence[Any]:
     return {"requests": district.requests, "nodes": district.network.nodes, "pipes": district.network.links}[table]
 
 
 def _starts(district: District) -> list[str]:
-    return [f"{moment:%H:%M}" for moment in clock.boundaries(district.settings)[:-1]]
+    return [f"{moment:%H:%M}" for moment in district.horizon.edges[:-1]]
 
 
-def _read_row(row: Row, fields: Sequence[Field], starts: list[str]) -> dict[str, Any]:
+def _read_row(row: Row, fields: Sequence[Spec], starts: list[str]) -> dict[str, Any]:
     values = {field.name: _read_cell(row.get(field.name), field, starts) for field in fields}
     if not values[fields[0].name]:
         raise refusal(Message("{what} needs a value.", what=fields[0].label))
@@ -198,14 +142,14 @@ def _read_row(row: Row, fields: Sequence[Field], starts: list[str]) -> dict[str,
     return values | ({"priorities": () if None in priorities else tuple(priorities)} if priorities else {})
 
 
-def _read_cell(typed: Any, field: Field, starts: list[str]) -> Any:
+def _read_cell(typed: Any, field: Spec, starts: list[str]) -> Any:
     text = "" if typed is None else str(typed).strip()
     if field.shape == "text":
         return text
     if field.shape == "starts":
         return tuple(sorted({_read_start(word, field, starts) for word in re.findall(r"[^\s,;]+", text)}))
     if not text:
-        return field.blank
+        return math.nan if field.required else field.default
     if field.shape == "start":
         return _read_start(text, field, starts)
     if field.choices:
@@ -213,10 +157,10 @@ def _read_cell(typed: Any, field: Field, starts: list[str]) -> Any:
             if text.casefold() in (value, *(label.render(language).casefold() for language in LANGUAGES)):
                 return value
         raise _not_among(text, field, list(field.choices.values()))
-    return read_number(typed, field.label, whole=field.shape == "whole")
+    return read_number(typed, field.label, whole=field.shape != "number")
 
 
-def _read_start(text: str, field: Field, starts: list[str]) -> int:
+def _read_start(text: str, field: Spec, starts: list[str]) -> int:
     """A clock time, or a period's number as in the files."""
     if text.isdecimal() and 1 <= int(text) <= len(starts):
         return int(text)
@@ -226,5 +170,5 @@ def _read_start(text: str, field: Field, starts: list[str]) -> int:
     return starts.index(time) + 1
 
 
-def _not_among(text: str, field: Field, choices: list[Any]) -> InputError:
+def _not_among(text: str, field: Spec, choices: list[Any]) -> InputError:
     return refusal(Message('{what}: "{text}" is not one of {choices}.', what=field.label, text=text, choices=choices))

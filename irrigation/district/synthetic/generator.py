@@ -10,7 +10,8 @@ import numpy as np
 
 from irrigation.district.checks import check_settings
 from irrigation.district.district import District
-from irrigation.district.network import Link, Network, Node, NodeKind
+from irrigation.district.elements import Link, Node, NodeKind
+from irrigation.district.network import Network
 from irrigation.district.problems import InputError, Problem
 from irrigation.district.requests import Request, Turn
 from irrigation.district.settings import Settings

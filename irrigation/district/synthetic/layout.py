@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from irrigation.district.network import NodeKind
+from irrigation.district.elements import NodeKind
 
 Floats = NDArray[np.float64]
 Corner = tuple[float, float]  # (column, row); rows count downhill

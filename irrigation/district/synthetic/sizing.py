@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from irrigation.district.district import GRAVITY
-from irrigation.district.network import NodeKind
+from irrigation.district.elements import NodeKind
 from irrigation.district.problems import InputError, Problem
 from irrigation.district.settings import Settings
 from irrigation.district.synthetic.layout import Floats, Layout

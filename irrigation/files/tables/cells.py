@@ -24,15 +24,13 @@ from irrigation.files.tables.values import (
     parse_plain_column,
     text_of,
 )
-from irrigation.files.tables.vocabulary import by_word, key_of
+from irrigation.files.tables.vocabulary import by_word, key_of, units_of
 from irrigation.language import Message
 
 T = TypeVar("T")
 Amount = tuple[float, str | None]  # with the unit that the cell or its column states
 WITH_UNIT = re.compile(r"([-+0-9.,\s]{1,40}?)\s*([^-+0-9.,\s].{0,20})")
-TEXT_FIELDS = frozenset(
-    ("id", "parent", "owner", "from", "to", "hydrant", "pipe", "for", "meaning", "forbidden_starts", "ignore", None)
-)
+UNPARSED_SHAPES = ("text", "choice", "starts")  # their points and commas say nothing of the decimal sign
 
 
 class Cells:
@@ -43,7 +41,7 @@ class Cells:
         self._parsed: dict[int, dict[Cell, tuple[Number, str | None] | None]] = {}
         self._signs: dict[int, set[str]] = {}  # the decimal signs that each column shows beyond doubt
         for column in table.columns:
-            if column.field not in TEXT_FIELDS:
+            if column.field in self.fields and self.fields[column.field].shape not in UNPARSED_SHAPES:
                 self._parse_column(column.index, self.raw(column.field or ""))
         signs = set().union(*self._signs.values())
         table.decimal = decimal or (min(signs) if len(signs) == 1 else None)
@@ -99,7 +97,7 @@ class Cells:
         column = self.table.column(name)
         if column is None:
             return [stand_in if required else None] * len(self.table.rows)
-        units, blank = self.fields[name].units, math.nan if required else None
+        units, blank = units_of(self.fields[name]), math.nan if required else None
         if column.index in self._plain and units.get(column.unit or "", 1) == 1:
             return [blank if value is None else value for value in self._plain[column.index]]
         return [
@@ -114,7 +112,7 @@ class Cells:
             return [None] * len(self.table.rows)
         if column.index in self._plain:
             return [None if value is None else (value, column.unit) for value in self._plain[column.index]]
-        units, parsed = self.fields[name].units, self._parsed[column.index]
+        units, parsed = units_of(self.fields[name]), self._parsed[column.index]
         amounts: list[Amount | None] = []
         doubtful: list[tuple[int, Number]] = []
         for at, cell in enumerate(self.raw(name)):

@@ -7,130 +7,68 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 
+from irrigation.district import Link, Node, Request
+from irrigation.district.elements import PARENT
+from irrigation.district.requests import request_columns
 from irrigation.district.settings import MAX_PERIODS
-from irrigation.files.tables.vocabulary import UNIT_OF_WORD, UNITS, key_of
+from irrigation.district.specs import Shape, Spec, led_by, specs
+from irrigation.files.tables.vocabulary import UNIT_OF_WORD, key_of, quantity_of, units_of
 from irrigation.language import Message
 
 
 @dataclass(frozen=True)
-class Field:
-    name: str  # also its header in English
-    spanish: str  # its header in Spanish
-    label: Message
-    words: str = ""  # other headers; those after a semicolon count only where no better column exists
-    quantity: str = ""
-
-    @property
-    def units(self) -> Mapping[str, float]:
-        return UNITS.get(self.quantity, {})
-
-    def header(self, language: str) -> str:
-        return self.spanish if language == "es" else self.name
-
-
-@dataclass(frozen=True)
-class Role:
-    """A table is taken for a role by its title, or else by having a field of each group of `marks`."""
+class TableSpec:
+    """A table is taken for this role by its title, or else by having a column of each group of `marks`."""
 
     label: Message
     titles: str  # English, Spanish, others
     marks: tuple[tuple[str, ...], ...]
-    fields: tuple[Field, ...]
+    fields: tuple[Spec, ...]
+    always_written: tuple[str, ...] = ()  # other columns are written only where a row needs them
+
+
+def _column(name: str, spanish: str, label: Message, shape: Shape = "text", synonyms: str = "") -> Spec:
+    """One that is no dataclass's field."""
+    return Spec(label, label, shape, name=name, column=name, spanish=spanish, synonyms=synonyms)
 
 
 # fmt: off
-X = Field("x", "X", Message("Map coordinate x"), "coordenada x, coord x, x coord, utm x, x utm; easting, lon")
-Y = Field("y", "Y", Message("Map coordinate y"), "coordenada y, coord y, y coord, utm y, y utm; northing, lat")
-HYDRANT = Field("hydrant", "Hidrante", Message("Hydrant id"),
-                "hydrant id, id hidrante, código hidrante, nº hidrante, toma; id, node, nudo, nodo, código")
-DURATION = Field("duration", "Duración (periodos)", Message("Duration of the turn"),
-                 "duración, duración riego, tiempo, tiempo riego; riego, nº, número", "duration")
-PIPE_FIELDS = (
-    Field("length_m", "Longitud (m)", Message("Pipe length"),
-          "length, longitud, pipe length, longitud tubería, longitud tramo; long, l", "length"),
-    Field("diameter_mm", "Diámetro (mm)", Message("Inner diameter"),
-          "inner diameter, internal diameter, diámetro interior, diámetro interno, d int; "
-          "diameter, diámetro, pipe diameter, diámetro tubería, diam, d", "bore"),
-    Field("roughness_mm", "Rugosidad (mm)", Message("Roughness of the pipe"), "roughness, rugosidad", "bore"),
-    Field("minor_loss", "Pérdidas menores", Message("Minor loss coefficient"), "pérdida menor, minor losses"),
-    Field("pipe_status", "Estado de la tubería", Message("Pipe open or closed"), "; status, estado"),
-)
-NODE_FIELDS = (
-    Field("id", "Id", Message("Node id"), "node id, id nudo, id nodo, identificador; "
-          "node, nudo, nodo, código, code; hydrant, hidrante; name, nombre"),
-    Field("parent", "Padre", Message("Upstream node"), "parent id, parent node, upstream, upstream node, nudo padre, "
-          "nodo padre, id padre, aguas arriba, nudo aguas arriba, nodo aguas arriba, nudo anterior; "
-          "anterior, origen, desde, from"),
-    Field("kind", "Tipo", Message("Kind of node"), "type, node type, tipo nudo, tipo nodo; clase"),
-    Field("elevation_m", "Cota (m)", Message("Ground elevation"),
-          "elevation, cota, elevación, cota terreno; altitud, altitude, elev, z", "length"),
-    *PIPE_FIELDS[:2],
-    Field("pressure_m", "Presión (m)", Message("Pressure that a head holds"),
-          "pressure, presión, head pressure, presión cabezal", "pressure"),
-    Field("area_ha", "Superficie (ha)", Message("Irrigated area"),
-          "area, superficie, superficie regada, superficie regable; sup", "area"),
-    X, Y,
-    Field("flow_lps", "Caudal (l/s)", Message("Flow of the hydrant"), "flow, caudal; demand, demanda, q", "flow"),
-    Field("min_pressure_m", "Presión mínima (m)", Message("Pressure that the hydrant needs"),
-          "min pressure, minimum pressure, presión mínima, presión min", "pressure"),
-    Field("owner", "Regante", Message("Owner of the hydrant"), "; grower, propietario; titular; comunero; socio"),
-    Field("pump_lift_m", "Altura de bombeo (m)", Message("Lift of the head's pump"),
-          "pump lift, altura bombeo, altura bomba; lift", "pressure"),
-    Field("pump_efficiency", "Rendimiento de la bomba", Message("Efficiency of the head's pump"),
-          "efficiency, rendimiento, eficiencia", "share"),
-    *PIPE_FIELDS[2:],
-)
-LINK_FIELDS = (
-    Field("id", "Id", Message("Pipe id"),
-          "pipe id, id tubería, id tramo; pipe, link, tubería, tramo, código; name, nombre"),
-    Field("from", "Desde", Message("Node at one end"), "from node, node 1, start node, nudo inicial, nodo inicial, "
-          "nudo 1, nodo 1, origen, nudo origen, nodo origen; de, inicio, start, source"),
-    Field("to", "Hasta", Message("Node at the other end"), "to node, node 2, end node, nudo final, nodo final, "
-          "nudo 2, nodo 2, destino, nudo destino, nodo destino; a, fin, final, end, target"),
-    *PIPE_FIELDS,
-    Field("kind", "Elemento", Message("Pipe, pump or valve"), "link type"),
-    Field("setting", "Consigna", Message("Valve setting or pump speed")),
-    Field("power_kw", "Potencia (kW)", Message("Power of the pump"), "power, potencia", "power"),
-)
-REQUEST_FIELDS = (
-    HYDRANT, DURATION,
-    Field("fixed_start", "Inicio fijo", Message("Start that is fixed"),
-          "inicio fijado, comienzo fijo, fixed; start, inicio, comienzo", "start"),
-    Field("forbidden_starts", "Inicios prohibidos", Message("Starts that are forbidden"),
-          "forbidden start, forbidden, inicio prohibido, prohibidos, prohibidas, comienzos prohibidos", "start"),
-    Field("importance", "Importancia", Message("Importance in a shortage")),
-    Field("min_duration", "Duración mínima (periodos)", Message("Shortest turn accepted"),
-          "minimum duration, duración mínima", "duration"),
-    Field("missed_periods", "Periodos pendientes", Message("Periods missed on earlier days"), "periodos perdidos"),
-)
+PIPE_FIELDS = tuple(specs(Link)[name] for name in ("length_m", "diameter_mm", "roughness", "minor_loss", "status"))
+NODE_FIELDS = led_by("id parent kind elevation_m length_m diameter_mm pressure_m area_ha x y",
+                     (PARENT, *specs(Node).values(), *PIPE_FIELDS))
 SCHEDULE_FIELDS = (
-    HYDRANT,
-    Field("start_period", "Periodo de inicio", Message("Start of the turn"),
-          "; start, inicio, comienzo; period, periodo, turno; opens, apertura", "start"),
-    DURATION,
-    Field("action", "Acción", Message("Open or close")),
+    specs(Request)["hydrant"],
+    _column("start_period", "Periodo de inicio", Message("Start of the turn"), "start",
+            "; start, inicio, comienzo; period, periodo, turno; opens, apertura"),
+    specs(Request)["duration"],
+    _column("action", "Acción", Message("Open or close")),
 )
 SETTING_FIELDS = (
-    Field("setting", "Ajuste", Message("Name of the setting"), "parameter, parámetro"),
-    Field("value", "Valor", Message("Value of the setting")),
-    Field("for", "Para", Message("Period or sector that it is for")),
-    Field("meaning", "Significado", Message("Explanation, which is not read")),
+    _column("setting", "Ajuste", Message("Name of the setting"), synonyms="parameter, parámetro"),
+    _column("value", "Valor", Message("Value of the setting"), "number"),
+    _column("for", "Para", Message("Period or sector that it is for")),
+    _column("meaning", "Significado", Message("Explanation, which is not read")),
 )
 POINT_FIELDS = (
-    Field("pipe", "Tubería", Message("Pipe id")), Field("point", "Punto", Message("Curve point or map vertex")), X, Y,
+    _column("pipe", "Tubería", Message("Pipe id")), _column("point", "Punto", Message("Curve point or map vertex")),
+    specs(Node)["x"], specs(Node)["y"],
 )
 
-ROLES: Mapping[str, Role] = {
-    "nodes": Role(Message("Node table"), "nodes, nudos, nodos",
-                  (("id",), ("kind", "parent", "elevation_m"), ("elevation_m", "diameter_mm", "area_ha")), NODE_FIELDS),
-    "pipes": Role(Message("Pipe table"), "pipes, tuberías, tramos, links",
-                  (("from",), ("to",), ("length_m", "diameter_mm")), LINK_FIELDS),
-    "requests": Role(Message("Request table"), "requests, solicitudes, peticiones, pedidos",
-                     (("hydrant",), ("duration", "priority_1", "fixed_start")), REQUEST_FIELDS),
-    "settings": Role(Message("Settings table"), "settings, ajustes", (("setting",), ("value",)), SETTING_FIELDS),
-    "points": Role(Message("Curves and vertices"), "points, puntos", (("pipe",), ("point",)), POINT_FIELDS),
-    "schedule": Role(Message("Schedule table"), "schedule, programación",
-                     (("hydrant",), ("start_period",)), SCHEDULE_FIELDS),
+ROLES: Mapping[str, TableSpec] = {
+    "nodes": TableSpec(Message("Node table"), "nodes, nudos, nodos",
+                       (("id",), ("kind", "parent", "elevation_m"), ("elevation_m", "diameter_mm", "area_ha")),
+                       NODE_FIELDS, ("id", "kind", "elevation_m", "pressure_m", "area_ha")),
+    "pipes": TableSpec(Message("Pipe table"), "pipes, tuberías, tramos, links",
+                       (("from",), ("to",), ("length_m", "diameter_mm")),
+                       tuple(specs(Link).values()), ("id", "from", "to", "length_m", "diameter_mm")),
+    "requests": TableSpec(Message("Request table"), "requests, solicitudes, peticiones, pedidos",
+                          (("hydrant",), ("duration", "priority_1", "fixed_start")),
+                          tuple(request_columns(MAX_PERIODS)), ("hydrant", "duration")),
+    "settings": TableSpec(Message("Settings table"), "settings, ajustes", (("setting",), ("value",)),
+                          SETTING_FIELDS, ("setting", "value", "for")),
+    "points": TableSpec(Message("Curves and vertices"), "points, puntos", (("pipe",), ("point",)), POINT_FIELDS),
+    "schedule": TableSpec(Message("Schedule table"), "schedule, programación",
+                          (("hydrant",), ("start_period",)), SCHEDULE_FIELDS),
 }
 # fmt: on
 
@@ -153,20 +91,23 @@ class Match:
     rank: int = 0  # lower is surer
 
 
-def priority_field(period: int) -> Field:
-    return Field(f"priority_{period}", f"Prioridad {period}", Message("Priority in period {period}", period=period))
+@cache
+def fields_of(role: str) -> dict[str, Spec]:
+    """By column."""
+    return {field.column: field for field in ROLES[role].fields}
 
 
 @cache
-def fields_of(role: str) -> dict[str, Field]:
-    priorities = map(priority_field, range(1, MAX_PERIODS + 1)) if role == "requests" else ()
-    return {field.name: field for field in (*ROLES[role].fields, *priorities)}
+def claimable(role: str, periods: int = MAX_PERIODS) -> dict[str, Spec]:
+    """What a header or a mapping can make of a column. Among requests, `id` is first of all a word for the hydrant."""
+    if role != "requests":
+        return fields_of(role)
+    return {field.column: field for field in request_columns(periods) if field.name != "id"}
 
 
 def field_choices(role: str, periods: int = 5) -> dict[str, Message]:
     """What a column of such a table can be mapped to."""
-    priorities = map(priority_field, range(1, periods + 1)) if role == "requests" else ()
-    return {field.name: field.label for field in (*ROLES[role].fields, *priorities)}
+    return {name: field.label for name, field in (claimable(role, 0) | claimable(role, periods)).items()}
 
 
 def match_header(header: str, role: str) -> Match | None:
@@ -177,7 +118,7 @@ def match_header(header: str, role: str) -> Match | None:
         return Match(f"priority_{priority[1]}", rank=0 if key.startswith("prio") else 1)
     name, note = split_note(header)
     if note and (match := known.get(key_of(name))):
-        has_units = bool(fields_of(role)[match.field].units)
+        has_units = bool(units_of(fields_of(role)[match.field]))
         return Match(match.field, (unit_in(note) or note) if has_units else None, match.rank + 1)
     return None
 
@@ -195,27 +136,27 @@ def unit_in(text: str) -> str | None:
 @cache
 def _headers(role: str) -> dict[str, Match]:
     known: dict[str, Match] = {}
-    for field in ROLES[role].fields:
-        units = {word: unit for word, unit in UNIT_OF_WORD.items() if unit in field.units}
+    for field in claimable(role, 0).values():
+        units = {word: unit for word, unit in UNIT_OF_WORD.items() if unit in units_of(field)}
         for header, word in (
-            (field.name, field.name.rpartition("_")[2]),
+            (field.column, field.column.rpartition("_")[2]),
             (field.spanish, split_note(field.spanish)[1]),
         ):
-            known[key_of(header)] = Match(field.name, units.get(key_of(word)))
-        for rank, group in enumerate(field.words.split(";")):
-            own = [field.name, field.spanish] if rank == 0 else []
+            known[key_of(header)] = Match(field.column, units.get(key_of(word)))
+        for rank, group in enumerate(field.synonyms.split(";")):
+            own = [field.column, field.spanish] if rank == 0 else []
             for key in filter(None, map(key_of, [*group.split(","), *own])):
                 if key not in ("riego", "no", "numero"):  # these mean a duration only beside a unit
-                    known.setdefault(key, Match(field.name, None, rank))
+                    known.setdefault(key, Match(field.column, None, rank))
                 spellings: dict[str, str | None] = {
                     key + word: unit for word, unit in units.items() if len(key) > 1 or len(word) > 2
                 }
-                spellings |= {key + "m": None} if field in (X, Y) else {}
-                spellings |= {word + key: unit for word, unit in UNIT_FIRST.items() if unit in field.units}
-                if field.quantity == "start":
+                spellings |= {key + "m": None} if field.name in ("x", "y") else {}
+                spellings |= {word + key: unit for word, unit in UNIT_FIRST.items() if unit in units_of(field)}
+                if quantity_of(field) == "start":
                     spellings |= {key + "time": "h", "periodo" + key: "periods"}
                 for spelling, unit in spellings.items():
-                    known.setdefault(spelling, Match(field.name, unit, rank))
-        if field is DURATION:
-            known |= {word: Match(field.name, unit, 1) for word, unit in UNIT_FIRST.items() if word != "hora"}
+                    known.setdefault(spelling, Match(field.column, unit, rank))
+        if field.name == "duration":
+            known |= {word: Match(field.column, unit, 1) for word, unit in UNIT_FIRST.items() if word != "hora"}
     return known

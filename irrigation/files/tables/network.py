@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
-from irrigation.district import Formula, Link, LinkKind, LinkStatus, Network, Node, NodeKind
+from irrigation.district import Formula, Link, LinkKind, Network, Node, NodeKind
+from irrigation.district.specs import Spec, specs
 from irrigation.files import limits
 from irrigation.files.tables.cells import Cells
 from irrigation.files.tables.fields import PIPE_FIELDS
 from irrigation.files.tables.orientation import orient
 from irrigation.files.tables.plausibility import measured
+from irrigation.files.tables.records import read_records
 from irrigation.files.tables.table import Table
 from irrigation.files.tables.values import NO_VALUE, text_of
-from irrigation.files.tables.vocabulary import LINK_KINDS, LINK_STATUSES, NODE_KINDS, POINT_KINDS, by_word, key_of
+from irrigation.files.tables.vocabulary import LINK_STATUSES, NODE_KINDS, POINT_KINDS, by_word, key_of
 from irrigation.language import Message
 
-NODE_NUMBERS = ("pressure_m", "area_ha", "flow_lps", "min_pressure_m", "x", "y", "pump_lift_m", "pump_efficiency")
 STAND_IN_DIAMETER_MM = 100.0
 
 
@@ -44,9 +46,9 @@ def read_network(tables: dict[str, Table], decimal: str | None, formula: Formula
     links: list[Link] = []
     if not pipes or (table.column("parent") and table.column("diameter_mm")):
         table.require("length_m", "diameter_mm")
-        links = [link for link in _read_links(cells, ids, parents, ids, formula) if link.from_node]
+        links = [link for link in _read_links(cells, PIPE_FIELDS, ids, parents, ids, formula) if link.from_node]
     else:
-        table.pass_over("parent", *(field.name for field in PIPE_FIELDS))
+        table.pass_over("parent", *(field.column for field in PIPE_FIELDS))
     if pipes:
         added = _read_pipe_table(pipes, decimal, known, formula, links)
         if "points" in tables:
@@ -77,16 +79,7 @@ def _ids_with_a_kind(table: Table) -> set[str]:
 
 def _read_nodes(cells: Cells, ids: list[str], parents: list[str]) -> list[Node]:
     table = cells.table
-    numbers = {name: measured(cells, name) for name in NODE_NUMBERS if table.column(name)}
-    rows = zip(
-        ids,
-        cells.words("kind", NODE_KINDS),
-        cells.texts("kind"),
-        cells.numbers("elevation_m", required=True),
-        cells.texts("owner"),
-        table.places,
-        strict=True,
-    )
+    records = read_records(cells, specs(Node).values(), id=ids, kind=cells.words("kind", NODE_KINDS))
     has_kinds, has_parents = table.column("kind") is not None, table.column("parent") is not None
     if not has_kinds:
         note = Message(
@@ -94,17 +87,12 @@ def _read_nodes(cells: Cells, ids: list[str], parents: list[str]) -> list[Node]:
             "one with a pressure as a sector head, and one with no parent as a reservoir."
         )
         table.warn(note)
-    nodes = []
-    for at, (name, kind, word, elevation_m, owner, place) in enumerate(rows):
-        given = {field: values[at] for field, values in numbers.items()}
-        if kind is None:
-            kind = _kind_by_numbers(given, has_parents and not parents[at])
+    for record, word, parent in zip(records, cells.texts("kind"), parents, strict=True):
+        if record["kind"] is None:
+            record["kind"] = _kind_by_numbers(record, has_parents and not parent)
             if has_kinds and word.casefold() in NO_VALUE:
-                table.refuse(Message('"{id}": the kind of node is missing.', id=name), place.row)
-        nodes.append(
-            Node(name, kind, math.nan if elevation_m is None else elevation_m, owner=owner, place=place, **given)
-        )
-    return nodes
+                table.refuse(Message('"{id}": the kind of node is missing.', id=record["id"]), record["place"].row)
+    return [Node(**record) for record in records]
 
 
 def _note_idle_numbers(table: Table, nodes: list[Node]) -> None:
@@ -123,7 +111,7 @@ def _note_idle_numbers(table: Table, nodes: list[Node]) -> None:
             break
 
 
-def _kind_by_numbers(given: dict[str, float | None], is_root: bool) -> NodeKind:
+def _kind_by_numbers(given: dict[str, Any], is_root: bool) -> NodeKind:
     if given.get("area_ha") or given.get("flow_lps"):
         return NodeKind.HYDRANT
     if given.get("pressure_m"):
@@ -131,36 +119,25 @@ def _kind_by_numbers(given: dict[str, float | None], is_root: bool) -> NodeKind:
     return NodeKind.RESERVOIR if is_root else NodeKind.JUNCTION
 
 
-def _read_links(cells: Cells, ids: list[str], starts: list[str], ends: list[str], formula: Formula) -> list[Link]:
+def _read_links(
+    cells: Cells, fields: Iterable[Spec], ids: list[str], starts: list[str], ends: list[str], formula: Formula
+) -> list[Link]:
     roughness = cells.table.column("roughness_mm")
     if roughness and formula != Formula.DARCY_WEISBACH:
         roughness.unit, roughness.settled = None, True  # a coefficient
-    rows = zip(
-        ids,
-        starts,
-        ends,
-        cells.numbers("length_m", required=True),
-        measured(cells, "diameter_mm", required=True, stand_in=STAND_IN_DIAMETER_MM),
-        cells.numbers("roughness_mm"),
-        cells.numbers("minor_loss"),
-        _read_statuses(cells),
-        cells.table.places,
-        strict=True,
-    )
-    return [
-        Link(name, start, end, length or 0.0, bore or 0.0, rough, minor or 0.0, status or LinkStatus.OPEN, place=place)
-        for name, start, end, length, bore, rough, minor, status, place in rows
-    ]
+    _pass_over_other_status(cells)
+    bores = measured(cells, "diameter_mm", required=True, stand_in=STAND_IN_DIAMETER_MM)
+    records = read_records(cells, fields, id=ids, from_node=starts, to_node=ends, diameter_mm=bores)
+    return [Link(**record) for record in records]
 
 
-def _read_statuses(cells: Cells) -> list[LinkStatus | None]:
+def _pass_over_other_status(cells: Cells) -> None:
     """A column called just "status" that never says open or closed is about something else."""
     column = cells.table.column("pipe_status")
     if column and key_of(column.header) in ("status", "estado"):
         said = {key_of(text) for text in set(cells.texts("pipe_status"))}
         if said.isdisjoint(by_word(LINK_STATUSES)):
             cells.table.pass_over("pipe_status")
-    return cells.words("pipe_status", LINK_STATUSES)
 
 
 def _read_pipe_table(
@@ -178,16 +155,9 @@ def _read_pipe_table(
     cells = Cells(table, decimal)
     starts, ends = cells.references("from", nodes), cells.references("to", nodes)
     ids = _fill_ids(cells.ids("id"), starts, ends, {link.id for link in others})
-    rows = zip(
-        _read_links(cells, ids, starts, ends, formula),
-        cells.words("kind", LINK_KINDS),
-        cells.numbers("setting"),
-        cells.numbers("power_kw"),
-        strict=True,
-    )
     in_node_table = {frozenset((link.from_node, link.to_node)) for link in others}
     links = []
-    for link, kind, setting, power_kw in rows:
+    for link in _read_links(cells, specs(Link).values(), ids, starts, ends, formula):
         if frozenset((link.from_node, link.to_node)) in in_node_table:
             cause = Message(
                 'the node table already joins "{start}" and "{end}". Keep one; list parallel pipes in the pipe table.',
@@ -195,11 +165,11 @@ def _read_pipe_table(
                 end=link.to_node,
             )
             table.refuse(cause, link.place.row if link.place else None)
-        if kind not in (None, LinkKind.PIPE) and link.length_m != link.length_m:
+        if link.kind != LinkKind.PIPE and link.length_m != link.length_m:
             link = replace(link, length_m=0.0)
-        if kind == LinkKind.PUMP and link.diameter_mm != link.diameter_mm:
+        if link.kind == LinkKind.PUMP and link.diameter_mm != link.diameter_mm:
             link = replace(link, diameter_mm=0.0)
-        links.append(replace(link, kind=kind or LinkKind.PIPE, setting=setting, power_kw=power_kw))
+        links.append(link)
     return links
 
 

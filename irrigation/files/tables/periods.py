@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from irrigation.district import Settings
+from irrigation.district import Horizon
 from irrigation.district.settings import MAX_PERIODS
-from irrigation.files import clock
 from irrigation.files.tables.cells import Cells
 from irrigation.files.tables.sheet import Cell
 from irrigation.files.tables.values import NO_VALUE, WHOLE_WITH_DECIMALS, parse_hours, parse_number, text_of
+from irrigation.files.tables.vocabulary import UNITS
 from irrigation.language import Message
 
 HALF_A_MINUTE_H = 0.5 / 60
@@ -23,7 +23,7 @@ def whole(value: float) -> Any:
     return int(value) if value == value and value == int(value) else value
 
 
-def read_durations(cells: Cells, name: str, settings: Settings) -> list[Any]:
+def read_durations(cells: Cells, name: str, horizon: Horizon) -> list[Any]:
     """In periods; None for a blank."""
     durations: list[Any] = []
     for at, amount in enumerate(cells.amounts(name)):
@@ -34,12 +34,12 @@ def read_durations(cells: Cells, name: str, settings: Settings) -> list[Any]:
         if value != value:
             value = 1
         elif unit in ("h", "min"):
-            hours = value * cells.fields[name].units[unit]
-            value = round(hours / settings.period_hours)
-            if abs(value * settings.period_hours - hours) > HALF_A_MINUTE_H:
+            hours = value * UNITS["duration"][unit]
+            value = round(hours / horizon.period_hours)
+            if abs(value * horizon.period_hours - hours) > HALF_A_MINUTE_H:
                 cause = Message(
                     "that is not a whole number of periods of {hours:g} h. Change it, or the length of a period.",
-                    hours=settings.period_hours,
+                    hours=horizon.period_hours,
                 )
                 cells.refuse(name, at, cause)
                 value = 1
@@ -47,18 +47,18 @@ def read_durations(cells: Cells, name: str, settings: Settings) -> list[Any]:
     return durations
 
 
-def read_starts(cells: Cells, name: str, settings: Settings) -> list[Any]:
+def read_starts(cells: Cells, name: str, horizon: Horizon) -> list[Any]:
     """Periods from 1; None for a blank."""
     starts: list[Any] = []
     for at, amount in enumerate(cells.amounts(name)):
         if amount is None or amount[0] != amount[0]:
             starts.append(None)
         else:
-            starts.append(_period_at(cells, name, at, amount[0], settings) if amount[1] == "h" else whole(amount[0]))
+            starts.append(_period_at(cells, name, at, amount[0], horizon) if amount[1] == "h" else whole(amount[0]))
     return starts
 
 
-def read_start_lists(cells: Cells, name: str, settings: Settings) -> list[tuple[Any, ...]]:
+def read_start_lists(cells: Cells, name: str, horizon: Horizon) -> list[tuple[Any, ...]]:
     """Such as `2 3`, `2, 3`, `2-4` or `08:00 12:00`."""
     column = cells.table.column(name)
     in_hours = bool(column and column.unit == "h")
@@ -68,7 +68,7 @@ def read_start_lists(cells: Cells, name: str, settings: Settings) -> list[tuple[
         for item in () if cell == "" else _items(cell):
             hours, number = parse_hours(item), parse_number(text_of(item))
             if hours is not None or (number and in_hours):
-                starts.append(_period_at(cells, name, at, number.value if number else hours or 0.0, settings))
+                starts.append(_period_at(cells, name, at, number.value if number else hours or 0.0, horizon))
             elif number:
                 starts.append(whole(number.value))
             elif not in_hours and (span := PERIOD_RANGE.fullmatch(text_of(item))) and int(span[1]) <= int(span[2]):
@@ -90,11 +90,11 @@ def _items(cell: Cell) -> list[Cell]:
     return [item for item in items if item.casefold() not in ("y", "and")] if len(items) <= 2 * MAX_PERIODS else [text]
 
 
-def _period_at(cells: Cells, name: str, at: int, hour: float, settings: Settings) -> int | None:
-    elapsed = (hour - settings.first_hour + HALF_A_MINUTE_H) % 24
-    index, rest = divmod(elapsed, settings.period_hours)
-    if 0 <= hour <= 24 and index < settings.periods and rest <= 2 * HALF_A_MINUTE_H:
+def _period_at(cells: Cells, name: str, at: int, hour: float, horizon: Horizon) -> int | None:
+    elapsed = (hour - horizon.first_hour + HALF_A_MINUTE_H) % 24
+    index, rest = divmod(elapsed, horizon.period_hours)
+    if 0 <= hour <= 24 and index < horizon.periods and rest <= 2 * HALF_A_MINUTE_H:
         return int(index) + 1
-    times = [f"{start:%H:%M}" for start in clock.boundaries(settings)[:-1]]
+    times = [f"{start:%H:%M}" for start in horizon.edges[:-1]]
     cells.refuse(name, at, Message("no period starts then. They start at {times}.", times=times))
     return None

@@ -8,6 +8,7 @@ from irrigation.files.tables.cells import Cells
 from irrigation.files.tables.fields import fields_of
 from irrigation.files.tables.mapping import IGNORE
 from irrigation.files.tables.table import Table
+from irrigation.files.tables.vocabulary import quantity_of, units_of
 from irrigation.language import Message
 
 
@@ -27,7 +28,7 @@ def measured(cells: Cells, name: str, *, required: bool = False, stand_in: float
         "Put the right unit in the header, or choose it (--unit {name}={likely}).",
         header=column.header,
         likely=likely,
-        unit=column.unit or next(iter(cells.fields[name].units)),
+        unit=column.unit or next(iter(units_of(cells.fields[name]))),
         name=name,
     )
     cells.table.refuse(cause)
@@ -55,12 +56,12 @@ def note_columns(table: Table) -> None:
         table.warn(Message("these columns are not used: {headers}.", headers=unused[:30]))
     fields = fields_of(table.role or "")
     assumed = [
-        f"{column.header} ({next(iter(field.units))})"
+        f"{column.header} ({next(iter(units_of(field)))})"
         for column in filled
         if column.field not in (None, IGNORE)
         and not column.unit
         and not column.settled
-        and (field := fields[column.field or ""]).quantity in ("length", "bore", "pressure", "area", "flow", "power")
+        and quantity_of(field := fields[column.field or ""]) in ("length", "bore", "pressure", "area", "flow", "power")
     ]
     if assumed:
         table.warn(Message("these columns state no unit, and are read as: {headers}.", headers=assumed))

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 
-from irrigation.district import Network, Request, Settings
+from irrigation.district import District, Horizon, Request
+from irrigation.district.specs import specs
 from irrigation.files.tables.cells import Cells
-from irrigation.files.tables.periods import read_durations, read_start_lists, read_starts, whole
+from irrigation.files.tables.periods import read_durations, whole
+from irrigation.files.tables.records import read_records
 from irrigation.files.tables.table import Table
+from irrigation.files.tables.vocabulary import key_of
 from irrigation.language import Message
 
 
@@ -17,27 +20,29 @@ def priority_count(table: Table) -> int:
     return max((int(name.removeprefix("priority_")) for name in names if name.startswith("priority_")), default=0)
 
 
-def read_request_table(table: Table, network: Network, settings: Settings, decimal: str | None) -> tuple[Request, ...]:
+def read_request_table(table: Table, district: District, decimal: str | None, ids_meant: bool) -> tuple[Request, ...]:
     if not table.require("hydrant"):
         return ()
-    table.drop_remarks("hydrant", set(network.node_index))
+    nodes, horizon = district.network.node_index, district.horizon
+    table.drop_remarks("hydrant", set(nodes))
     cells = Cells(table, decimal)
-    rows = zip(
-        cells.references("hydrant", network.node_index),
-        _read_asked_durations(cells, settings),
-        _read_priorities(cells, settings.periods),
-        read_starts(cells, "fixed_start", settings),
-        read_start_lists(cells, "forbidden_starts", settings),
-        [1.0 if importance is None else importance for importance in cells.numbers("importance")],
-        read_durations(cells, "min_duration", settings),
-        [whole(missed or 0) for missed in cells.numbers("missed_periods")],
-        table.places,
-        strict=True,
+    hydrants = cells.references("hydrant", nodes)
+    # Many files number their rows in a column "id", and their turns must still go by hydrant.
+    spare = next((column for column in table.columns if not column.field and key_of(column.header) == "id"), None)
+    if spare and (ids_meant or len(set(hydrants)) < len(hydrants)):
+        spare.field = "id"
+    records = read_records(
+        cells,
+        specs(Request).values(),
+        horizon,
+        hydrant=hydrants,
+        duration=_read_asked_durations(cells, horizon),
+        priorities=_read_priorities(cells, horizon.periods),
     )
-    return tuple(Request(*row) for row in rows)
+    return tuple(Request(**record) for record in records)
 
 
-def _read_asked_durations(cells: Cells, settings: Settings) -> list[int]:
+def _read_asked_durations(cells: Cells, horizon: Horizon) -> list[int]:
     table, column = cells.table, cells.table.column("duration")
     if column is None:
         if any(other.field is None and other.header for other in table.columns):
@@ -45,17 +50,17 @@ def _read_asked_durations(cells: Cells, settings: Settings) -> list[int]:
         else:
             table.warn(Message("there is no column for the duration, so each request is for one period."))
         return [1] * len(table.rows)
-    durations = [whole(math.nan) if asked is None else asked for asked in read_durations(cells, "duration", settings)]
-    in_doubt = not column.unit and not cells.states_units(column) and settings.period_hours > 1
-    if in_doubt and durations and all(duration % settings.period_hours == 0 for duration in durations):
+    durations = [whole(math.nan) if asked is None else asked for asked in read_durations(cells, "duration", horizon)]
+    in_doubt = not column.unit and not cells.states_units(column) and horizon.period_hours > 1
+    if in_doubt and durations and all(duration % horizon.period_hours == 0 for duration in durations):
         note = Message(
             'the values in "{header}" are read as periods of {hours:g} h, but look like hours. '
             'If they are, add "(h)" to the header, or choose the unit (--unit duration=h).',
             header=column.header,
-            hours=settings.period_hours,
+            hours=horizon.period_hours,
         )
-        (table.refuse if max(durations) > settings.periods else table.warn)(note)
-        if max(durations) > settings.periods:
+        (table.refuse if max(durations) > horizon.periods else table.warn)(note)
+        if max(durations) > horizon.periods:
             return [1] * len(durations)
     return durations
 

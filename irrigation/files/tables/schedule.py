@@ -21,11 +21,12 @@ def read_turns(table: Table, district: District, decimal: str | None) -> dict[st
     table.drop_remarks("hydrant", hydrants)
     cells = Cells(table, decimal)
     names = cells.references("hydrant", hydrants)
-    starts = read_starts(cells, "start_period", district.settings)
-    durations = read_durations(cells, "duration", district.settings)
+    starts = read_starts(cells, "start_period", district.horizon)
+    durations = read_durations(cells, "duration", district.horizon)
     actions = cells.words("action", ACTIONS)
     closes = {name: start for name, start, action in zip(names, starts, actions, strict=True) if action == "close"}
 
+    asked = {request.hydrant: request for request in district.requests}
     turns, seen = {}, set()
     for name, start, duration, action, place in zip(names, starts, durations, actions, table.places, strict=True):
         if name not in hydrants:
@@ -40,9 +41,9 @@ def read_turns(table: Table, district: District, decimal: str | None) -> dict[st
             if action == "open":
                 duration = closes[name] - start
             elif duration is None:
-                duration = district.request_of[name].duration if name in district.request_of else 1
+                duration = asked[name].duration if name in asked else 1
             if all(isinstance(number, int) and 1 <= number <= LONGEST for number in (start, duration)):
-                turns[name] = Turn(start, duration)
+                turns[asked[name].id if name in asked else name] = Turn(start, duration)
             else:
                 table.refuse(Message("the start and the duration must be whole periods, counted from 1."), place.row)
         seen.add((name, action))

@@ -8,7 +8,8 @@ from typing import Any
 
 from irrigation.district import Baseline, District, Formula, Settings
 from irrigation.district.checks import check_settings, suggest
-from irrigation.district.settings import MAX_PERIODS, Spec, specs
+from irrigation.district.settings import MAX_PERIODS
+from irrigation.district.specs import Spec, specs
 from irrigation.files.tables.cells import Cells
 from irrigation.files.tables.orientation import orient
 from irrigation.files.tables.periods import whole
@@ -20,7 +21,7 @@ from irrigation.language import LANGUAGES, Message
 FORMAT_VERSION = 1
 CELL_CHARACTERS = 30_000  # a spreadsheet's cell holds 32,767
 WHOLE_DAY = "*"
-OWN_ROWS = ("format_version", "name", "formula", "pipes_as_drawn", "no_requests", "baseline")
+OWN_ROWS = ("format_version", "name", "formula", "pipes_as_drawn", "no_requests", "request_ids", "baseline")
 NUMBER_SHAPES = ("number", "integer", "per_period", "per_sector")
 
 
@@ -34,6 +35,7 @@ class Stated:
     formula: Formula = Formula.DARCY_WEISBACH
     pipes_as_drawn: bool = False
     no_requests: bool = False
+    request_ids: bool = False
     baseline: Baseline | None = None
 
     def spelled_out(self, periods: int) -> dict[str, tuple[float | None, ...]]:
@@ -68,6 +70,8 @@ def setting_rows(district: District, language: str, has_pipe_table: bool) -> Ite
         yield "pipes_as_drawn", yes, None, ""
     if not district.requests:
         yield "no_requests", yes, None, ""
+    if any(request.id != request.default_id for request in district.requests):
+        yield "request_ids", yes, None, ""
     if district.baseline:
         text = _baseline_adapter().dump_json(district.baseline).decode()
         yield from (

@@ -7,14 +7,16 @@ from itertools import islice
 
 from irrigation.district import Place
 from irrigation.district.settings import MAX_PERIODS
-from irrigation.files.tables.fields import ROLES, Match, fields_of, match_header, split_note, unit_in
+from irrigation.files.tables.fields import ROLES, Match, claimable, fields_of, match_header, split_note, unit_in
 from irrigation.files.tables.mapping import IGNORE, TableMapping
 from irrigation.files.tables.sheet import Cell, Findings, Sheet
 from irrigation.files.tables.values import PADDING, parse_number, text_of
-from irrigation.files.tables.vocabulary import by_word, key_of
+from irrigation.files.tables.vocabulary import by_word, key_of, units_of
 from irrigation.language import Message
 
 HEADER_WITHIN = 30  # rows that are not blank
+SURE_HEADER = 3  # a row that names more fields than this is no accident
+ABOUT_AS_FULL = 0.6  # of the fullest row's cells
 ROLE_OF_TITLE = by_word({name: role.titles for name, role in ROLES.items()})
 BLANK_SIGNS = f"{PADDING}-–—"  # a row of dashes is a rule, or says that the columns have no units
 TOTALS = frozenset(("total", "totales", "totals", "suma", "sum", "subtotal"))
@@ -65,7 +67,7 @@ class Table:
         for absent in missing:
             cause = Message(
                 'there is no column "{name}" or "{spanish}". Add it, or say which column holds it.',
-                name=absent.name,
+                name=absent.column,
                 spanish=absent.spanish,
             )
             self.refuse(cause)
@@ -125,10 +127,10 @@ def _match(header: str, role: str, chosen: dict[str, str]) -> Match | None:
     if name == IGNORE:
         return Match(IGNORE)
     own = match_header(header, role) if header else None
-    if name not in fields_of(role):
+    if name not in claimable(role):
         return own
     unit = own.unit if own else unit_in(split_note(header)[1] or header.replace("_", " ").rpartition(" ")[2])
-    return Match(name, unit if fields_of(role)[name].units else None, -1)
+    return Match(name, unit if units_of(fields_of(role)[name]) else None, -1)
 
 
 def _find_header(top: list[list[str]], role: str | None, chosen: dict[str, str]) -> tuple[int, list[Match | None]]:
@@ -139,12 +141,12 @@ def _find_header(top: list[list[str]], role: str | None, chosen: dict[str, str])
         count = len({match.field for match in matches if match and not _could_be_data(match)})
         if count > best[0]:
             best = (count, at, matches)
-        if count > 3:
+        if count > SURE_HEADER:
             break
     if best[0]:
         return best[1:]
     widths = [sum(map(bool, row)) for row in top]
-    return next(at for at, width in enumerate(widths) if width >= 0.6 * max(widths)), []
+    return next(at for at, width in enumerate(widths) if width >= ABOUT_AS_FULL * max(widths)), []
 
 
 def _could_be_data(match: Match) -> bool:
@@ -159,7 +161,7 @@ def _role_by_columns(top: list[list[str]], chosen: dict[str, str], expected: str
         if all(found.intersection(group) for group in role.marks):
             is_output = any(match.field == "start_period" and match.rank <= 0 for match in matches)
             fitting[name] = (name == expected, is_output and len(found) > 1, len(found))
-    if "requests" in fitting and fitting["requests"][2] > 3 and expected != "schedule":
+    if "requests" in fitting and fitting["requests"][2] > SURE_HEADER and expected != "schedule":
         fitting.pop("schedule", None)
     return max(fitting, key=fitting.__getitem__, default=None)
 
@@ -206,7 +208,7 @@ def _take_units(table: Table, row: list[Cell]) -> bool:
 def _settle_units(table: Table, mapping: TableMapping) -> None:
     chosen, fields = mapping.units_of(table.name), fields_of(table.role or "")
     for column in table.columns:
-        units = fields[column.field].units if column.field in fields else {}
+        units = units_of(fields[column.field]) if column.field in fields else {}
         if units and (unit := chosen.get(column.field or "")):
             column.unit, column.settled = unit_in(unit) or unit, True
         if units and column.unit and column.unit not in units:

@@ -6,9 +6,10 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from irrigation.district import Formula, LinkKind, LinkStatus, NodeKind
+from irrigation.district.specs import Spec
 
 T = TypeVar("T")
 FILLERS = frozenset(("de", "del", "la", "el", "en", "in", "of", "the"))
@@ -47,6 +48,8 @@ UNITS: Mapping[str, Mapping[str, float]] = {
     "duration": {"periods": 1, "h": 1, "min": 1 / 60},  # the last two in hours: the day's settings convert them
     "start": {"periods": 1, "h": 1},
 }
+QUANTITY_OF_UNIT = {"m": "length", "mm": "bore", "ha": "area", "l/s": "flow", "0–1": "share", "kW": "power"}
+QUANTITY_OF_SHAPE = {"periods": "duration", "start": "start", "starts": "start"}
 UNIT_OF_WORD = by_word(
     {unit: unit for units in UNITS.values() for unit in units}
     | {
@@ -86,6 +89,22 @@ LINK_STATUSES = {
 POINT_KINDS = {"curve": "curve, curva", "vertex": "vertex, vértice"}
 FORMULAS = {formula: f"{formula}, {formula}" for formula in Formula}
 SWITCHES = {True: "yes, sí, true, verdadero, 1", False: "no, no, false, falso, 0"}
+
+
+def quantity_of(field: Spec) -> str:
+    return field.quantity or QUANTITY_OF_SHAPE.get(field.shape) or QUANTITY_OF_UNIT.get(field.unit, "")
+
+
+def units_of(field: Spec) -> Mapping[str, float]:
+    return UNITS.get(quantity_of(field), {})
+
+
+def words_of(field: Spec) -> Mapping[Any, str]:
+    """The words for a switch or a choice. One that has none here goes by its value and its Spanish label."""
+    for words in (NODE_KINDS, LINK_KINDS, LINK_STATUSES):
+        if words.keys() == field.choices.keys():
+            return words
+    return {choice: f"{choice}, {label.render('es')}" for choice, label in field.choices.items()} or SWITCHES
 
 
 def word_for(meaning: T, words: Mapping[T, str], language: str) -> str:

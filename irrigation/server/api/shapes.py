@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 from datetime import date, datetime
-from typing import Annotated
+from typing import Annotated, Any, get_type_hints
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
+from irrigation.district import Request
 from irrigation.district.settings import MAX_PERIODS
+from irrigation.district.specs import Spec, specs
 from irrigation.scheduling import Status
 from irrigation.store import RunState
 
 MAX_REQUESTS = 200_000
 
 Periods = Annotated[int, Field(ge=1, le=MAX_PERIODS)]
+PERIOD_TYPES: dict[str, Any] = {"periods": Periods, "start": Periods, "starts": tuple[Periods, ...]}
 
 
 class Given(BaseModel):
@@ -26,19 +29,25 @@ class Shown(BaseModel):
     model_config = ConfigDict(from_attributes=True)
 
 
-class NewRequest(Given):
-    hydrant: str
-    duration: Periods = Field(1, description="In periods.")
-    priorities: tuple[float, ...] = Field((), description="One for each period. With none, earlier is better.")
-    fixed_start: Periods | None = Field(None, description="Periods count from 1.")
-    forbidden_starts: tuple[Periods, ...] = ()
-    importance: float = Field(1.0, description="How much it counts when not everyone can be served.")
-    min_duration: Periods | None = Field(None, description="The fewest periods that it accepts.")
+def _given(field: Spec, annotation: Any) -> Any:
+    kind = PERIOD_TYPES.get(field.shape, annotation)
+    if field.required:
+        return kind, Field(description=str(field.help))
+    return kind | None if field.default is None else kind, Field(field.default, description=str(field.help))
+
+
+NewRequest = create_model(
+    "NewRequest",
+    __base__=Given,
+    **{name: _given(field, get_type_hints(Request)[name]) for name, field in specs(Request).items()},
+)
 
 
 class NewScenario(Given):
     day: date
-    requests: list[NewRequest] = Field(min_length=1, max_length=MAX_REQUESTS, description="The rest stay closed.")
+    requests: list[NewRequest] = Field(  # type: ignore[valid-type]
+        min_length=1, max_length=MAX_REQUESTS, description="The rest stay closed."
+    )
     name: str | None = None
     time_limit: float | None = Field(None, description="For its solves, in seconds.")
 
