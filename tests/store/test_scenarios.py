@@ -204,4 +204,4 @@ def test_tomorrow_finds_what_a_request_missed_by_its_id(store):
     district = small_district()
     district = replace(district, requests=tuple(replace(one, id=f"R{at}") for at, one in enumerate(district.requests)))
     edited = edit(store, add_scenario(store, district, starts=(1, 1, None), publish=True), min_pressure_m=30)
-    assert store.scenarios.start_tomorrow(edited.id).district.request_of["R2"].missed_periods == 1
+    assert [one.missed_periods for one in store.scenarios.start_tomorrow(edited.id).district.requests] == [0, 0, 1]
