@@ -50,8 +50,9 @@ def solve_until(district, served, objective, time_limit=60):
     return irrigation.solve(district, time_limit=time_limit, on_progress=points.append, should_stop=reached)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 4, 5, 6, 7, 9])
+@pytest.mark.parametrize("seed", [*range(1, 11), 57])
 def test_a_looped_network_gets_the_best_schedule_that_epanet_allows(seed):
+    """Seed 0 has no valid schedule, and its own test. Seed 57 breaks a limit at rest, but not while hydrants draw."""
     district = looped(seed)
     assert needs_epanet(district)
     served, objective = best_by_enumeration(district)
@@ -77,13 +78,16 @@ def test_pumps_and_valves_are_scheduled_as_they_are(device):
     result = solve_until(district, served, objective, time_limit=6)
     assert result.valid
     assert len(result.turns) == served > 0
+    assert result.objective == pytest.approx(objective)
 
 
 def test_a_network_that_breaks_a_limit_at_rest_is_never_called_valid():
     district = looped(0)  # a loop pipe joins the reservoir's side to the sector below it
     assert not judge(district, {}).valid
+    assert best_by_enumeration(district) == (0, 0)  # and no schedule mends it
     result = irrigation.solve(district, time_limit=0.5)
     assert (result.status, result.gap) == ("invalid", None)
+    assert result.history
     assert all(point.objective is None and point.worst_violation > 0 for point in result.history)
 
 
