@@ -8,15 +8,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from typing import TYPE_CHECKING, ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar
 
 from flask import current_app, g
 
 from irrigation.config import ServerConfig
+from irrigation.jobs.dispatcher import Dispatcher
 from irrigation.store import Forbidden, Role, Store, User
-
-if TYPE_CHECKING:
-    from irrigation.jobs.dispatcher import Dispatcher
 
 LOCAL_USER = User("local", Role.MANAGER, logged_in=False)
 P = ParamSpec("P")

@@ -58,7 +58,6 @@ class Dispatcher:
                 self._tidied_at = time.monotonic()
                 self._store.tidy()
         except Exception as error:  # this thread must outlast a full disk, and Redis or the database being away
-            log.error(
-                "Runs cannot be started just now: %s", error, exc_info=not isinstance(error, StoreError | OSError)
-            )
+            unforeseen = not isinstance(error, StoreError | OSError)
+            log.error("Runs cannot be started just now: %s", error, exc_info=unforeseen)
             self._closing.wait(PAUSE_AFTER_ERROR_S)

@@ -14,7 +14,7 @@ from flask_wtf.csrf import generate_csrf
 
 from irrigation.dashboard.access import public, services
 from irrigation.dashboard.translations import _, say
-from irrigation.server.responses import page, status_of
+from irrigation.server.responses import page, status_and_message
 from irrigation.store import StoreError, User
 from irrigation.store.users import LOGIN_LASTS
 
@@ -68,7 +68,8 @@ def log_in() -> ResponseReturnValue:
     try:
         token = users.log_in(name, request.form.get("password", ""), address)
     except StoreError as error:
-        return page("login.html", name=name, error=say(error.message)), status_of(error)
+        status, message = status_and_message(error)
+        return page("login.html", name=name, error=say(message)), status
     if token is None:
         return page("login.html", name=name, error=_("The name or the password is wrong.")), 401
     session.clear()

@@ -39,10 +39,6 @@ def wants_page() -> bool:
     return not request.path.startswith(("/api/", "/_dash-", "/assets/", "/healthz"))
 
 
-def status_of(error: StoreError) -> int:
-    return STATUSES.get(type(error), 422)
-
-
 def install_error_responses(server: Flask) -> None:
     server.register_error_handler(Exception, _error_response)
 
@@ -50,7 +46,7 @@ def install_error_responses(server: Flask) -> None:
 def _error_response(error: Exception) -> ResponseReturnValue:
     if isinstance(error, HTTPException) and (error.code or 500) < 400:
         return error
-    status, message = _explained(error)
+    status, message = status_and_message(error)
     if wants_page():
         return page("notice.html", text=say(message), way_back=request.blueprint != "growers"), status
     problems = [say(problem) for problem in error.problems[:PROBLEMS_SHOWN]] if isinstance(error, InputError) else []
@@ -58,11 +54,11 @@ def _error_response(error: Exception) -> ResponseReturnValue:
     return jsonify(error=say(message), problems=problems), status, headers
 
 
-def _explained(error: Exception) -> tuple[int, Message]:
+def status_and_message(error: Exception) -> tuple[int, Message]:
     if isinstance(error, Denied):
         return error.status, error.message
     if isinstance(error, StoreError):
-        return status_of(error), error.message
+        return STATUSES.get(type(error), 422), error.message
     if isinstance(error, InputError):
         return 422, Message("The data cannot be used as it is.")
     if isinstance(error, CSRFError):

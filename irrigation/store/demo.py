@@ -5,6 +5,7 @@ from __future__ import annotations
 from sqlalchemy import select
 
 from irrigation.district import SolverSettings
+from irrigation.district.synthetic import demo
 from irrigation.store import documents
 from irrigation.store.document_store import pack
 from irrigation.store.records import RunState
@@ -27,8 +28,6 @@ def seed_demo(store: Store) -> None:
 
 
 def _add_demo(store: Store) -> None:
-    from irrigation.district.synthetic import demo
-
     district = demo()
     packed, today = pack(district), district.horizon.today()
     with store.database.writing() as connection:

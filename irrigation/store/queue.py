@@ -57,9 +57,8 @@ class Queue(Repository):
         worker, cache = _name_of(psutil.Process()), self._storage.cache
         with self._writing() as connection:
             queued = update(runs).where(runs.c.id == run_id, runs.c.state == RunState.QUEUED)
-            if not connection.execute(
-                queued.values(state=RunState.RUNNING, worker=worker, heartbeat_at=now())
-            ).rowcount:
+            taken = connection.execute(queued.values(state=RunState.RUNNING, worker=worker, heartbeat_at=now()))
+            if not taken.rowcount:
                 return None
             row = fetch(connection, runs, run_id)
             scenario = fetch(connection, scenarios, row.scenario_id)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from sqlalchemy import Connection, Row, func, select, update
 
 from irrigation.district import District, InputError, SolverSettings, Turn
+from irrigation.hydraulics.loops import open_loops
 from irrigation.language import Message
 from irrigation.scheduling import Progress, Result
 from irrigation.store import documents
@@ -57,9 +58,8 @@ class Runs(Repository):
             row = fetch(connection, runs, run_id)
             if row.state in ACTIVE and not row.stop_asked:
                 _ask_to_stop(connection, row)
-                self._record(
-                    connection, "run.stop", fetch(connection, scenarios, row.scenario_id).name, row.scenario_id
-                )
+                scenario = fetch(connection, scenarios, row.scenario_id)
+                self._record(connection, "run.stop", scenario.name, scenario.id)
         return self.get(run_id)
 
     def get(self, run_id: int, with_history: bool = True) -> Run:
@@ -113,11 +113,7 @@ def forget_old_progress(connection: Connection) -> None:
 
 
 def _best_so_far(row: Row[Any], district: District) -> Result:
-    closed: tuple[str, ...] = ()
-    if district.settings.open_loops:
-        from irrigation.hydraulics.loops import open_loops
-
-        district, closed = open_loops(district)
+    district, closed = open_loops(district) if district.settings.open_loops else (district, ())
     history = _history(row)
     return Result(
         district,

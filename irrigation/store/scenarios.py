@@ -87,9 +87,8 @@ class Scenarios(Repository):
         stored = self._districts.get(district_id)
         district = district or (result.district if result else self._districts.load(district_id))
         packed = pack(check_district(replace(district, name=stored.name)))
-        judged = (
-            JudgedResult.of(replace(result, district=replace(result.district, name=stored.name))) if result else None
-        )
+        renamed = result and replace(result, district=replace(result.district, name=stored.name))
+        judged = JudgedResult.of(renamed) if renamed else None
         _require_match(result, district)
         with self._writing() as connection:
             digest = put(connection, packed)

@@ -96,9 +96,8 @@ class Users(Repository):
     def _count_attempt(self, name_hash: str, address: str) -> None:
         """Counted before the password is checked, so that guesses sent all at once are counted too."""
         with self._writing() as connection:
-            connection.execute(
-                delete(login_attempts).where(login_attempts.c.at < now() - timedelta(minutes=THROTTLE_MINUTES))
-            )
+            since = now() - timedelta(minutes=THROTTLE_MINUTES)
+            connection.execute(delete(login_attempts).where(login_attempts.c.at < since))
             related = (login_attempts.c.name_hash == name_hash) | (login_attempts.c.address == address)
             rows = connection.execute(select(login_attempts).where(related)).all()
             by_name = [row for row in rows if row.name_hash == name_hash]
