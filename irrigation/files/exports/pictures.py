@@ -163,7 +163,7 @@ def _write_overview(pages: _Pages, first_panel: dict[str, int]) -> None:
     for at, text in list(enumerate(labels))[::step]:
         x = MARGIN + name_width + (at + 0.5) * cell
         pages.pages[-1].label(x, top + height - 4.5, text, cell * step - 2, 8, colours.FAINT_INK, True, "middle")
-    index = []
+    index, spec = [], ",.1f" if cell > WIDTH_FOR_A_DECIMAL else ",.0f"
     for sector, values in lines:
         top = pages.take(height)
         page, baseline, is_total = pages.pages[-1], top + height / 2 + 3, sector is None
@@ -175,11 +175,7 @@ def _write_overview(pages: _Pages, first_panel: dict[str, int]) -> None:
             if flow:
                 page.box(x + 0.5, top + 1.5, (cell - 1) * flow / max(values), height - 3, colours.BAND)
             if step == 1:
-                text = (
-                    format_number(flow, ",.1f" if cell > WIDTH_FOR_A_DECIMAL else ",.0f", report.language)
-                    if flow
-                    else "–"
-                )
+                text = format_number(flow, spec, report.language) if flow else "–"
                 page.label(x + cell / 2, baseline, text, cell - 2, 8.5, colours.INK, is_total, "middle")
         if sector is not None:
             index.append((page, baseline, first_panel[sector] // 2))
