@@ -62,10 +62,10 @@ class Request:
         return self.priorities or tuple(100 * 0.5**period for period in range(periods))
 
     def as_row(self) -> dict[str, Any]:
-        """By the names of `request_columns`. An id that only repeats the hydrant's is blank."""
-        row = {name: getattr(self, name) for name in specs(Request)}
-        row |= {f"priority_{period}": priority for period, priority in enumerate(row.pop("priorities"), 1)}
-        return row | {"id": "" if self.id == self.default_id else self.id}
+        """By the names of `request_columns`. An id that only repeats the hydrant's is left out."""
+        row = {name: getattr(self, name) for name in specs(Request) if name != "id" or self.id != self.hydrant}
+        priorities = row.pop("priorities")
+        return row | {f"priority_{period}": priority for period, priority in enumerate(priorities, 1)}
 
     def allows_start(self, start: int) -> bool:
         return start not in self.forbidden_starts and self.fixed_start in (None, start)
