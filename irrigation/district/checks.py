@@ -14,7 +14,7 @@ from irrigation.district.network import Network
 from irrigation.district.problems import InputError, Problem
 from irrigation.district.requests import Request
 from irrigation.district.settings import Settings, SolverSettings
-from irrigation.district.specs import Spec, specs
+from irrigation.district.specs import specs
 from irrigation.language import Message
 
 MAX_SUGGESTIONS = 20  # each one searches every id
@@ -59,24 +59,15 @@ def check_settings(settings: Settings | SolverSettings) -> Iterator[Problem]:
     for name, spec in specs(type(settings)).items():
         value = getattr(settings, name)
         if spec.shape == "choice" and value not in spec.choices:
-            choices = list(spec.choices)
-            yield Problem(
-                Message(
-                    '{name} is "{value}"; choose from {choices}.', name=spec.label, value=str(value), choices=choices
-                )
-            )
-        elif spec.shape in ("number", "integer"):
-            if value is not None or spec.default is not None:
-                yield from _check_setting_number(spec, value)
-        elif spec.shape in ("per_period", "per_sector"):
-            for number in value.values() if spec.shape == "per_sector" else (v for v in value if v is not None):
-                yield from _check_setting_number(spec, number)
-
-
-def _check_setting_number(spec: Spec, value: Any) -> Iterator[Problem]:
-    low, high = -LARGEST if spec.low is None else spec.low, LARGEST if spec.high is None else spec.high
-    if cause := _number_fault(spec.label, value, low, high, whole=spec.shape == "integer"):
-        yield Problem(cause)
+            said = {"name": spec.label, "value": str(value), "choices": list(spec.choices)}
+            yield Problem(Message('{name} is "{value}"; choose from {choices}.', **said))
+        if spec.shape in ("per_period", "per_sector"):
+            numbers = value.values() if spec.shape == "per_sector" else [each for each in value if each is not None]
+        else:
+            numbers = [value] if spec.shape in ("number", "integer") and (value, spec.default) != (None, None) else []
+        low, high = -LARGEST if spec.low is None else spec.low, spec.high or LARGEST
+        faults = (_number_fault(spec.label, number, low, high, spec.shape == "integer") for number in numbers)
+        yield from map(Problem, filter(None, faults))
 
 
 def check_day(district: District) -> Iterator[Problem]:

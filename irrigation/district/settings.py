@@ -11,91 +11,72 @@ from irrigation.language import Message
 MAX_PERIODS = 96
 
 
+# fmt: off
 @dataclass(frozen=True)
 class Settings:
     """The day, the limits and the aims."""
 
     periods: int = declare(
         5, Message("Periods in the day"), Message("How many periods can be given out."),
-        shape="integer", low=1, high=MAX_PERIODS,
-    )  # fmt: skip
+        shape="integer", low=1, high=MAX_PERIODS)
     period_hours: float = declare(
         4.0, Message("Length of a period"), Message("All periods together must fit in 24 hours."),
-        unit="h", low=0.25, high=24,
-    )  # fmt: skip
+        unit="h", low=0.25, high=24)
     first_hour: float = declare(
         0.0, Message("First hour"), Message("When the first period starts: 6.5 is 06:30."),
-        unit="h", low=0, high=23.99,
-    )  # fmt: skip
+        unit="h", low=0, high=23.99)
     time_zone: str = declare(
-        "Europe/Madrid", Message("Time zone"), Message("The district's clock, such as Europe/Madrid."), shape="text"
-    )
+        "Europe/Madrid", Message("Time zone"), Message("The district's clock, such as Europe/Madrid."), shape="text")
     min_pressure_m: float = declare(
         25.0, Message("Minimum pressure"), Message("What a hydrant needs, unless it states its own."),
-        unit="m", low=0, high=1000, flag="min-pressure",
-    )  # fmt: skip
+        unit="m", low=0, high=1000, flag="min-pressure")
     max_velocity_ms: float = declare(
         2.5, Message("Maximum velocity"), Message("No pipe may run faster."),
-        unit="m/s", low=0.01, high=1000, flag="max-velocity",
-    )  # fmt: skip
+        unit="m/s", low=0.01, high=1000, flag="max-velocity")
     hydromodule_lps_ha: float = declare(
         2.3, Message("Hydromodule"), Message("Flow for each hectare, for hydrants that state no flow of their own."),
-        unit="l/s/ha", low=0.001, high=1000, flag="hydromodule",
-    )  # fmt: skip
+        unit="l/s/ha", low=0.001, high=1000, flag="hydromodule")
     demand_multiplier: float = declare(
         1.0, Message("Demand multiplier"), Message("Scales every hydrant's flow. It replaces an EPANET file's own."),
-        low=0.000001, high=1e6,
-    )  # fmt: skip
+        low=0.000001, high=1e6)
     pressure_rule: Literal["all", "open"] = declare(
         "all", Message("Pressure must hold at"), Message("Whether closed hydrants must keep their pressure too."),
-        shape="choice", choices={"all": Message("Every hydrant"), "open": Message("Open hydrants only")},
-    )  # fmt: skip
+        shape="choice", choices={"all": Message("Every hydrant"), "open": Message("Open hydrants only")})
     priority_rule: Literal["every", "start"] = declare(
         "every", Message("Priority counts for"), Message("Which periods of a long turn earn their priority."),
         shape="choice", choices={"every": Message("Every open period"), "start": Message("The start period only")},
-        advanced=True,
-    )  # fmt: skip
+        advanced=True)
     roughness_mm: float = declare(
         0.003, Message("Pipe roughness"), Message("For pipes that state none of their own."),
-        unit="mm", low=0, high=10, flag="roughness", advanced=True,
-    )  # fmt: skip
+        unit="mm", low=0, high=10, flag="roughness", advanced=True)
     viscosity_m2s: float = declare(
         1.08e-6, Message("Water viscosity"), Message("Kinematic viscosity; it falls as the water warms."),
-        unit="m²/s", low=1e-8, high=1e-3, flag="viscosity", advanced=True,
-    )  # fmt: skip
+        unit="m²/s", low=1e-8, high=1e-3, flag="viscosity", advanced=True)
     open_loops: bool = declare(
         False, Message("Open the loops"), Message("Shut the pipes that carry least until the network is a tree."),
-        shape="switch", advanced=True,
-    )  # fmt: skip
+        shape="switch", advanced=True)
     water_budget_m3: float | None = declare(
         None, Message("Water budget"), Message("The most that the district may use in the day."),
-        unit="m³", low=0, flag="water-budget",
-    )  # fmt: skip
+        unit="m³", low=0, flag="water-budget")
     sector_budgets_m3: dict[str, float] = declare(
         {}, Message("Sector budgets"), Message("The most that a sector may use in the day."),
-        shape="per_sector", unit="m³", low=0, flag="sector-budget",
-    )  # fmt: skip
+        shape="per_sector", unit="m³", low=0, flag="sector-budget")
     flow_cap_lps: tuple[float | None, ...] = declare(
         (), Message("Flow cap"), Message("The most that the district may draw at once, in each period."),
-        shape="per_period", unit="l/s", low=0, flag="flow-cap",
-    )  # fmt: skip
+        shape="per_period", unit="l/s", low=0, flag="flow-cap")
     sharing_rule: Literal["priority", "equal"] = declare(
         "priority", Message("When water is short"), Message("How to choose who is shortened or cut."),
         shape="choice",
-        choices={"priority": Message("Most served, then most priority"), "equal": Message("Equal shares of the cut")},
-    )  # fmt: skip
+        choices={"priority": Message("Most served, then most priority"), "equal": Message("Equal shares of the cut")})
     tariff_per_kwh: tuple[float | None, ...] = declare(
         (), Message("Electricity tariff"), Message("The price of a kWh in each period."),
-        shape="per_period", unit="€/kWh", flag="tariff",
-    )  # fmt: skip
+        shape="per_period", unit="€/kWh", flag="tariff")
     power_cap_kw: tuple[float | None, ...] = declare(
         (), Message("Power cap"), Message("The most that the sector heads' pumps may draw together, in each period."),
-        shape="per_period", unit="kW", low=0, flag="power-cap",
-    )  # fmt: skip
+        shape="per_period", unit="kW", low=0, flag="power-cap")
     cost_weight: float = declare(
         0.0, Message("Weight of cost"), Message("The priority points worth giving up to save one euro."),
-        unit="1/€", low=0, high=1e9,
-    )  # fmt: skip
+        unit="1/€", low=0, high=1e9)
 
     def each_period(self, values: tuple[float | None, ...], blank: float) -> list[float]:
         """Spell out a per-period setting, with `blank` where it says nothing."""
@@ -114,34 +95,27 @@ class SolverSettings:
 
     time_limit: float = declare(
         15.0, Message("Time limit"), Message("The solve keeps its best schedule when this time is up."),
-        unit="s", low=0.01, high=86400,
-    )  # fmt: skip
+        unit="s", low=0.01, high=86400)
     method: Literal["exact", "published"] = declare(
         "exact", Message("Method"), Message("The published method is for comparison: its result may break a limit."),
         shape="choice", choices={"exact": Message("Exact (recommended)"), "published": Message("Published (2008)")},
-        advanced=True,
-    )  # fmt: skip
+        advanced=True)
     gap: float = declare(
         0.0005, Message("Gap"), Message("Stop once the schedule is proved this close to the best: 0.0005 is 0.05 %."),
-        low=0, high=1, advanced=True,
-    )  # fmt: skip
+        low=0, high=1, advanced=True)
     workers: int | None = declare(
         None, Message("Workers"), Message("Processor cores to use; all of them if empty."),
-        shape="integer", low=1, high=1024, advanced=True,
-    )  # fmt: skip
+        shape="integer", low=1, high=1024, advanced=True)
     seed: int = declare(
         0, Message("Seed"), Message("The same seed gives the same schedule, unless the clock ends the solve."),
-        shape="integer", low=0, high=2**32 - 1, advanced=True,
-    )  # fmt: skip
+        shape="integer", low=0, high=2**32 - 1, advanced=True)
     phi: float = declare(
         0.8, Message("Step φ"), Message("Published method: how far each guess moves towards the last flows."),
-        low=0.001, high=1, advanced=True,
-    )  # fmt: skip
+        low=0.001, high=1, advanced=True)
     sigma: float = declare(
         0.5, Message("Tolerance σ"), Message("Published method: stop when the squared flow changes sum to less."),
-        unit="(l/s)²", low=0, advanced=True,
-    )  # fmt: skip
+        unit="(l/s)²", low=0, advanced=True)
     max_iterations: int = declare(
         100, Message("Iteration cap"), Message("Published method: the most iterations."),
-        shape="integer", low=1, high=100000, advanced=True,
-    )  # fmt: skip
+        shape="integer", low=1, high=100000, advanced=True)
+# fmt: on

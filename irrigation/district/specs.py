@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import cache
 from typing import Any, Literal
@@ -44,11 +44,13 @@ def declare(default: Any, label: Message, help: Message, **details: Any) -> Any:
     return field(default=default, metadata=metadata)
 
 
-@cache
-def specs(declaring: type) -> Mapping[str, Spec]:
+def _specs(declaring: type) -> Mapping[str, Spec]:
     """A dataclass's declared fields, by name."""
     found = {each.name: each.metadata["spec"] for each in fields(declaring) if each.metadata}
     return {name: replace(spec, name=name, column=spec.column or name) for name, spec in found.items()}
+
+
+specs: Callable[[type], Mapping[str, Spec]] = cache(_specs)  # `@cache` would hide the signature from mypy
 
 
 def led_by(names: str, listed: Iterable[Spec]) -> tuple[Spec, ...]:

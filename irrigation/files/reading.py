@@ -40,7 +40,7 @@ def read_requests(path: Source, district: District, *, mapping: Choices = None) 
     """The district with the requests of a file in place of its own. Its settings stay as they are."""
     reading = Reading(checked_mapping(mapping))
     table = reading.only(path, "requests")
-    return reading.checked(replace(district, requests=reading.requests(table, district)))
+    return reading.checked(replace(district, requests=reading.requests(table, district, Stated())))
 
 
 def read_schedule(path: Source, district: District, *, mapping: Choices = None) -> dict[str, Turn]:
@@ -89,10 +89,9 @@ class Reading:
         stated = read_settings(tables["settings"], self.mapping.decimal) if "settings" in tables else Stated()
         base = self._read_base(tables, models, stated, name)
         settings = self._settle_day(base.settings, stated, overrides, tables.get("requests"))
-        asked = base.requests
+        asked, day = base.requests, District(base.network, (), settings)
         if "requests" in tables or not (asked or stated.no_requests):
-            day, none_is_meant = District(base.network, (), settings), stated.no_requests and not requests
-            asked = self.requests(tables.get("requests"), day, none_is_meant, stated.request_ids and not requests)
+            asked = self.requests(tables.get("requests"), day, Stated() if requests else stated)
         name = base.name if stated.name is None else stated.name
         return self.checked(replace(base, requests=asked, settings=settings, name=name, baseline=stated.baseline))
 
@@ -110,14 +109,13 @@ class Reading:
             raise limits.refusal(Message("the table is empty."), table.name)
         return table
 
-    def requests(
-        self, table: Table | None, district: District, none_is_meant: bool = False, ids_meant: bool = False
-    ) -> tuple[Request, ...]:
+    def requests(self, table: Table | None, district: District, stated: Stated) -> tuple[Request, ...]:
         if table and table.header_row:
             day = District(district.network, ()) if any(check_settings(district.settings)) else district
-            if (asked := read_request_table(table, day, self.mapping.decimal, ids_meant)) or table.findings.problems:
+            asked = read_request_table(table, day, self.mapping.decimal, stated.request_ids)
+            if asked or table.findings.problems:
                 return asked
-        if none_is_meant:
+        if stated.no_requests:
             return ()
         self.findings.warn(Message("There are no requests, so each hydrant asks for one period."))
         return tuple(Request(name) for name in dict.fromkeys(hydrant.id for hydrant in district.network.hydrants))

@@ -28,7 +28,7 @@ DAY_SETTINGS = ("periods", "period_hours", "first_hour")  # needed to read durat
 
 
 @dataclass(frozen=True)
-class Reading:
+class Uploaded:
     preview: files.Preview
     only_requests: bool  # for the scenario on screen, rather than a new district
 
@@ -71,7 +71,7 @@ def _downloads(view: View | None) -> html.Section:
 
 def _read(
     contents: list[str], names: list[str], mapping: Choices, day: dict[str, Any], data: dict[str, Any]
-) -> Reading:
+) -> Uploaded:
     uploads = [
         files.Upload(name, b64decode(text.partition(",")[2])) for name, text in zip(names, contents, strict=True)
     ]
@@ -79,15 +79,15 @@ def _read(
     preview = files.preview(source, mapping, **day)
     roles = {found.role for found in preview.tables} & files.ROLES.keys()
     if preview.district or roles != {"requests"} or not data["query"]["scenario"]:
-        return Reading(preview, only_requests=False)
+        return Uploaded(preview, only_requests=False)
     try:
         district = files.read_requests(source, replace(View.of(data).scenario.district, warnings=()), mapping=mapping)
     except InputError as error:
-        return Reading(replace(preview, problems=error.problems, warnings=()), only_requests=True)
-    return Reading(replace(preview, district=district, problems=(), warnings=district.warnings), only_requests=True)
+        return Uploaded(replace(preview, problems=error.problems, warnings=()), only_requests=True)
+    return Uploaded(replace(preview, district=district, problems=(), warnings=district.warnings), only_requests=True)
 
 
-def _preview_card(reading: Reading, mapping: Choices, day: dict[str, Any], names: list[str], name: str | None) -> Any:
+def _preview_card(reading: Uploaded, mapping: Choices, day: dict[str, Any], names: list[str], name: str | None) -> Any:
     preview, parts = reading.preview, list[Any]()
     if preview.district:
         parts += [note(_found(preview.district, reading.only_requests), "good"), _accept(reading, name)]
@@ -115,7 +115,7 @@ def _found(district: District, only_requests: bool) -> str:
     )
 
 
-def _accept(reading: Reading, name: str | None) -> html.Div:
+def _accept(reading: Uploaded, name: str | None) -> html.Div:
     if reading.only_requests:
         return toolbar(button(_("Replace this scenario's requests"), "accept", "check"))
     suggested = name or (reading.preview.district and reading.preview.district.name) or _("My district")
@@ -126,13 +126,10 @@ def _accept(reading: Reading, name: str | None) -> html.Div:
 def _day_fields(day: dict[str, Any], district: District | None) -> html.Div:
     fields = []
     for name in DAY_SETTINGS:
-        spec, read = (
-            specs(Settings)[name],
-            typed_number(getattr(district.settings, name)) if district else _("As in the file"),
-        )
-        label = setting_label(spec)
-        look = {"label": label, "placeholder": read, "className": "understood", "debounce": True}
-        fields.append(number_field({"type": "upload-day", "name": name}, day.get(name), **look))
+        read = typed_number(getattr(district.settings, name)) if district else _("As in the file")
+        look = {"placeholder": read, "className": "understood", "debounce": True}
+        label = setting_label(specs(Settings)[name])
+        fields.append(number_field({"type": "upload-day", "name": name}, day.get(name), label=label, **look))
     return toolbar(*fields)
 
 

@@ -97,18 +97,14 @@ def _read_nodes(cells: Cells, ids: list[str], parents: list[str]) -> list[Node]:
 
 def _note_idle_numbers(table: Table, nodes: list[Node]) -> None:
     """Numbers that count only for another kind of node."""
-    for node in nodes:
-        if node.kind == NodeKind.HYDRANT and node.pressure_m:
-            note = Message(
-                '"{id}": a pressure counts only at a head. What a hydrant needs goes in min_pressure_m.', id=node.id
-            )
-            table.warn(note, node.place.row if node.place else None)
-            break
-    for node in nodes:
-        if node.kind == NodeKind.JUNCTION and (node.area_ha or node.flow_lps):
-            note = Message('"{id}": a junction draws no water, so its area or flow does not count.', id=node.id)
-            table.warn(note, node.place.row if node.place else None)
-            break
+    if node := next((node for node in nodes if node.kind == NodeKind.HYDRANT and node.pressure_m), None):
+        note = Message(
+            '"{id}": a pressure counts only at a head. What a hydrant needs goes in min_pressure_m.', id=node.id
+        )
+        table.warn(note, node.place.row if node.place else None)
+    if node := next((n for n in nodes if n.kind == NodeKind.JUNCTION and (n.area_ha or n.flow_lps)), None):
+        note = Message('"{id}": a junction draws no water, so its area or flow does not count.', id=node.id)
+        table.warn(note, node.place.row if node.place else None)
 
 
 def _kind_by_numbers(given: dict[str, Any], is_root: bool) -> NodeKind:
@@ -190,15 +186,8 @@ def _add_points(table: Table, decimal: str | None, links: list[Link]) -> list[Li
         return links
     cells = Cells(table, decimal)
     points: dict[str, dict[str, list[tuple[float, float]]]] = {link.id: {"curve": [], "vertex": []} for link in links}
-    rows = zip(
-        cells.references("pipe", points),
-        cells.words("point", POINT_KINDS),
-        cells.numbers("x"),
-        cells.numbers("y"),
-        table.places,
-        strict=True,
-    )
-    for pipe, kind, x, y, place in rows:
+    pipes, kinds = cells.references("pipe", points), cells.words("point", POINT_KINDS)
+    for pipe, kind, x, y, place in zip(pipes, kinds, cells.numbers("x"), cells.numbers("y"), table.places, strict=True):
         if pipe in points and kind and x is not None and y is not None:
             points[pipe][kind].append((x, y))
         else:
