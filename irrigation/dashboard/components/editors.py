@@ -58,7 +58,7 @@ def editor_card(view: View, table: GridName) -> html.Section:
 
 def bulk_card(view: View) -> html.Section:
     district, locked = view.scenario.district, not view.can_edit
-    starts = [f"{edge:%H:%M}" for edge in district.horizon.edges[:-1]]
+    starts = district.horizon.clock_times[:-1]
     usual = Request("").priorities_for(district.horizon.periods)
     sectors = [(sector, sector) for sector in district.network.sectors]
     families = {

@@ -13,7 +13,6 @@ from irrigation.dashboard.components.basics import options, stack
 from irrigation.dashboard.editing.numbers import typed_number
 from irrigation.dashboard.editing.settings import setting_label
 from irrigation.dashboard.translations import _, say
-from irrigation.dashboard.view import clock_edges
 from irrigation.district import Settings, SolverSettings
 from irrigation.district.specs import Spec, specs
 from irrigation.store.records import Scenario
@@ -44,16 +43,13 @@ def form_values(*state: Sequence[Any]) -> dict[str, list[Any]]:
 def settings_form(scenario: Scenario, *, disabled: bool) -> list[Any]:
     """Every setting. One that is in no group below is advanced, or else stands with the limits."""
     district, solver = scenario.district, scenario.solver
-    shared: dict[str, Any] = {
-        "edges": clock_edges(district.settings, scenario.day),
-        "sectors": district.network.sectors,
-    }
+    edges, sectors = district.horizon.on(scenario.day).clock_times, district.network.sectors
 
     def fields(wanted: Callable[[str, Spec], bool], *, solver_first: bool = False) -> html.Div:
         found = []
         for settings in (solver, district.settings) if solver_first else (district.settings, solver):
             names = [name for name, spec in specs(type(settings)).items() if wanted(name, spec)]
-            found += setting_fields(settings, names, disabled=disabled, **shared)
+            found += setting_fields(settings, names, edges=edges, sectors=sectors, disabled=disabled)
         return stack(*found)
 
     def fold(title: str, contents: html.Div, opened: bool = False) -> html.Details:

@@ -25,7 +25,7 @@ SWITCH = {True: Message("Yes"), False: Message("No")}
 
 
 def grid_fields(district: District, table: GridName) -> list[Spec]:
-    times = {f"priority_{period}": time for period, time in enumerate(_starts(district), 1)}
+    times = {f"priority_{period}": time for period, time in enumerate(district.horizon.clock_times[:-1], 1)}
     fields: Iterable[Spec] = {
         "requests": request_columns(len(times)),
         "nodes": led_by(NODE_ORDER, (*specs(Node).values(), PARENT, *(specs(Link)[name] for name in SIZE))),
@@ -43,7 +43,7 @@ def grid_fields(district: District, table: GridName) -> list[Spec]:
 
 
 def rows_of(district: District, table: GridName) -> list[Row]:
-    starts, fields, rows = _starts(district), grid_fields(district, table), []
+    starts, fields, rows = district.horizon.clock_times[:-1], grid_fields(district, table), []
     words = {value: say(label) for field in fields for value, label in field.choices.items()}
     for key, item in enumerate(_items(district, table)):
         row: Row = {"key": key}
@@ -66,7 +66,11 @@ def rows_of(district: District, table: GridName) -> list[Row]:
 
 def with_rows(district: District, table: GridName, rows: Sequence[Row]) -> District:
     """The district with one table replaced, checked. Raises InputError with every fault."""
-    count, fields, starts = len(_items(district, table)), grid_fields(district, table), _starts(district)
+    count, fields, starts = (
+        len(_items(district, table)),
+        grid_fields(district, table),
+        district.horizon.clock_times[:-1],
+    )
     read: list[tuple[int | None, Row]] = []
     problems = []
     for row in rows:
@@ -126,10 +130,6 @@ def _feeder(district: District, node: int) -> Link | None:
 
 def _items(district: District, table: GridName) -> Sequence[Any]:
     return {"requests": district.requests, "nodes": district.network.nodes, "pipes": district.network.links}[table]
-
-
-def _starts(district: District) -> list[str]:
-    return [f"{moment:%H:%M}" for moment in district.horizon.edges[:-1]]
 
 
 def _read_row(row: Row, fields: Sequence[Spec], starts: list[str]) -> dict[str, Any]:

@@ -95,6 +95,5 @@ def _period_at(cells: Cells, name: str, at: int, hour: float, horizon: Horizon) 
     index, rest = divmod(elapsed, horizon.period_hours)
     if 0 <= hour <= 24 and index < horizon.periods and rest <= 2 * HALF_A_MINUTE_H:
         return int(index) + 1
-    times = [f"{start:%H:%M}" for start in horizon.edges[:-1]]
-    cells.refuse(name, at, Message("no period starts then. They start at {times}.", times=times))
+    cells.refuse(name, at, Message("no period starts then. They start at {times}.", times=horizon.clock_times[:-1]))
     return None

@@ -10,8 +10,8 @@ from flask import Blueprint, Response, abort, current_app, jsonify
 from irrigation.dashboard.access import public, store
 from irrigation.dashboard.translations import say
 from irrigation.district import Request, SolverSettings
-from irrigation.files.exports.report import Report
 from irrigation.language import Message
+from irrigation.scheduling.timetable import timetable
 from irrigation.server.api import shapes
 from irrigation.server.api.operations import openapi, operation
 from irrigation.server.responses import Denied
@@ -88,9 +88,12 @@ def get_schedule(district_id: int, day: str) -> shapes.Schedule:
         raise Denied(404, Message("No schedule has been published for that day."))
     result = store().publications.result(publication.id)
     turns = [
-        shapes.Turn(**vars(row), hydrant=row.hydrant, start_period=row.turn.start, duration=row.turn.duration)
-        for row in Report(result, publication.day).rows
+        shapes.Turn(
+            **vars(row), start_period=row.turn.start, duration=row.duration, opens=pulse.opens, closes=pulse.closes
+        )
+        for row in timetable(result.district, result.turns, publication.day).values()
         if row.turn
+        for pulse in row.pulses
     ]
     return shapes.Schedule(
         **dict(shapes.Publication.model_validate(publication)),
