@@ -55,7 +55,7 @@ def greedy(district: District) -> irrigation.Result:
     order = np.argsort(-part.options.most(priority), kind="stable")
     chosen = Searcher(part, priority).first_fit(part.options.offsets[:-1], order, *part.aims.values())
     return irrigation.Result(
-        district, options.turns(district, part.origin[chosen]), seconds=time.perf_counter() - began
+        district, options.turns(district, part.district_option[chosen]), seconds=time.perf_counter() - began
     )
 
 

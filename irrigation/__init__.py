@@ -18,7 +18,18 @@ from irrigation import scheduling
 from irrigation.district import District, InputError, Request, SolverSettings, Turn
 from irrigation.scheduling import Progress, Result
 
-__all__ = ["District", "InputError", "Progress", "Request", "Result", "Turn", "read", "solve"]
+__all__ = [
+    "District",
+    "InputError",
+    "Progress",
+    "Request",
+    "Result",
+    "Turn",
+    "build_model",
+    "read",
+    "read_solution",
+    "solve",
+]
 
 
 def read(path: str | PathLike[str], *, requests: str | PathLike[str] | None = None, **settings: Any) -> District:
@@ -39,3 +50,17 @@ def solve(
     solver = {field.name: settings.pop(field.name) for field in fields(SolverSettings) if field.name in settings}
     district = district.with_settings(**settings) if settings else district
     return scheduling.solve(district, SolverSettings(**solver), on_progress=on_progress, should_stop=should_stop)
+
+
+def build_model(district: District, **options: float) -> Any:
+    """The day as a Pyomo `ConcreteModel`: a relaxation, in which a pipe loses up to `loss_tolerance_m` too little."""
+    from irrigation.scheduling import model
+
+    return model.build_model(district, **options)
+
+
+def read_solution(model: Any) -> Result:
+    """The schedule in a solved `build_model`, judged by the exact hydraulics."""
+    from irrigation.scheduling.model import read_solution
+
+    return read_solution(model)

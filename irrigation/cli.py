@@ -14,7 +14,7 @@ from irrigation.commands.parser import Parser
 from irrigation.district import InputError, Problem
 from irrigation.language import Message
 
-COMMAND_MODULES = ("solve", "check", "export", "districts", "planning", "server")
+COMMAND_MODULES = ("solve", "check", "export", "model", "districts", "planning", "server")
 
 
 def build_parser(language: str = "en") -> Parser:

@@ -44,7 +44,7 @@ def read_requests(path: Source, district: District, *, mapping: Choices = None) 
 
 
 def read_schedule(path: Source, district: District, *, mapping: Choices = None) -> dict[str, Turn]:
-    """The turns in a table. Whether they are valid is for `hydraulics.judge` to say."""
+    """The turns in a table. Whether they are valid is for `rules.judge` to say."""
     reading = Reading(checked_mapping(mapping))
     table = reading.only(path, "schedule")
     turns = read_turns(table, district, reading.mapping.decimal)

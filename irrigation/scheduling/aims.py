@@ -36,14 +36,14 @@ def list_aims(district: District, options: Options) -> dict[Aim, Floats]:
         if any(district.fewest_periods(request) < request.duration for request in district.requests):
             aims[Aim.PERIODS] = claim * options.length
     if district.baseline:
-        aims[Aim.UNMOVED] = options.matches(district, district.baseline.turns).astype(float)
+        aims[Aim.UNMOVED] = options.matches(district.request_of, district.baseline.turns).astype(float)
     aims[Aim.PRIORITY] = priority_less_cost(district, options)
     return aims
 
 
 def running_periods_kept(district: District, options: Options) -> Floats:
     turns = district.baseline.turns if district.baseline else {}
-    planned = np.array([turns[r.hydrant].duration if r.hydrant in turns else 0 for r in district.requests], float)
+    planned = np.array([turns[r.id].duration if r.id in turns else 0 for r in district.requests], float)
     return np.minimum(options.length, planned[options.request]) * (options.start < options.now)
 
 
@@ -53,8 +53,8 @@ def share_of_water(district: District, options: Options) -> Floats:
     The m³ that takes a grower to the fraction u of all they asked for is worth 1 − u, so the best schedule stops at
     about the same u for everyone. A grower's requests fill that range in order of their claims.
     """
-    asked_m3 = [district.volume_m3(request.hydrant, request.duration) for request in district.requests]
-    growers = [(district.network.node(r.hydrant).owner, r.hydrant) for r in district.requests]
+    asked_m3 = [district.volume_of(request) for request in district.requests]
+    growers = [(district.owner_of(r), r.hydrant) for r in district.requests]
     growers = [(owner, "" if owner else hydrant) for owner, hydrant in growers]
     total_m3: dict[tuple[str, str], float] = defaultdict(float)
     before_m3 = np.zeros(len(growers))
@@ -62,23 +62,27 @@ def share_of_water(district: District, options: Options) -> Floats:
         before_m3[index] = total_m3[growers[index]]
         total_m3[growers[index]] += asked_m3[index]
     whole_m3 = np.array([total_m3[grower] or 1.0 for grower in growers])[options.request]
-    period_m3 = np.array([district.volume_m3(request.hydrant, 1) or 1e-3 for request in district.requests])
+    period_m3 = np.where(district.request_lps, district.request_lps * district.horizon.period_m3_per_lps, 1e-3)
     given_m3 = period_m3[options.request] * options.length
     return given_m3 * (1 - (before_m3[options.request] + given_m3 / 2) / (whole_m3 * 1.001 + 0.1))
 
 
 def priority_less_cost(district: District, options: Options) -> Floats:
-    settings = district.settings
-    priorities = np.array([request.priorities_for(settings.periods) for request in district.requests], float)
-    running = np.cumsum(np.pad(priorities.reshape(-1, settings.periods), ((0, 0), (1, 0))), axis=1)
+    settings, periods = district.settings, district.horizon.periods
+    priorities = np.array([request.priorities_for(periods) for request in district.requests], float)
+    running = np.cumsum(np.pad(priorities.reshape(-1, periods), ((0, 0), (1, 0))), axis=1)
     first = np.maximum(options.start - 1, 0)
     counted = np.minimum(options.length, 1) if settings.priority_rule == "start" else options.length
     priority = running[options.request, first + counted] - running[options.request, first]
 
-    nodes = [district.network.node_index[request.hydrant] for request in district.requests]
-    kwh = (district.draw_lps * district.kw_per_lps)[nodes] * settings.period_hours
-    price = np.cumsum([0.0, *settings.each_period(settings.tariff_per_kwh, 0.0)])
-    return priority - settings.cost_weight * kwh[options.request] * (price[first + options.length] - price[first])
+    cost_per_kw = np.cumsum([0.0, *district.period_cost_per_kw])
+    cost = district.request_kw[options.request] * (cost_per_kw[first + options.length] - cost_per_kw[first])
+    return priority - settings.cost_weight * cost
+
+
+def outweighing(options: Options, earlier: Floats, later: Floats) -> float:
+    """A weight at which one step of the earlier aim is worth more than all of the later one."""
+    return float((options.most(later) + options.most(-later)).sum() + 1) / (step_of(earlier) or 1.0)
 
 
 def step_of(values: Floats) -> float:

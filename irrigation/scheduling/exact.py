@@ -7,23 +7,26 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
 
 from irrigation.district import District, Schedule, SolverSettings, Turn
-from irrigation.hydraulics import needs_epanet
-from irrigation.rules import judge
+from irrigation.rules import Verdict, judge
 from irrigation.scheduling.aims import Aim
-from irrigation.scheduling.clock import Clock
-from irrigation.scheduling.part_solver import PartSolver
-from irrigation.scheduling.parts import split, whole_part
+from irrigation.scheduling.deadline import Deadline
+from irrigation.scheduling.part_solver import FIRST_PROOF_ROUND, PartSolver
+from irrigation.scheduling.parts import in_order, split, whole_part
 from irrigation.scheduling.result import Ending, Phase, Progress, Result
 
 Outcome = TypeVar("Outcome")
 
 POLL_S = 0.02
 REPORT_EVERY_S = 0.25
+REPORT_AGE_SHARE = 0.02  # long solves report less often
+REPORTING_SHARE = 1 / 15  # and so do large districts: judging takes at most this share of the time
+LOOPED_CHAINS = 2  # a looped network is one part, so its searches run side by side
 EARLIER_AIMS_SHARE = 0.6  # of the time limit, where they cannot be proved sooner
 
 
@@ -31,126 +34,144 @@ class ExactSolve:
     """Decisions are taken between rounds only, so the number of workers does not change the schedule."""
 
     def __init__(
-        self, district: District, solver: SolverSettings, clock: Clock, on_progress: Callable[[Progress], None]
+        self,
+        district: District,
+        settings: SolverSettings,
+        deadline: Deadline,
+        on_progress: Callable[[Progress], None],
+        looped: bool,
     ) -> None:
-        self.district, self.solver, self.clock, self.on_progress = district, solver, clock, on_progress
+        self.district, self.settings, self.deadline, self.on_progress = district, settings, deadline, on_progress
         self.history: list[Progress] = []
-        self.looped = needs_epanet(district)
-        self.parts: list[PartSolver]
-        if self.looped:
+        self.looped = looped
+        self.solvers: list[PartSolver]
+        if looped:
             from irrigation.scheduling.looped.solver import LoopedSolver
 
-            self.parts = [only := LoopedSolver(district, clock, (solver.seed,))]
-            self.options = only.district_options
+            self.solvers = [LoopedSolver(district, deadline, (settings.seed,))]
         else:
-            self.options, whole = whole_part(district)
-            self.parts = [PartSolver(part, clock, (solver.seed, index)) for index, part in enumerate(split(whole))]
-        self._reported: dict[str, Turn] | None = None
+            parts = split(whole_part(district))
+            self.solvers = [PartSolver(part, deadline, (settings.seed, index)) for index, part in enumerate(parts)]
+        self._verdict: Verdict | None = None  # on the schedule that was last reported
         self._next_report_s = np.inf
 
-    def run(self, start_from: Schedule | None) -> Result:
-        with ThreadPoolExecutor(self.solver.workers or usable_cores()) as self._pool:
+    def run(self, start_from: Schedule | None, closed_pipes: tuple[str, ...]) -> Result:
+        with ThreadPoolExecutor(self.settings.workers or usable_cores()) as self._pool:
             try:
                 self._begin(start_from)
                 self._report("searching")
-                while (open_parts := self._open_parts()) and not self.clock.poll():
-                    self._round(open_parts)
+                while (unproved := self._unproved()) and not self.deadline.poll():
+                    self._round(unproved)
             finally:
-                self.clock.flag[0] = True  # on an error too, or the pool would wait for its jobs
-        proved = not open_parts and not any(part.cut_short for part in self.parts)
-        ended_by: Ending = "gap" if proved else "stopped" if self.clock.was_stopped else "time"
-        for part in self.parts:
-            part.finish()
+                self.deadline.flag[0] = True  # on an error too, or the pool would wait for its tasks
+        proved = not unproved and not any(solver.cut_short for solver in self.solvers)
+        ended_by: Ending = "gap" if proved else "stopped" if self.deadline.was_stopped else "time"
+        for solver in self.solvers:
+            solver.finish()
         self._report("done")
-        served = [part.bounds.get(Aim.SERVED) for part in self.parts]
+        served = [solver.bounds.get(Aim.SERVED) for solver in self.solvers]
         served_bound = None if None in served else float(sum(filter(None, served)))
         last = self.history[-1]
         history = tuple(self.history)
-        return Result(
-            self.district, self._turns(), last.bound, served_bound, "exact", ended_by, last.seconds, (), history
+        result = Result(
+            self.district,
+            self._turns(),
+            last.bound,
+            served_bound,
+            "exact",
+            ended_by,
+            last.seconds,
+            closed_pipes,
+            history,
         )
+        vars(result)["verdict"] = self._verdict  # the judge has just seen it
+        return result
 
     def _begin(self, start_from: Schedule | None) -> None:
         district, baseline = self.district, self.district.baseline
         hint = baseline.turns if baseline else start_from
-        hinted = None if hint is None else self.options.matches(district, hint)
         untouched = set(baseline.untouched_sectors if baseline else ())
-        stays = np.array(
-            [district.network.sector_of(r.hydrant) in untouched for r in district.requests] if untouched else []
-        )
-        for part in self.parts:
-            origin = part.part.origin
-            frozen = bool(untouched) and bool(stays[self.options.request[origin]].all())
-            part.begin(None if hinted is None else hinted[origin], frozen)
+        for solver in self.solvers:
+            requests = (district.requests[request] for request in solver.part.request.tolist())
+            frozen = bool(untouched) and all(district.network.sector_of(r.hydrant) in untouched for r in requests)
+            solver.begin(None if hint is None else solver.part.matches(hint), frozen)
 
-    def _open_parts(self) -> dict[PartSolver, float]:
+    def _unproved(self) -> dict[PartSolver, float]:
         """The parts that need more work, and the gap that each may keep."""
-        for part in self.parts:
-            while part.aim != Aim.PRIORITY:
-                if not part.is_settled(self.solver.gap):
-                    if self.clock.seconds < EARLIER_AIMS_SHARE * part.progress_through_aims * self.clock.limit_s:
+        for solver in self.solvers:
+            while solver.aim != Aim.PRIORITY:
+                if not solver.is_settled(self.settings.gap):
+                    if (
+                        self.deadline.seconds
+                        < EARLIER_AIMS_SHARE * solver.progress_through_aims * self.deadline.limit_s
+                    ):
                         break
-                    part.cut_short = True
-                part.next_aim(self.solver.gap)
-        last = [part for part in self.parts if part.aim == Aim.PRIORITY]
-        open_parts = {part: 0.0 for part in self.parts if part.aim != Aim.PRIORITY}
-        allowed = self.solver.gap * abs(sum(part.value for part in last))
-        if sum(part.gap for part in last) > allowed:
+                    solver.cut_short = True
+                solver.next_aim(self.settings.gap)
+        last = [solver for solver in self.solvers if solver.aim == Aim.PRIORITY]
+        unproved = {solver: 0.0 for solver in self.solvers if solver.aim != Aim.PRIORITY}
+        allowed = self.settings.gap * abs(sum(solver.value for solver in last))
+        if sum(solver.gap for solver in last) > allowed:
             # What the closest parts leave of their share goes to the rest.
-            requests = sum(len(part.chosen) for part in last)
-            for part in sorted(last, key=lambda part: part.gap / len(part.chosen)):
-                share = allowed * len(part.chosen) / requests
-                if part.gap > share:
-                    open_parts[part] = share
-                allowed, requests = allowed - min(part.gap, share), requests - len(part.chosen)
-        return open_parts
+            requests = sum(len(solver.chosen) for solver in last)
+            for solver in sorted(last, key=lambda solver: solver.gap / len(solver.chosen)):
+                share = allowed * len(solver.chosen) / requests
+                if solver.gap > share:
+                    unproved[solver] = share
+                allowed, requests = allowed - min(solver.gap, share), requests - len(solver.chosen)
+        return unproved
 
-    def _round(self, open_parts: dict[PartSolver, float]) -> None:
-        chains = 2 if self.looped else 1
-        largest_first = sorted(open_parts, key=lambda part: -len(part.chosen))
-        jobs = {part: part.jobs(open_parts[part], chains) for part in largest_first}
-        found = iter(self._run_all([job for own in jobs.values() for job in own]))
-        for part, own in jobs.items():
-            part.absorb([next(found) for _ in own])
+    def _round(self, unproved: dict[PartSolver, float]) -> None:
+        chains = LOOPED_CHAINS if self.looped else 1
+        largest_first = sorted(unproved, key=lambda solver: -len(solver.chosen))
+        tasks = {solver: solver.tasks(unproved[solver], chains) for solver in largest_first}
+        found = iter(self._run_all([task for own in tasks.values() for task in own]))
+        for solver, own in tasks.items():
+            solver.absorb([next(found) for _ in own])
         self._report_if_due()
 
-    def _run_all(self, jobs: Sequence[Callable[[], Outcome]]) -> list[Outcome | None]:
-        futures = [self._pool.submit(partial(self._unless_over, job)) for job in jobs]
-        while wait(futures, timeout=min(POLL_S, self.clock.remaining) or POLL_S).not_done:
-            self.clock.poll()
+    def _run_all(self, tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome | None]:
+        futures = [self._pool.submit(partial(self._unless_over, task)) for task in tasks]
+        while wait(futures, timeout=min(POLL_S, self.deadline.remaining) or POLL_S).not_done:
+            self.deadline.poll()
             self._report_if_due()
         return [future.result() for future in futures]
 
-    def _unless_over(self, job: Callable[[], Outcome]) -> Outcome | None:
-        return None if self.clock.is_up() else job()
+    def _unless_over(self, task: Callable[[], Outcome]) -> Outcome | None:
+        return None if self.deadline.is_up() else task()
 
     def _turns(self) -> dict[str, Turn]:
-        chosen = [part.part.origin[part.chosen] for part in self.parts]
-        return self.options.turns(self.district, np.sort(np.concatenate([np.zeros(0, int), *chosen])))
+        found = (solver.part.turns(solver.chosen).items() for solver in self.solvers)
+        return in_order(self.district, dict(chain.from_iterable(found)))
 
     def _report_if_due(self) -> None:
-        if self.clock.seconds >= self._next_report_s:
-            self._report("proving" if not self.looped and any(part.round > 1 for part in self.parts) else "searching")
+        if self.deadline.seconds >= self._next_report_s:
+            self._report(
+                "proving"
+                if not self.looped and any(solver.round >= FIRST_PROOF_ROUND for solver in self.solvers)
+                else "searching"
+            )
 
     def _report(self, phase: Phase) -> None:
         """Only what the judge has passed is reported as an objective."""
-        began, turns = self.clock.seconds, self._turns()
+        began, turns = self.deadline.seconds, self._turns()
         point = replace(self.history[-1], phase=phase) if self.history else Progress(0.0, phase)
-        is_new = turns != self._reported
+        is_new = self._verdict is None or turns != self._verdict.turns
         if is_new:
-            verdict, self._reported = judge(self.district, turns), turns
+            verdict = self._verdict = judge(self.district, turns)
             objective = verdict.objective if verdict.valid else None
             point = replace(
                 point, objective=objective, unserved=len(verdict.unserved), worst_violation=verdict.worst_excess
             )
-        point = replace(point, seconds=self.clock.seconds, bound=self._bound(point.objective))
+        point = replace(point, seconds=self.deadline.seconds, bound=self._bound(point.objective))
         self.history.append(point)
         self.on_progress(replace(point, turns=turns if is_new and point.objective is not None else None))
-        # Long solves and large districts report less often.
-        self._next_report_s = point.seconds + max(REPORT_EVERY_S, point.seconds / 50, 15 * (point.seconds - began))
+        self._next_report_s = point.seconds + max(
+            REPORT_EVERY_S, REPORT_AGE_SHARE * point.seconds, (point.seconds - began) / REPORTING_SHARE
+        )
 
     def _bound(self, objective: float | None) -> float | None:
-        bound = float(sum(part.bounds[Aim.PRIORITY] for part in self.parts))
+        bound = float(sum(solver.bounds[Aim.PRIORITY] for solver in self.solvers))
         if objective is not None and abs(bound - objective) <= 1e-9 * max(abs(objective), 1):
             return objective
         return None if self.looped else bound  # with loops, all we know is "everyone at their best hour"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from irrigation.district import District, Request, Schedule, Turn
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
+from irrigation.rules.request import allowed_lengths, allowed_starts
 
 UNSERVED = (0, 0)
 
@@ -62,13 +63,9 @@ class Options:
         """Each request's best option by the first key, then by the next."""
         return np.lexsort((*(-key for key in reversed(keys)), self.request))[self.offsets[:-1]]
 
-    def turns(self, district: District, chosen: Indices) -> dict[str, Turn]:
-        rows = zip(*(column[chosen].tolist() for column in (self.request, self.start, self.length)), strict=True)
-        return {district.requests[request].hydrant: Turn(start, length) for request, start, length in rows if length}
-
-    def matches(self, district: District, turns: Schedule) -> NDArray[np.bool_]:
+    def matches(self, request_ids: Iterable[str], turns: Schedule) -> NDArray[np.bool_]:
         """Which options give a request just what `turns` gives it."""
-        given = [turns.get(request.hydrant, Turn(*UNSERVED)) for request in district.requests]
+        given = [turns.get(name, Turn(*UNSERVED)) for name in request_ids]
         start, length = np.array([(turn.start, turn.duration) for turn in given], int).reshape(-1, 2).T
         return (self.start == start[self.request]) & (self.length == length[self.request])
 
@@ -81,15 +78,13 @@ def list_options(district: District, can_open: NDArray[np.bool_]) -> Options:
         for option in _options_of(district, request, can_open[index])
     ]
     request, start, length = np.array(rows, np.int64).reshape(-1, 3).T.copy()
-    now = district.baseline.from_period if district.baseline else 1
-    return Options(request, start, length, district.settings.periods, now)
+    return Options(request, start, length, district.horizon.periods, district.horizon.now)
 
 
 def _options_of(district: District, request: Request, can_open: bool) -> Iterator[tuple[int, int]]:
     """The first option always leaves the hydrant shut from now on."""
-    baseline, periods = district.baseline, district.settings.periods
-    now = baseline.from_period if baseline else 1
-    begun = baseline.turns.get(request.hydrant) if baseline else None
+    baseline, periods, now = district.baseline, district.horizon.periods, district.horizon.now
+    begun = baseline.turns.get(request.id) if baseline else None
     if begun and begun.start < now:
         done = min(begun.duration, now - begun.start)
         longest = min(request.duration, periods - begun.start + 1) if can_open and begun.periods.stop >= now else done
@@ -97,5 +92,5 @@ def _options_of(district: District, request: Request, can_open: bool) -> Iterato
         return
     yield UNSERVED
     if can_open:
-        for length in range(district.fewest_periods(request), request.duration + 1):
-            yield from ((start, length) for start in range(now, periods - length + 2) if request.allows_start(start))
+        for length in allowed_lengths(district, request):
+            yield from ((start, length) for start in allowed_starts(district, request, length))

@@ -8,16 +8,18 @@ import numpy as np
 
 from irrigation.district.tree import Indices
 from irrigation.scheduling.aims import Aim, step_of
-from irrigation.scheduling.clock import Clock
+from irrigation.scheduling.deadline import Deadline
 from irrigation.scheduling.parts import Part
-from irrigation.scheduling.proof.prover import Job, Prover
+from irrigation.scheduling.proof.prover import Prover, Task
 from irrigation.scheduling.search.searcher import Searcher
 
-EASY_GAP = 0.02
+EASY_GAP = 0.02  # this near its bound, a part lacks a proof more than a better schedule
+FIRST_PROOF_ROUND = 2  # a short search often reaches the bound by itself
+LAST_EASY_ROUND = 3  # an easy part only proves up to here, and then searches too
 
 
 class PartSolver:
-    """Jobs may run on any thread, and touch nothing that another job of their round does.
+    """Tasks may run on any thread, and touch nothing that another task of their round does.
 
     Work is measured in moves and nodes, never in seconds, so a round's outcome does not depend on the machine.
     """
@@ -26,9 +28,9 @@ class PartSolver:
     _searcher: Searcher | None
     _prover: Prover | None
 
-    def __init__(self, part: Part, clock: Clock, seed: tuple[int, ...]) -> None:
+    def __init__(self, part: Part, deadline: Deadline, seed: tuple[int, ...]) -> None:
         self.whole = self.part = part  # `part` narrows as aims are settled
-        self.clock = clock
+        self.deadline = deadline
         self.random = np.random.default_rng(seed)
         self.chosen: Indices = part.options.offsets[:-1].copy()  # everything shut
         self.bounds = {aim: float(part.options.most(values).sum()) for aim, values in part.aims.items()}
@@ -70,24 +72,24 @@ class PartSolver:
             water = part.flow_lps * part.options.length[ideal] + 1e-9
             self._offer(self.searcher.first_fit(start, np.argsort(-keys[0][ideal] / water, kind="stable"), *keys))
         if self.can_prove and 0 < self.gap < EASY_GAP * self.value:  # so that the first schedule shown is a whole one
-            self.absorb([job() for job in self.jobs(0.0, 1)])
+            self.absorb([task() for task in self.tasks(0.0, 1)])
 
-    def jobs(self, allowed_gap: float, chains: int) -> list[Job]:
-        """The next round's work. Each job returns a schedule to consider, or None."""
+    def tasks(self, allowed_gap: float, chains: int) -> list[Task]:
+        """The next round's work. Each task returns a schedule to consider, or None."""
         self.round += 1
         enough = self.bounds[self.aim] - allowed_gap - 1e-9
         seeds = self.random.integers(2**62, size=chains).tolist()
         search = partial(self.searcher.improve, self.chosen, self.round)
-        searches: list[Job] = [partial(search, seed, self.clock.flag, enough) for seed in seeds]
-        if self.round == 1 or not self.can_prove:  # a short search often reaches the bound by itself
+        searches: list[Task] = [partial(search, seed, self.deadline.flag, enough) for seed in seeds]
+        if self.round < FIRST_PROOF_ROUND or not self.can_prove:
             return searches
-        if self.round == 2:  # near the bound, proof is what is missing; far from it, a good schedule comes first
+        if self.round == FIRST_PROOF_ROUND:
             self._is_easy = self.gap < EASY_GAP * abs(self.value)
             if self._is_easy or self.aim != Aim.PRIORITY:
-                return self._proof_jobs(allowed_gap)
+                return self._proof_tasks(allowed_gap)
             if not self.searcher.is_large:  # a large part is alone, or nearly, and has a worker to spare
                 return searches
-        return self._proof_jobs(allowed_gap) + ([] if self._is_easy and self.round == 3 else searches)
+        return self._proof_tasks(allowed_gap) + ([] if self._is_easy and self.round == LAST_EASY_ROUND else searches)
 
     def absorb(self, found: list[Indices | None]) -> None:
         for chosen in found:
@@ -113,15 +115,15 @@ class PartSolver:
         floor = self.value
         if self.aim == Aim.EQUAL_SHARES:
             floor = min(floor, self.bounds[self.aim] / (1 + relative_gap))
-        origin = self.part.origin[self.chosen]
+        district_option = self.part.district_option[self.chosen]
         self.part = self.part.with_floor(self.aim, floor)
-        self.chosen = _positions(self.part, origin)
+        self.chosen = _positions(self.part, district_option)
         self._take_up(self._aims[self._aims.index(self.aim) + 1])
 
     def finish(self) -> None:
         """Serve whoever still fits, so that no request is left out without a cause."""
         earlier_aims = list(self.whole.aims.values())[:-1]
-        found = _positions(self.whole, self.part.origin[self.chosen])
+        found = _positions(self.whole, self.part.district_option[self.chosen])
         most = self.whole.options.most
         if self._frozen or all(values[found].sum() >= most(values).sum() - 1e-9 for values in earlier_aims):
             return
@@ -150,10 +152,10 @@ class PartSolver:
     def _new_searcher(self) -> Searcher:
         return Searcher(self.part, self.part.aims[self.aim])
 
-    def _proof_jobs(self, allowed_gap: float) -> list[Job]:
+    def _proof_tasks(self, allowed_gap: float) -> list[Task]:
         if self._prover is None:
-            self._prover = Prover(self.part, self.part.aims[self.aim], self._step, self.searcher, self.clock)
-        return self._prover.jobs(self.chosen, allowed_gap, int(self.random.integers(2**62)))
+            self._prover = Prover(self.part, self.part.aims[self.aim], self._step, self.searcher, self.deadline)
+        return self._prover.tasks(self.chosen, allowed_gap, int(self.random.integers(2**62)))
 
     def _take_up(self, aim: Aim) -> None:
         self.aim, self.round, self._frozen = aim, 0, False
@@ -163,7 +165,7 @@ class PartSolver:
         self._searcher = self._prover = None
 
     def _freeze(self) -> None:
-        self.part = self.part.keep_options(self.chosen)
+        self.part = self.part.keep_options(self.chosen).without_idle_limits()
         self.chosen = np.arange(len(self.chosen))
         self._take_up(Aim.PRIORITY)
         self._frozen = True
@@ -182,6 +184,6 @@ class PartSolver:
         return np.lexsort((self.part.flow_lps, np.diff(self.part.options.offsets)))
 
 
-def _positions(part: Part, origin: Indices) -> Indices:
-    order = np.argsort(part.origin)
-    return order[np.searchsorted(part.origin[order], origin)]
+def _positions(part: Part, district_option: Indices) -> Indices:
+    order = np.argsort(part.district_option)
+    return order[np.searchsorted(part.district_option[order], district_option)]

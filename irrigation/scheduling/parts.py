@@ -7,49 +7,80 @@ from functools import cached_property
 
 import numpy as np
 
-from irrigation.district import District
+from irrigation.district import District, Schedule, Turn
 from irrigation.district.tree import Indices
-from irrigation.hydraulics.friction import Floats
+from irrigation.hydraulics.friction import Flags, Floats
+from irrigation.rules import pressure
 from irrigation.scheduling.aims import Aim, list_aims
 from irrigation.scheduling.capacity import NO_NEED, LimitedForest, drop_what_cannot_bind, fits_alone, whole_forest
 from irrigation.scheduling.limits import Limit, list_limits
 from irrigation.scheduling.options import Options, list_options
 
 ZONE_REQUESTS = 160  # the most that one search, or one dynamic programme, handles well at a time
+FLOOR_SLACK = 1e-6  # room for rounding in the sum of an aim
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
     """A scheduling problem in arrays. Requests are sorted by node, so each branch holds a run of them."""
 
+    district: District
     forest: LimitedForest
+    request: Indices  # by request: its index among the district's
     node: Indices  # by request: where it draws, or −1 if no pipe limits it
     flow_lps: Floats
     open_need_m: Floats  # by request: a need that holds only while it is open
     options: Options
-    origin: Indices  # by option: its index among the district's options
+    district_option: Indices  # by option: its index among the district's options
     aims: dict[Aim, Floats]
     limits: tuple[Limit, ...]
+
+    @cached_property
+    def request_ids(self) -> list[str]:
+        return [self.district.requests[request].id for request in self.request.tolist()]
+
+    @cached_property
+    def pipe_ids(self) -> list[str]:
+        """By node; empty at a source."""
+        network = self.district.network
+        return [network.links[link].id if link >= 0 else "" for link in network.tree.link[self.forest.source].tolist()]
+
+    @property
+    def has_need(self) -> Flags:
+        """By node: whether its pressure must hold, always or while it is open."""
+        while_open = np.isin(np.arange(len(self.forest)), self.node[self.open_need_m > NO_NEED])
+        return while_open | (self.forest.need_m > NO_NEED)
+
+    def matches(self, turns: Schedule) -> Flags:
+        return self.options.matches(self.request_ids, turns)
+
+    def turns(self, chosen: Indices) -> dict[str, Turn]:
+        starts, lengths = self.options.start[chosen].tolist(), self.options.length[chosen].tolist()
+        rows = zip(self.request_ids, starts, lengths, strict=True)
+        return {name: Turn(start, length) for name, start, length in rows if length}
 
     def keep_options(self, kept: Indices) -> Part:
         """Every request must keep at least one."""
         options = self.options[kept]
-        limits = (limit[kept] for limit in self.limits)
         return replace(
             self,
             options=options,
-            origin=self.origin[kept],
+            district_option=self.district_option[kept],
             aims={aim: values[kept] for aim, values in self.aims.items()},
-            limits=tuple(limit for limit in limits if limit.can_bind(options)),
+            limits=tuple(limit[kept] for limit in self.limits),
         )
+
+    def without_idle_limits(self) -> Part:
+        return replace(self, limits=tuple(limit for limit in self.limits if limit.can_bind(self.options)))
 
     def with_floor(self, aim: Aim, reached: float) -> Part:
         """The same part, where no schedule may do worse at an aim."""
         values = self.aims[aim]
         most = self.options.most(values)
-        spare = most.sum() - reached + 1e-6
+        spare = most.sum() - reached + FLOOR_SLACK
         kept = np.flatnonzero(most[self.options.request] - values <= spare)
-        return replace(self, limits=(*self.limits, Limit(-values, 1e-6 - reached))).keep_options(kept)
+        floor = Limit(-values, FLOOR_SLACK - reached, "earlier_aim", str(aim))
+        return replace(self, limits=(*self.limits, floor)).keep_options(kept).without_idle_limits()
 
     @cached_property
     def branch(self) -> tuple[Indices, Indices]:
@@ -85,55 +116,56 @@ class Part:
             weights[low:high] += weight
         return weights * self.flow_lps
 
-    def excess(self, chosen: Indices) -> tuple[Floats, Floats, Floats]:
-        """By how much a schedule exceeds each pipe's cap and node's need in each period, and each limit."""
+    def excess(self, chosen: Indices) -> tuple[Floats, Floats]:
+        """By how much a schedule exceeds each pipe's cap and node's need in each period."""
         forest, is_open = self.forest, self.options.is_open[chosen]
         flow = self.pipe_flows(is_open.astype(float))
         need = np.repeat(forest.need_m[:, None], self.options.periods, axis=1)
         own = self.open_need_m > NO_NEED
         need[self.node[own]] = np.where(is_open[own], self.open_need_m[own, None], NO_NEED)
-        over_limit = np.array([limit.use[chosen].sum() - limit.cap for limit in self.limits])
-        return flow - forest.cap_lps[:, None], need + forest.sum_above(forest.pipes.loss_m(flow)), over_limit
+        return flow - forest.cap_lps[:, None], need + forest.sum_above(forest.pipes.loss_m(flow))
 
     def holds(self, chosen: Indices) -> bool:
-        return all(excess.max(initial=-1) <= 0 for excess in self.excess(chosen))
+        """The judge's answer for this part alone, from the same hydraulics."""
+        within_limits = all(limit.holds(chosen) for limit in self.limits)
+        return within_limits and all(excess.max(initial=-1) <= 0 for excess in self.excess(chosen))
 
 
-def whole_part(district: District, *, drop: bool = True) -> tuple[Options, Part]:
-    """The district's options, and the tree as one part: with `drop`, only what can bind."""
-    closed_need_pressure = district.settings.pressure_rule == "all"
+def whole_part(district: District, *, drop: bool = True) -> Part:
+    """The tree as one part: with `drop`, only what can bind."""
+    closed_need_pressure = pressure.binds_shut_hydrants(district)
     forest = whole_forest(district)
     node, flow_lps = place_requests(district, forest)
     can_open = fits_alone(forest, node, flow_lps, closed_need_pressure)
     draw_lps = np.zeros(len(forest))
-    draw_lps[node[can_open]] = np.maximum(flow_lps[can_open], 1e-12)  # so that a hydrant with no flow still counts
-    if drop:
-        forest, kept = drop_what_cannot_bind(forest, draw_lps, closed_need_pressure)
-    else:
-        forest, kept = replace(forest, most_lps=forest.sum_below(draw_lps)), np.arange(len(forest))
-    return assemble(district, forest, kept, can_open)
+    np.add.at(draw_lps, node[can_open], np.maximum(flow_lps[can_open], 1e-12))  # a hydrant with no flow still counts
+    if not drop:
+        forest = replace(forest, most_lps=forest.sum_below(draw_lps))
+        return assemble(district, forest, np.arange(len(forest)), can_open)
+    forest, kept = drop_what_cannot_bind(forest, draw_lps, closed_need_pressure)
+    return assemble(district, forest, kept, can_open).without_idle_limits()
 
 
 def place_requests(district: District, forest: LimitedForest) -> tuple[Indices, Floats]:
     """Each request's node in the forest, or −1, and its flow."""
     position = np.full(len(district.network.nodes), -1)
     position[forest.source] = np.arange(len(forest))
-    hydrants = np.array([district.network.node_index[request.hydrant] for request in district.requests], int)
-    return position[hydrants], district.draw_lps[hydrants]
+    return position[district.request_nodes], district.request_lps
 
 
-def assemble(district: District, forest: LimitedForest, kept: Indices, can_open: np.ndarray) -> tuple[Options, Part]:
+def assemble(district: District, forest: LimitedForest, kept: Indices, can_open: np.ndarray) -> Part:
     """Hang the requests that can open on the kept nodes of a district's forest."""
     node, flow_lps = place_requests(district, forest)
     open_need_m = np.full(len(node), NO_NEED)
-    if district.settings.pressure_rule == "open":
+    if not pressure.binds_shut_hydrants(district):
         open_need_m[can_open] = forest.need_m[node[can_open]]
         forest = replace(forest, need_m=np.full(len(forest), NO_NEED))
     node = np.where(can_open, forest.nearest(kept)[node], -1)
     options = list_options(district, can_open)
     aims, limits = list_aims(district, options), tuple(list_limits(district, options))
-    unsorted = Part(forest[kept], node, flow_lps, open_need_m, options, np.arange(len(options)), aims, limits)
-    return options, _select(unsorted, np.arange(len(kept)), np.argsort(node, kind="stable"))
+    requests, every = np.arange(len(node)), np.arange(len(options))
+    unsorted = Part(district, forest[kept], requests, node, flow_lps, open_need_m, options, every, aims, limits)
+    return _select(unsorted, np.arange(len(kept)), np.argsort(node, kind="stable"))
 
 
 def split(whole: Part) -> list[Part]:
@@ -149,7 +181,7 @@ def split(whole: Part) -> list[Part]:
     label[~limited] = -1
     node_label, request_label = label[node_group[:-1]], label[group]
     return [
-        _select(whole, np.flatnonzero(node_label == name), np.flatnonzero(request_label == name))
+        _select(whole, np.flatnonzero(node_label == name), np.flatnonzero(request_label == name)).without_idle_limits()
         for name in np.unique(request_label)
     ]
 
@@ -162,7 +194,12 @@ def _select(part: Part, nodes: Indices, requests: Indices) -> Part:
     return replace(
         part.keep_options(kept),
         forest=part.forest[nodes],
+        request=part.request[requests],
         node=np.where(node >= 0, np.searchsorted(nodes, node), -1),
         flow_lps=part.flow_lps[requests],
         open_need_m=part.open_need_m[requests],
     )
+
+
+def in_order(district: District, turns: Schedule) -> dict[str, Turn]:
+    return {request.id: turns[request.id] for request in district.requests if request.id in turns}

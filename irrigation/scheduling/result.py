@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Literal
 from irrigation.district import District, Turn
 from irrigation.language import Message, counted
 from irrigation.rules import Verdict, judge
+from irrigation.scheduling.named_turns import NamedTurns
 from irrigation.scheduling.timetable import timetable
 
 if TYPE_CHECKING:
@@ -79,6 +80,10 @@ class Result:
     closed_pipes: tuple[str, ...] = ()
     history: tuple[Progress, ...] = ()
 
+    def __post_init__(self) -> None:
+        if any(request.id != request.hydrant for request in self.district.requests):
+            object.__setattr__(self, "turns", NamedTurns(self.district, self.turns))
+
     @cached_property
     def verdict(self) -> Verdict:
         return judge(self.district, self.turns)
@@ -102,7 +107,7 @@ class Result:
     @property
     def served_weight(self) -> float:
         """The claims of the served requests: their count, unless importances or missed periods are given."""
-        return sum(request.claim for request in self.district.requests if request.hydrant in self.turns)
+        return sum(request.claim for request in self.district.requests if request.id in self.turns)
 
     @property
     def status(self) -> Status:
@@ -161,5 +166,5 @@ class Result:
     def _by_period(self, values: object, ids: list[str], name: str) -> pd.DataFrame:
         import pandas as pd
 
-        periods = pd.RangeIndex(1, self.district.settings.periods + 1, name="period")
+        periods = pd.RangeIndex(1, self.district.horizon.periods + 1, name="period")
         return pd.DataFrame(values, index=pd.Index(ids, name=name), columns=periods)

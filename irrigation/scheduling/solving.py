@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from irrigation.district import District, InputError, Schedule, SolverSettings, find_problems
-from irrigation.district.checks import check_settings
+from irrigation.district import District, InputError, Problem, Schedule, SolverSettings
 from irrigation.hydraulics import needs_epanet
-from irrigation.scheduling.clock import Clock
+from irrigation.language import Message
+from irrigation.scheduling.deadline import Deadline
+from irrigation.scheduling.preparing import prepare
 from irrigation.scheduling.result import Progress, Result
 
 
@@ -28,27 +29,21 @@ def solve(
     returns true, the solve ends with its best schedule. `start_from` is a hint, which the search may leave.
     """
     solver, report = solver or SolverSettings(), on_progress or (lambda _: None)
-    if problems := [*check_settings(solver), *find_problems(district)]:
-        raise InputError(problems)
-    closed_pipes: tuple[str, ...] = ()
-    if district.settings.open_loops:
-        from irrigation.hydraulics.loops import open_loops
-
-        district, closed = open_loops(district)
-        closed_pipes = tuple(closed)
-
-    warm_up(lambda: report(Progress(0.0, "compiling")), looped=needs_epanet(district))
-    clock = Clock(solver.time_limit, should_stop)
+    district, closed_pipes = prepare(district, solver)
+    looped = needs_epanet(district)
+    if looped and solver.method == "published":
+        cause = Message("The published method needs a branched network. Open the loops, or use the exact method.")
+        raise InputError([Problem(cause)])
+    warm_up(lambda: report(Progress(0.0, "compiling")), looped=looped)
+    deadline = Deadline(solver.time_limit, should_stop)
     if solver.method == "published":
         from irrigation.scheduling.published import solve_published
 
-        result = solve_published(district, solver, clock, report, start_from)
-    else:
-        from irrigation.scheduling.exact import ExactSolve
+        return replace(solve_published(district, solver, deadline, report, start_from), closed_pipes=closed_pipes)
+    from irrigation.scheduling.exact import ExactSolve
 
-        with _collector_paused():
-            result = ExactSolve(district, solver, clock, report).run(start_from)
-    return replace(result, closed_pipes=closed_pipes)
+    with _collector_paused():
+        return ExactSolve(district, solver, deadline, report, looped).run(start_from, closed_pipes)
 
 
 @contextmanager

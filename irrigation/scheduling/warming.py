@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import ExitStack
+from functools import cache
 
 import numpy as np
 from numba.core import event
@@ -12,7 +13,7 @@ from irrigation.district import District, Link, Network, Node, NodeKind, Request
 from irrigation.scheduling.aims import Aim
 from irrigation.scheduling.part_solver import PartSolver  # noqa: F401  (it loads Pyomo and HiGHS)
 from irrigation.scheduling.parts import whole_part
-from irrigation.scheduling.proof.patterns import Patterns, new_pool
+from irrigation.scheduling.proof.patterns import Patterns, new_labels
 from irrigation.scheduling.search.searcher import NEVER, Searcher
 
 
@@ -35,14 +36,19 @@ def load_kernels(on_compiling: Callable[[], None] | None, looped: bool) -> None:
     with ExitStack() as stack:
         if on_compiling:
             stack.enter_context(event.install_listener("numba:compile", _Announcer(on_compiling)))
-        if looped:
-            from irrigation.scheduling.looped.layout import lay_out_looped
+        _run_kernels(looped)
 
-            _, part, mesh = lay_out_looped(_tiny_district(Link("loop", "A", "B", 100, 50)))
-        else:
-            part, mesh = whole_part(_tiny_district())[1], None
-            Patterns(part, 0).best(np.ones(2, np.int64), 0.0, new_pool())
-        Searcher(part, part.aims[Aim.PRIORITY], mesh).anneal(part.options.offsets[:-1], 1, 0, NEVER)
+
+@cache
+def _run_kernels(looped: bool) -> None:
+    if looped:
+        from irrigation.scheduling.looped.layout import lay_out_looped
+
+        part, mesh = lay_out_looped(_tiny_district(Link("loop", "A", "B", 100, 50)))
+    else:
+        part, mesh = whole_part(_tiny_district()), None
+        Patterns(part, 0).best(np.ones(2, np.int64), 0.0, new_labels())
+    Searcher(part, part.aims[Aim.PRIORITY], mesh).anneal(part.options.offsets[:-1], 1, 0, NEVER)
 
 
 def _tiny_district(*loops: Link) -> District:

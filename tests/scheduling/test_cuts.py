@@ -7,9 +7,9 @@ import pytest
 
 from irrigation.scheduling import parts
 from irrigation.scheduling.aims import Aim
-from irrigation.scheduling.clock import Clock
+from irrigation.scheduling.deadline import Deadline
 from irrigation.scheduling.proof import labels
-from irrigation.scheduling.proof.patterns import Patterns, new_pool
+from irrigation.scheduling.proof.patterns import Patterns, new_labels
 from irrigation.scheduling.proof.prices import split_prices
 from irrigation.scheduling.proof.relaxation import Relaxation
 from irrigation.scheduling.proof.zone import Zone
@@ -17,12 +17,14 @@ from tests.scheduling.small_districts import fitting_sets, random_district
 
 
 def parts_with_valid_sets(district):
-    options, whole = parts.whole_part(district)
+    whole = parts.whole_part(district)
     sets = fitting_sets(district)
     for part in parts.split(whole):
         if len(part.forest):
-            names = [district.requests[r].hydrant for r in options.request[part.origin[part.options.offsets[:-1]]]]
-            yield part, np.unique([[name in chosen for name in names] for chosen in sets], axis=0).astype(float)
+            yield (
+                part,
+                np.unique([[name in chosen for name in part.request_ids] for chosen in sets], axis=0).astype(float),
+            )
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -32,14 +34,14 @@ def test_the_dynamic_programme_finds_the_best_set(seed):
         patterns = Patterns(part, 0)
         for _ in range(6):
             weight = rng.integers(0, 30, len(part.node))
-            most, pattern = patterns.best(weight, 0.0, new_pool())
+            most, pattern = patterns.best(weight, 0.0, new_labels())
             assert most == (valid @ weight).max() == pattern.is_open @ weight
 
 
 def test_a_programme_that_runs_out_of_labels_claims_nothing():
     (part, _), *_ = parts_with_valid_sets(random_district(1, hydrants=10))
-    pool = new_pool()
-    most, _ = Patterns(part, 0).best(np.ones(len(part.node), int), 0.0, pool._replace(value=pool.value[:3]))
+    room = new_labels()
+    most, _ = Patterns(part, 0).best(np.ones(len(part.node), int), 0.0, room._replace(value=room.value[:3]))
     assert most == labels.OVERFLOW == np.inf
 
 
@@ -49,9 +51,11 @@ def test_tangent_and_pattern_cuts_keep_every_valid_set(zone_requests, monkeypatc
     pattern_cuts = []
     for seed in range(40):
         for part, valid in parts_with_valid_sets(random_district(seed, hydrants=10, max_velocity_ms=2.5 + seed % 3)):
-            value, clock = part.aims[Aim.PRIORITY], Clock(60)
-            relaxation = Relaxation(part, value, clock)
-            zones = [Zone(part, root, 0.0, clock) for root in part.zones if part.branch[1][root] > part.branch[0][root]]
+            value, deadline = part.aims[Aim.PRIORITY], Deadline(60)
+            relaxation = Relaxation(part, value, deadline)
+            zones = [
+                Zone(part, root, 0.0, deadline) for root in part.zones if part.branch[1][root] > part.branch[0][root]
+            ]
             for _ in range(2):
                 relaxation.tighten_lp(20)
                 prices = split_prices(part, value, relaxation.limit_prices, relaxation.cut_prices)
@@ -70,7 +74,7 @@ def test_tangent_and_pattern_cuts_keep_every_valid_set(zone_requests, monkeypatc
 def test_prices_of_any_size_give_weights_of_a_workable_size():
     (part, _), *_ = parts_with_valid_sets(random_district(1, hydrants=10))
     value = part.aims[Aim.PRIORITY]
-    zone, prices = Zone(part, 0, 0.0, Clock(60)), split_prices(part, value, np.zeros(0), [])
+    zone, prices = Zone(part, 0, 0.0, Deadline(60)), split_prices(part, value, np.zeros(0), [])
     counts = []
     for size in (1e-17, 1e-3, 30):
         flat = replace(prices, value=100.0 * (part.options.length > 0), open=np.full_like(prices.open, size))

@@ -11,10 +11,10 @@ from irrigation.district import District, LinkKind, NodeKind
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats, Pipes
 from irrigation.rules import judge
+from irrigation.rules.pressure import least_head_m
 from irrigation.scheduling.capacity import NO_CAP, NO_NEED, whole_forest
 from irrigation.scheduling.looped.elimination import plan_elimination
 from irrigation.scheduling.looped.links import EpanetPipes, tabulate_links
-from irrigation.scheduling.options import Options
 from irrigation.scheduling.parts import Part, assemble
 from irrigation.scheduling.search.mesh import Mesh
 
@@ -31,14 +31,14 @@ class Margins:
     velocity_ms: dict[str, float] = field(default_factory=dict)
 
 
-def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[Options, Part, Mesh]:
+def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[Part, Mesh]:
     """The part holds the branches, with needs as absolute heads; a hydrant in the core is a branch without a pipe."""
     network, margins = district.network, margins or Margins()
     in_core = _core_nodes(district)
     all_shut = judge(replace(district, baseline=None), {})
     usable = ~np.isnan(district.required_pressure_m) & ~all_shut.out_of_reach[:, 0]
     room_m = np.array([PRESSURE_MARGIN_M + margins.pressure_m.get(node.id, 0.0) for node in network.nodes])
-    need_m = district.required_pressure_m + [node.elevation_m for node in network.nodes] + room_m
+    need_m = least_head_m(district) + room_m
     need_m = np.minimum(need_m, all_shut.state.head_m[:, 0] - PRESSURE_MARGIN_M / 10)  # a margin never outlaws rest
     room_ms = np.array([VELOCITY_MARGIN_MS + margins.velocity_ms.get(link.id, 0.0) for link in network.links])
     bore = Pipes.of(network.links, network.formula, district.settings).lps_per_ms[:, 0]
@@ -56,13 +56,13 @@ def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[
         need_m=np.where(usable, need_m, NO_NEED)[source],
         most_lps=np.minimum(forest.cap_lps, forest.sum_below(district.draw_lps[source])),
     )
-    can_open = usable[[network.node_index[request.hydrant] for request in district.requests]]
-    options, part = assemble(district, forest, np.flatnonzero(~core | usable[source]), can_open)
+    can_open = usable[district.request_nodes]
+    part = assemble(district, forest, np.flatnonzero(~core | usable[source]), can_open).without_idle_limits()
 
     roots = np.flatnonzero(part.forest.parent < 0)
     tops = part.forest.source[roots]
     hangs_from = np.where(in_core[tops], tops, network.tree.parent[tops])
-    return options, part, _mesh(district, in_core, cap_lps, roots, hangs_from)
+    return part, _mesh(district, in_core, cap_lps, roots, hangs_from)
 
 
 def _core_nodes(district: District) -> np.ndarray:

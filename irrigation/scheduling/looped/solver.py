@@ -9,7 +9,7 @@ import numpy as np
 from irrigation.district import District
 from irrigation.district.tree import Indices
 from irrigation.rules import Breach, Verdict, judge
-from irrigation.scheduling.clock import Clock
+from irrigation.scheduling.deadline import Deadline
 from irrigation.scheduling.looped.layout import Margins, lay_out_looped
 from irrigation.scheduling.part_solver import PartSolver
 from irrigation.scheduling.search.searcher import Searcher
@@ -22,11 +22,11 @@ LARGEST_STEP_MS = 0.1
 class LoopedSolver(PartSolver):
     can_prove = False  # around a loop, head loss is not convex in the draws, so the cuts would prove nothing
 
-    def __init__(self, district: District, clock: Clock, seed: tuple[int, ...]) -> None:
+    def __init__(self, district: District, deadline: Deadline, seed: tuple[int, ...]) -> None:
         self._district, self._margins = district, Margins()
-        self.district_options, self._laid_out, self._mesh = lay_out_looped(district)
+        self._laid_out, self._mesh = lay_out_looped(district)
         self._refused = self._stale = False
-        super().__init__(self._laid_out, clock, seed)
+        super().__init__(self._laid_out, deadline, seed)
 
     def begin(self, hinted: np.ndarray | None, untouched: bool) -> None:
         super().begin(hinted, untouched)
@@ -34,7 +34,7 @@ class LoopedSolver(PartSolver):
             self._fit_by_epanet()
 
     def holds(self, chosen: Indices) -> bool:
-        return all(limit.use[chosen].sum() <= limit.cap for limit in self.part.limits) and self._judge(chosen).valid
+        return all(limit.holds(chosen) for limit in self.part.limits) and self._judge(chosen).valid
 
     def _offer(self, chosen: Indices) -> None:
         before = self.chosen
@@ -63,7 +63,7 @@ class LoopedSolver(PartSolver):
             for option in sorted(
                 range(offsets[request], offsets[request + 1]), key=lambda o: [-key[o] for key in keys]
             ):
-                if option == self.chosen[request] or self.clock.poll():
+                if option == self.chosen[request] or self.deadline.poll():
                     break
                 trial = self.chosen.copy()
                 trial[request] = option
@@ -72,11 +72,11 @@ class LoopedSolver(PartSolver):
                     break
 
     def _judge(self, chosen: Indices) -> Verdict:
-        return judge(self._district, self.district_options.turns(self._district, self.part.origin[chosen]))
+        return judge(self._district, self.part.turns(chosen))
 
     def _new_searcher(self) -> Searcher:
         if self._stale:
-            _, self._laid_out, self._mesh = lay_out_looped(self._district, self._margins)
+            self._laid_out, self._mesh = lay_out_looped(self._district, self._margins)
             self._stale = False
         part = replace(self.part, forest=self._laid_out.forest, open_need_m=self._laid_out.open_need_m)
         return Searcher(part, part.aims[self.aim], self._mesh)

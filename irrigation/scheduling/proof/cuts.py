@@ -9,6 +9,7 @@ import numpy as np
 
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
+from irrigation.rules import Breach
 from irrigation.scheduling.capacity import NO_NEED
 from irrigation.scheduling.parts import Part
 
@@ -25,11 +26,13 @@ class Cut:
     weights: dict[int, float] = field(default_factory=dict)
     zone: int = -1  # the top node of the zone whose hydrants it limits
     need_weight: float = 0.0  # its trunk terms are this multiple of a tangent to the loss above the zone
+    rule: Breach | None = None  # where it is a row of that rule itself
 
 
 def velocity_cuts(part: Part, flow_lps: Floats, tolerance: float) -> Iterator[Cut]:
     for pipe, period in np.argwhere(flow_lps > part.forest.cap_lps[:, None] + tolerance).tolist():
-        yield Cut(period, np.array([pipe]), np.ones(1), np.zeros(1), part.forest.cap_lps[pipe], zone=part.zone_of[pipe])
+        cap, zone = part.forest.cap_lps[pipe], part.zone_of[pipe]
+        yield Cut(period, np.array([pipe]), np.ones(1), np.zeros(1), cap, zone=zone, rule=Breach.VELOCITY)
 
 
 def pressure_cuts(part: Part, is_open: Floats, flow_lps: Floats, tolerance: float, per_zone: int) -> Iterator[Cut]:
@@ -60,7 +63,8 @@ def pressure_cuts(part: Part, is_open: Floats, flow_lps: Floats, tolerance: floa
                 big = release[position[node], period]
                 cap, weights = big - need[position[node], 0], {int(conditional[position[node]]): big}
             on_trunk = float(part.is_trunk[path[0]])
-            yield Cut(period, path, slope[path, period], intercept[path, period], cap, weights, zone[node], on_trunk)
+            tangent = slope[path, period], intercept[path, period]
+            yield Cut(period, path, *tangent, cap, weights, zone[node], on_trunk, Breach.PRESSURE)
 
 
 def _worst_of_each_zone(nodes: Indices, zone: Indices, count: int) -> Iterator[int]:
@@ -75,7 +79,7 @@ def cover_cuts(part: Part, chosen: Indices) -> Iterator[Cut]:
 
     This settles what no tangent can: the stretch just above the jump at Re 2000, and rounding.
     """
-    over_cap, over_need, _ = part.excess(chosen)
+    over_cap, over_need = part.excess(chosen)
     root = part.forest.nearest(np.flatnonzero(part.forest.parent < 0))
     for period in range(part.options.periods):
         for name in np.unique(root[:-1][(over_cap[:, period] > 0) | (over_need[:, period] > 0)]):

@@ -13,11 +13,12 @@ from typing import Any
 import highspy
 import numpy as np
 import pyomo.core as pyo
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from irrigation.hydraulics.friction import Floats
-from irrigation.scheduling.clock import Clock
-from irrigation.scheduling.proof.model import Sum
+from irrigation.scheduling.deadline import Deadline
+from irrigation.scheduling.model import PartModel
 
 INFINITY = highspy.kHighsInf
 
@@ -30,18 +31,19 @@ class Solution:
 
 
 class PersistentHighs:
-    """Maximises. Columns follow the model's variables in order, and rows the order in which they are sent."""
+    """Maximises. Columns begin with the part's options, and rows follow the order in which they are sent."""
 
-    def __init__(self, model: pyo.ConcreteModel, clock: Clock) -> None:
-        self._clock = clock
+    def __init__(self, stated: PartModel, deadline: Deadline) -> None:
+        model, self._deadline = stated.model, deadline
         self._highs = highspy.Highs()
         # The analytic centre takes seconds on a large model, and heeds neither the clock nor a request to stop.
         self._set(output_flag=False, threads=1, mip_find_analytic_centre=False)
-        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.is_up()))
+        self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(deadline.is_up()))
 
-        variables = list(model.component_data_objects(pyo.Var))
+        continuous = (variable for variable in model.component_data_objects(pyo.Var) if not variable.is_binary())
+        variables = [*stated.choices, *continuous]
         self._column = {id(variable): column for column, variable in enumerate(variables)}
-        self._binary = np.array([variable.is_binary() for variable in variables])
+        self._binary = np.arange(len(variables)) < len(stated.choices)
         lower, upper = np.array([variable.bounds for variable in variables], float).T  # None becomes NaN
         self._highs.addVars(len(variables), np.nan_to_num(lower, nan=-INFINITY), np.nan_to_num(upper, nan=INFINITY))
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
@@ -83,7 +85,7 @@ class PersistentHighs:
 
     def solve_lp(self) -> Solution:
         self._set_integrality(np.zeros_like(self._binary))
-        self._set(presolve="off", time_limit=self._highs.getRunTime() + self._clock.remaining)
+        self._set(presolve="off", time_limit=self._highs.getRunTime() + self._deadline.remaining)
         self._highs.run()
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return Solution(None, np.inf, False)
@@ -95,7 +97,7 @@ class PersistentHighs:
         """`start` gives the first columns of a feasible solution. `options` are HiGHS's."""
         self._set_integrality(self._binary)
         self._set(presolve="choose", mip_abs_gap=absolute_gap, mip_rel_gap=relative_gap, **options)
-        self._set(time_limit=self._clock.remaining)
+        self._set(time_limit=self._deadline.remaining)
         if start is not None:
             self._highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
         self._highs.run()
@@ -119,8 +121,8 @@ class PersistentHighs:
 
 
 def _linear_terms(expression: Any) -> tuple[float, list[tuple[float, Any]]]:
-    """The constant and the (coefficient, variable) pairs. `model.Sum` already has that form, so it skips the walk."""
-    if type(expression) is Sum:
+    """The constant and the (coefficient, variable) pairs. A sum from `PartModel` has that form, and skips the walk."""
+    if type(expression) is LinearExpression and set(map(type, expression.args)) <= {MonomialTermExpression}:
         return 0.0, [term.args for term in expression.args]
     linear = generate_standard_repn(expression, quadratic=False)
     return linear.constant, list(zip(linear.linear_coefs, linear.linear_vars, strict=True))

@@ -11,7 +11,7 @@ from irrigation.hydraulics.friction import Floats
 from irrigation.scheduling.capacity import NO_NEED, LimitedForest
 from irrigation.scheduling.compiled import tabulate
 from irrigation.scheduling.parts import Part
-from irrigation.scheduling.proof.labels import HYDRANT, MERGE, OVERFLOW, PIPE, Pool, Recipe, best_pattern
+from irrigation.scheduling.proof.labels import HYDRANT, MERGE, OVERFLOW, PIPE, Labels, Programme, best_pattern
 
 FLOW_UNITS = 2**28
 CEILING_CELLS = 32
@@ -28,24 +28,24 @@ class Patterns:
     """Upstream of the zone only its own flow is counted, so every valid period is one of its patterns."""
 
     def __init__(self, part: Part, root: int) -> None:
-        self._recipe = _recipe(part, root, slice(part.branch[0][root], part.branch[1][root]))
-        self._known = np.zeros((1, len(self._recipe.flow)))
+        self._programme = _lay_out(part, root, slice(part.branch[0][root], part.branch[1][root]))
+        self._known = np.zeros((1, len(self._programme.flow)))
         self._known_need_m = np.zeros(1)
 
     def remember(self, pattern: Pattern) -> None:
         self._known = np.vstack([self._known, pattern.is_open])
         self._known_need_m = np.append(self._known_need_m, pattern.need_m)
 
-    def best(self, weight: Indices, price: float, pool: Pool) -> tuple[float, Pattern]:
+    def best(self, weight: Indices, price: float, labels: Labels) -> tuple[float, Pattern]:
         """An upper bound on Σ weight − price × need over all patterns, and a pattern that reaches it.
 
         The programme looks only for what beats the best pattern known. The bound is infinite if labels run out.
         """
         worth = (self._known * weight).sum(axis=1) - price * self._known_need_m
         known = int(worth.argmax())
-        at_least = int(max(worth[known] + price * self._recipe.least_need_m[-1], -1) + 1)
-        steps = len(self._recipe.steps)
-        pool = pool._replace(
+        at_least = int(max(worth[known] + price * self._programme.least_need_m[-1], -1) + 1)
+        steps = len(self._programme.steps)
+        labels = labels._replace(
             offsets=np.zeros(steps + 1, np.int64),
             top_value=np.zeros(steps, np.int64),
             inside=np.zeros(steps, np.int64),
@@ -53,24 +53,24 @@ class Patterns:
             fronts=np.empty((4, int(weight.sum()) + 2), np.int32),
         )
         is_open = np.zeros(len(weight))
-        value = best_pattern(self._recipe, pool, weight, float(price), at_least, is_open)
+        value = best_pattern(self._programme, labels, weight, float(price), at_least, is_open)
         if value <= worth[known] or value == OVERFLOW:
             return max(value, worth[known]), Pattern(self._known[known], self._known_need_m[known])
-        pattern = Pattern(is_open, 0.0 if self._recipe.ends_path[-1] else float(pool.need_m[pool.picked[-1]]))
+        pattern = Pattern(is_open, 0.0 if self._programme.ends_path[-1] else float(labels.need_m[labels.picked[-1]]))
         self.remember(pattern)
         return value, pattern
 
 
-def new_pool() -> Pool:
+def new_labels() -> Labels:
     """Room for labels, which any zone can use, one at a time."""
     value, flow, source = (np.empty(MAX_LABELS, np.int32) for _ in range(3))
     none = np.zeros(0, np.int64)
-    return Pool(
+    return Labels(
         value, flow, np.empty(MAX_LABELS), source, none, none, none, none, none, np.empty(MAX_LABELS // 4, np.int32)
     )
 
 
-def _recipe(part: Part, root: int, requests: slice) -> Recipe:
+def _lay_out(part: Part, root: int, requests: slice) -> Programme:
     forest, nodes = part.forest, np.arange(root, part.forest.end[root])
     lps_per_unit = (forest.most_lps[root] + part.flow_lps[requests].max(initial=0)) / FLOW_UNITS or 1.0
     most_flow = (forest.most_lps / lps_per_unit).clip(max=FLOW_UNITS).astype(np.int64) + 1
@@ -104,7 +104,7 @@ def _recipe(part: Part, root: int, requests: slice) -> Recipe:
     above = np.where(after_pipe, forest.upstream[at], at)  # where the list stands; −1 at a fixed head
     leaves_zone = after_pipe.astype(bool) & (at == root)
     least_m = np.maximum(lowest_m[above], standing_m[np.where(leaves_zone, root, above)]) - 1e-9
-    return Recipe(
+    return Programme(
         tabulate(forest.pipes[nodes], forest.most_lps[nodes] + 2 * lps_per_unit, above=False),
         np.array(steps, np.int64),
         most_flow[at],

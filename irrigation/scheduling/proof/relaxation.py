@@ -1,33 +1,46 @@
-"""A part's model on HiGHS, tightened cut by cut. Every solve gives an upper bound."""
+"""A part's model on HiGHS, tightened cut by cut. Every solve gives an upper bound.
+
+It is the model of `scheduling.model`, with flows and losses written out as sums of starts. So the rows of velocity and
+pressure are long, and are added only where a solution breaks them.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
 import numpy as np
+import pyomo.core as pyo
 
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
-from irrigation.scheduling.clock import Clock
+from irrigation.rules import Breach
+from irrigation.scheduling.deadline import Deadline
+from irrigation.scheduling.model import PartModel, add_flows
 from irrigation.scheduling.parts import Part
 from irrigation.scheduling.proof.cuts import Cut, cover_cuts, pressure_cuts, velocity_cuts
 from irrigation.scheduling.proof.highs import PersistentHighs
-from irrigation.scheduling.proof.model import build_model, metered_pipes, period_sum, weighted_turns
 
 LP_TOLERANCE = 5e-3  # in m and l/s: closer cuts hardly move the bound
 TAIL = 0.01  # a round of cuts that closes less of the gap than this is the last
 MILP_TOLERANCE = 1e-5
 CUTS_PER_ZONE = 3
+TYPICAL_VALUE = 100
 
 
 class Relaxation:
-    def __init__(self, part: Part, value: Floats, clock: Clock) -> None:
-        self.part, self._value, self._clock = part, value, clock
-        # HiGHS's tolerances are absolute, so it sees values of about 100, whatever the priorities' unit.
-        self._unit = 2.0 ** np.round(np.log2((np.abs(value).max() or 1.0) / 100))
-        self.model = build_model(part, value / self._unit)
-        self._highs = PersistentHighs(self.model, clock)
-        self._metered = metered_pipes(part)
+    def __init__(self, part: Part, value: Floats, deadline: Deadline) -> None:
+        self.part, self._value, self._deadline = part, value, deadline
+        # HiGHS's tolerances are absolute, so it sees values of one size, whatever the priorities' unit.
+        self._unit = 2.0 ** np.round(np.log2((np.abs(value).max() or 1.0) / TYPICAL_VALUE))
+        # The trunk and the pipes that leave it get a flow variable, which keeps rows short in very large sectors.
+        self._metered = part.is_trunk | np.append(part.is_trunk, False)[part.forest.parent]
+        self._stated = PartModel(part)
+        add_flows(self._stated, self._metered)
+        self._stated.maximise(value / self._unit)
+        self._lazy_rows = {rule: pyo.ConstraintList() for rule in (Breach.VELOCITY, Breach.PRESSURE, None)}
+        for rule, rows in self._lazy_rows.items():
+            self._stated.model.add_component(str(rule or "cuts"), rows)
+        self._highs = PersistentHighs(self._stated, deadline)
         self._first_cut_row = self._highs.row_count
         self._cuts: list[Cut | None] = []
         self.bound = np.inf
@@ -53,7 +66,12 @@ class Relaxation:
             self.cut_prices = [(cut, price) for cut, price in priced if cut and price > 0]
             gap = self.bound - reached
             tails_off = count > 0 and gap < np.inf and before - self.bound < TAIL * gap
-            if gap <= allowed_gap or tails_off or self._clock.is_up() or not self._separate(self.shares, LP_TOLERANCE):
+            if (
+                gap <= allowed_gap
+                or tails_off
+                or self._deadline.is_up()
+                or not self._separate(self.shares, LP_TOLERANCE)
+            ):
                 return True
         return False
 
@@ -77,7 +95,7 @@ class Relaxation:
 
     def _add_row(self, weights: Floats, cap: float) -> None:
         """Σ weight × option ≤ cap."""
-        self._highs.add_rows([self.model.cuts.add(weighted_turns(self.model, weights) <= cap)])
+        self._highs.add_rows([self._lazy_rows[None].add(self._stated.sum_of_options(weights) <= cap)])
         self._cuts.append(None)
 
     def _separate(self, shares: Floats, tolerance: float) -> int:
@@ -94,14 +112,14 @@ class Relaxation:
     def add_cuts(self, cuts: Iterable[Cut]) -> int:
         part, rows = self.part, []
         for cut in cuts:
-            if self._clock.is_up():
+            if self._deadline.is_up():
                 break
             metered = self._metered[cut.pipes]
             by_request = part.spread(cut.pipes[~metered], cut.slopes[~metered])
             for request, weight in cut.weights.items():
                 by_request[request] += weight
-            total = period_sum(self.model, part, cut.period, by_request, cut.pipes[metered], cut.slopes[metered])
-            rows.append(self.model.cuts.add(total <= float(cut.cap - cut.intercepts.sum())))
+            total = self._stated.sum_in_period(cut.period, by_request, cut.pipes[metered], cut.slopes[metered])
+            rows.append(self._lazy_rows[cut.rule].add(total <= float(cut.cap - cut.intercepts.sum())))
             self._cuts.append(cut)
         self._highs.add_rows(rows)
         return len(rows)

@@ -10,12 +10,12 @@ import numpy as np
 
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
-from irrigation.scheduling.clock import Clock
+from irrigation.scheduling.deadline import Deadline
 from irrigation.scheduling.parts import Part
 from irrigation.scheduling.proof.cuts import Cut
-from irrigation.scheduling.proof.labels import Pool
+from irrigation.scheduling.proof.labels import Labels
 from irrigation.scheduling.proof.master import Master
-from irrigation.scheduling.proof.patterns import Pattern, Patterns, new_pool
+from irrigation.scheduling.proof.patterns import Pattern, Patterns, new_labels
 from irrigation.scheduling.proof.prices import Prices, TrunkTangents
 
 LEVELS = 32  # whole-number weights average about this, at the coarsest
@@ -25,8 +25,8 @@ SMOOTHING = 0.3  # the pull of the best prices on the next ones tried
 
 
 class Zone:
-    def __init__(self, part: Part, root: int, step: float, clock: Clock) -> None:
-        self.root, self._step, self._clock = root, step, clock
+    def __init__(self, part: Part, root: int, step: float, deadline: Deadline) -> None:
+        self.root, self._step, self._deadline = root, step, deadline
         self._requests = slice(part.branch[0][root], part.branch[1][root])
         self._span = slice(part.options.offsets[self._requests.start], part.options.offsets[self._requests.stop])
         self._options = part.options[np.arange(self._span.start, self._span.stop)]
@@ -42,7 +42,7 @@ class Zone:
             self.promise = 0.0
             return []
         coarsest = self._unit(centre)
-        unit, pool = coarsest / fineness, new_pool()
+        unit, labels = coarsest / fineness, new_labels()
         self._master.set_values(value, trunk.weight)
         is_open = self._options.is_open[chosen[self._requests] - self._span.start].astype(float)
         for period in np.flatnonzero((centre.max(axis=0) > unit) | (trunk.weight > 0)).tolist():
@@ -57,10 +57,10 @@ class Zone:
 
         best, cuts, trial = np.inf, list[Cut](), centre
         for _ in range(iterations):
-            bound, found = self._evaluate(value, trial, trunk, unit, pool)
+            bound, found = self._evaluate(value, trial, trunk, unit, labels)
             if bound < best:
                 best, centre, cuts = bound, trial, found
-            if bound == np.inf or self._clock.is_up():
+            if bound == np.inf or self._deadline.is_up():
                 self.promise = 0.0
                 return cuts
             suggested, hoped = self._master.solve(centre, RADIUS * coarsest / fineness**0.5)
@@ -70,7 +70,7 @@ class Zone:
                 break
         self._price_level = centre.mean(axis=0)
         # Rounding weights costs the bound a little, so the best prices get one look at a finer unit.
-        bound, found = self._evaluate(value, centre, trunk, unit / 3, pool, learn=False)
+        bound, found = self._evaluate(value, centre, trunk, unit / 3, labels, learn=False)
         return found if bound < best else cuts
 
     def suggest(self, chosen: Indices, random: np.random.Generator) -> None:
@@ -92,7 +92,7 @@ class Zone:
         price: Floats,
         trunk: TrunkTangents,
         unit: float,
-        pool: Pool,
+        labels: Labels,
         learn: bool = True,
     ) -> tuple[float, list[Cut]]:
         """The zone's Lagrangian bound at these prices, and the cuts that give it."""
@@ -102,7 +102,7 @@ class Zone:
             weight, need_price = weights[:, period].copy(), trunk.weight[period] / unit
             if not (weight.any() or need_price):
                 continue
-            most, pattern = self._patterns.best(weight, need_price, pool)
+            most, pattern = self._patterns.best(weight, need_price, labels)
             bound += most * unit
             if learn:
                 self._master.add_pattern(period, pattern)

@@ -14,7 +14,7 @@ from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
 from irrigation.scheduling.capacity import NO_NEED
 from irrigation.scheduling.compiled import CELLS, LossTable, helper
-from irrigation.scheduling.search.arrays import PRESSURE, VELOCITY, Memory
+from irrigation.scheduling.search.layout import PRESSURE, VELOCITY, Walk
 
 SETTLED_LPS = 0.02  # the next step would change heads by far less than a millimetre
 MAX_STEPS = 40
@@ -43,7 +43,7 @@ class Mesh(NamedTuple):
     branch: Indices  # (root in the forest, the node that it hangs from)
 
 
-class MeshMemory(NamedTuple):
+class MeshState(NamedTuple):
     flow_lps: Floats  # this and the next two: (settled, trial) × periods × …
     feed_lps: Floats
     excess: Floats
@@ -56,9 +56,9 @@ class MeshMemory(NamedTuple):
     conductance: Floats  # by link
 
 
-def new_mesh_memory(mesh: Mesh, periods: int) -> MeshMemory:
+def new_mesh_state(mesh: Mesh, periods: int) -> MeshState:
     links, nodes = len(mesh.start), len(mesh.fixed_head_m)
-    return MeshMemory(
+    return MeshState(
         np.ones((2, periods, links)),
         np.zeros((2, periods, len(mesh.feed))),
         np.zeros((2, periods, 2)),
@@ -73,72 +73,72 @@ def new_mesh_memory(mesh: Mesh, periods: int) -> MeshMemory:
 
 
 @helper
-def settle(mesh: Mesh, work: MeshMemory, memory: Memory, period: int, give_up_above: float) -> None:
+def settle(mesh: Mesh, core: MeshState, walk: Walk, period: int, give_up_above: float) -> None:
     """Find the trial flows and excess for what the branches now draw, unless the penalty is clearly too high."""
-    for node in range(len(work.head_m)):
-        work.demand_lps[node], work.need_m[node], work.head_m[node] = 0.0, NO_NEED, mesh.fixed_head_m[node]
+    for node in range(len(core.head_m)):
+        core.demand_lps[node], core.need_m[node], core.head_m[node] = 0.0, NO_NEED, mesh.fixed_head_m[node]
     for index in range(len(mesh.branch)):
         root, node = mesh.branch[index, 0], mesh.branch[index, 1]
-        work.demand_lps[node] += memory.flow_lps[period, root]
-        work.need_m[node] = max(work.need_m[node], memory.need_above_m[period, root])
-    _copy(work, period, 0, 1)
-    flow, feed = work.flow_lps[1, period], work.feed_lps[1, period]
+        core.demand_lps[node] += walk.flow_lps[period, root]
+        core.need_m[node] = max(core.need_m[node], walk.need_above_m[period, root])
+    _copy(core, period, 0, 1)
+    flow, feed = core.flow_lps[1, period], core.feed_lps[1, period]
     pressure = velocity = 0.0
     for step in range(MAX_STEPS):
-        change = _newton_step(mesh, work, flow, feed)
+        change = _newton_step(mesh, core, flow, feed)
         pressure = velocity = 0.0
-        for node in range(len(work.head_m)):
-            pressure = max(pressure, work.need_m[node] - work.head_m[node])
+        for node in range(len(core.head_m)):
+            pressure = max(pressure, core.need_m[node] - core.head_m[node])
         for link in range(len(flow)):
             velocity += max(abs(flow[link]) - mesh.cap_lps[link], 0.0)
         for index in range(len(feed)):
             velocity += max(abs(feed[index]) - mesh.feed_cap_lps[index], 0.0)
-        penalty = memory.weight[period, PRESSURE] * pressure + memory.weight[period, VELOCITY] * velocity
+        penalty = walk.weight[period, PRESSURE] * pressure + walk.weight[period, VELOCITY] * velocity
         if change < SETTLED_LPS or (penalty > give_up_above and (step > 1 or len(feed) == 0)):
             break
-    work.excess[1, period, PRESSURE], work.excess[1, period, VELOCITY] = pressure, velocity
+    core.excess[1, period, PRESSURE], core.excess[1, period, VELOCITY] = pressure, velocity
 
 
 @helper
-def keep_trial(work: MeshMemory, period: int) -> None:
-    _copy(work, period, 1, 0)
-    work.excess[0, period, PRESSURE] = work.excess[1, period, PRESSURE]
-    work.excess[0, period, VELOCITY] = work.excess[1, period, VELOCITY]
+def keep_trial(core: MeshState, period: int) -> None:
+    _copy(core, period, 1, 0)
+    core.excess[0, period, PRESSURE] = core.excess[1, period, PRESSURE]
+    core.excess[0, period, VELOCITY] = core.excess[1, period, VELOCITY]
 
 
 @helper
-def _copy(work: MeshMemory, period: int, source: int, target: int) -> None:
-    for link in range(work.flow_lps.shape[2]):
-        work.flow_lps[target, period, link] = work.flow_lps[source, period, link]
-    for index in range(work.feed_lps.shape[2]):
-        work.feed_lps[target, period, index] = work.feed_lps[source, period, index]
+def _copy(core: MeshState, period: int, source: int, target: int) -> None:
+    for link in range(core.flow_lps.shape[2]):
+        core.flow_lps[target, period, link] = core.flow_lps[source, period, link]
+    for index in range(core.feed_lps.shape[2]):
+        core.feed_lps[target, period, index] = core.feed_lps[source, period, index]
 
 
 @helper
-def _newton_step(mesh: Mesh, work: MeshMemory, flow: Floats, feed: Floats) -> float:
+def _newton_step(mesh: Mesh, core: MeshState, flow: Floats, feed: Floats) -> float:
     """Returns the largest change of a flow."""
-    unknown, head, balance = len(mesh.column_offsets) - 1, work.head_m, work.balance
+    unknown, head, balance = len(mesh.column_offsets) - 1, core.head_m, core.balance
     for node in range(len(head)):
-        balance[node], work.diagonal[node] = -work.demand_lps[node], 1e-12
-    for entry in range(len(work.below)):
-        work.below[entry] = 0.0
+        balance[node], core.diagonal[node] = -core.demand_lps[node], 1e-12
+    for entry in range(len(core.below)):
+        core.below[entry] = 0.0
     for index in range(len(feed)):
         balance[mesh.feed[index, 1]] -= feed[index]
     for link in range(len(flow)):
         start, end = mesh.start[link], mesh.end[link]
         conductance, level_flow = _linearise(mesh, link, flow[link])
-        work.conductance[link] = conductance
-        work.diagonal[start] += conductance
-        work.diagonal[end] += conductance
+        core.conductance[link] = conductance
+        core.diagonal[start] += conductance
+        core.diagonal[end] += conductance
         balance[start] += (conductance * head[end] if end >= unknown else 0.0) - level_flow
         balance[end] += (conductance * head[start] if start >= unknown else 0.0) + level_flow
         if mesh.entry[link] >= 0:
-            work.below[mesh.entry[link]] -= conductance
-    _solve_heads(mesh, work)
+            core.below[mesh.entry[link]] -= conductance
+    _solve_heads(mesh, core)
 
     change = 0.0
     for node in range(unknown, len(head)):
-        balance[node] = work.demand_lps[node]  # from here on: what leaves each fixed head
+        balance[node] = core.demand_lps[node]  # from here on: what leaves each fixed head
     for link in range(len(flow)):
         start, end = mesh.start[link], mesh.end[link]
         conductance, level_flow = _linearise(mesh, link, flow[link])
@@ -174,18 +174,18 @@ def _linearise(mesh: Mesh, link: int, flow_lps: float) -> tuple[float, float]:
 
 
 @helper
-def _solve_heads(mesh: Mesh, work: MeshMemory) -> None:
-    unknown, below, balance = len(mesh.column_offsets) - 1, work.below, work.balance
+def _solve_heads(mesh: Mesh, core: MeshState) -> None:
+    unknown, below, balance = len(mesh.column_offsets) - 1, core.below, core.balance
     for column in range(unknown):
-        inverse = work.diagonal[column] = 1 / work.diagonal[column]
+        inverse = core.diagonal[column] = 1 / core.diagonal[column]
         for index in range(mesh.update_offsets[column], mesh.update_offsets[column + 1]):
             below[mesh.update[index, 0]] -= below[mesh.update[index, 1]] * below[mesh.update[index, 2]] * inverse
         for entry in range(mesh.column_offsets[column], mesh.column_offsets[column + 1]):
             factor = below[entry] * inverse
-            work.diagonal[mesh.row[entry]] -= factor * below[entry]
+            core.diagonal[mesh.row[entry]] -= factor * below[entry]
             balance[mesh.row[entry]] -= factor * balance[column]
     for column in range(unknown - 1, -1, -1):
         total = balance[column]
         for entry in range(mesh.column_offsets[column], mesh.column_offsets[column + 1]):
-            total -= below[entry] * work.head_m[mesh.row[entry]]
-        work.head_m[column] = total * work.diagonal[column]
+            total -= below[entry] * core.head_m[mesh.row[entry]]
+        core.head_m[column] = total * core.diagonal[column]

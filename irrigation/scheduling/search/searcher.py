@@ -7,30 +7,35 @@ import numpy as np
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
 from irrigation.scheduling.parts import ZONE_REQUESTS, Part
-from irrigation.scheduling.search.annealing import Plan, anneal
-from irrigation.scheduling.search.arrays import PRESSURE, VELOCITY, Layout, lay_out, new_memory
-from irrigation.scheduling.search.mesh import Mesh, new_mesh_memory
+from irrigation.scheduling.search.annealing import Cooling, anneal
+from irrigation.scheduling.search.layout import PRESSURE, VELOCITY, Layout, lay_out, new_walk
+from irrigation.scheduling.search.mesh import Mesh, new_mesh_state
 
 NO_SCRIPT = np.zeros((0, 2), np.int64)
 NEVER = np.zeros(1, np.bool_)
 
 HOT, COLD = 0.3, 0.012  # temperatures, in units of the typical loss
-RISE, FALL = 1.03, 0.97
+RISE, FALL = 1.03, 0.97  # of a penalty's weight, at each step
 SWAP_SHARE = 0.4
 SWEEPS = (200, 2500, 1200)  # moves for each request, by round
-HEATS = (0.15, 0.4, 0.7, 1.0)
-MOST_MOVES = 4e6  # in one job, about a second's worth
+HEATS = (0.15, 0.4, 0.7, 1.0)  # later rounds start at one of these shares of HOT
+MOST_MOVES = 4e6  # in one task, about a second's worth
 MESH_WORK = 5e6  # moves × links in the looped core, for each round so far
+MOVE_LINKS = 20  # the rest of a move costs as much as this many links
+LEAST_STEPS = 400  # of temperature, in one walk
+LARGE_PART = 3 * ZONE_REQUESTS  # movable requests; a larger part is searched in stretches
+STRETCH, STRETCH_PAIRS, STRETCH_SWEEPS, STRETCH_HEAT = ZONE_REQUESTS * 3 // 4, 4, 1000, 0.6
+REPAIR_SWEEPS, REPAIR_MOVES, REPAIR_HEAT = 150, 2e5, 0.2
 
 
 class Searcher:
-    """Safe to call from several threads at once: each call has its own memory."""
+    """Safe to call from several threads at once: each call has its own walk."""
 
     def __init__(self, part: Part, value: Floats, mesh: Mesh | None = None) -> None:
         self.part, self.value, self.mesh = part, value, mesh
         self.layout: Layout = lay_out(part)
         self.movable = np.flatnonzero(np.diff(part.options.offsets) > 1)
-        self.is_large = len(self.movable) > 3 * ZONE_REQUESTS
+        self.is_large = len(self.movable) > LARGE_PART
         self.scale = _typical_loss(part, value)
 
     def first_fit(self, chosen: Indices, order: Indices, *keys: Floats) -> Indices:
@@ -40,8 +45,8 @@ class Searcher:
         ranked = np.lexsort((*(-key for key in reversed(keys)), np.argsort(order)[options.request]))
         rank[ranked] = -np.arange(len(options))
         script = np.column_stack([options.request[ranked], ranked])
-        plan = Plan(len(script), len(script) + 2, 0.0, 0.0, 1.0, 1.0, np.inf, 0.0)
-        found = self._run(plan, rank, 1e30, self.movable, script, chosen, 0, NEVER)
+        cooling = Cooling(len(script), len(script) + 2, 0.0, 0.0, 1.0, 1.0, np.inf, 0.0)
+        found = self._run(cooling, rank, 1e30, self.movable, script, chosen, 0, NEVER)
         return chosen if found is None else found
 
     def improve(self, chosen: Indices, round_number: int, seed: int, stop: np.ndarray, enough: float) -> Indices | None:
@@ -49,17 +54,27 @@ class Searcher:
         random = np.random.default_rng(seed)
         sweeps: float = SWEEPS[min(round_number, len(SWEEPS)) - 1]
         if self.mesh is not None:  # a move costs a solve of the looped core
-            sweeps = min(sweeps, MESH_WORK * round_number / (len(self.mesh.start) + 20) / max(len(self.movable), 1))
+            sweeps = min(
+                sweeps, MESH_WORK * round_number / (len(self.mesh.start) + MOVE_LINKS) / max(len(self.movable), 1)
+            )
         heat = 1.0 if round_number <= len(SWEEPS) else float(random.choice(HEATS))
         if not self.is_large or round_number <= len(SWEEPS):
             sweeps = min(sweeps, MOST_MOVES / max(len(self.movable), 1))
             return self.anneal(chosen, sweeps, seed, stop, enough=enough, heat=heat)
         # In a large part, gains in one corner would drown in the noise of the rest: search two stretches at a time.
-        for _ in range(4):
+        for _ in range(STRETCH_PAIRS):
             starts = random.integers(len(self.movable), size=(2, 1))
-            movable = self.movable[np.unique((starts + np.arange(ZONE_REQUESTS * 3 // 4)) % len(self.movable))]
+            movable = self.movable[np.unique((starts + np.arange(STRETCH)) % len(self.movable))]
             seed = int(random.integers(2**62))
-            found = self.anneal(chosen, min(sweeps, 1000), seed, stop, enough=enough, heat=0.6 * heat, movable=movable)
+            found = self.anneal(
+                chosen,
+                min(sweeps, STRETCH_SWEEPS),
+                seed,
+                stop,
+                enough=enough,
+                heat=STRETCH_HEAT * heat,
+                movable=movable,
+            )
             chosen = chosen if found is None else found
         return chosen
 
@@ -67,7 +82,12 @@ class Searcher:
         """A cool, short search from a schedule that is good but not valid."""
         movable = self.movable if requests is None else np.intersect1d(self.movable, requests)
         return self.anneal(
-            chosen, min(150, MOST_MOVES / 20 / max(len(movable), 1)), seed, stop, heat=0.2, movable=movable
+            chosen,
+            min(REPAIR_SWEEPS, REPAIR_MOVES / max(len(movable), 1)),
+            seed,
+            stop,
+            heat=REPAIR_HEAT,
+            movable=movable,
         )
 
     def anneal(
@@ -87,13 +107,13 @@ class Searcher:
             return None
         moves = int(sweeps * len(movable))
         hot, cold = HOT * self.scale * heat, COLD * self.scale * min(heat, 1)
-        step = max(min(2 * len(movable), moves // 400), 10)
-        plan = Plan(moves, step, hot, cold, RISE, FALL, float(enough), SWAP_SHARE)
-        return self._run(plan, self.value, self.scale, movable, NO_SCRIPT, chosen, seed, stop)
+        step = max(min(2 * len(movable), moves // LEAST_STEPS), 10)
+        cooling = Cooling(moves, step, hot, cold, RISE, FALL, float(enough), SWAP_SHARE)
+        return self._run(cooling, self.value, self.scale, movable, NO_SCRIPT, chosen, seed, stop)
 
     def _run(
         self,
-        plan: Plan,
+        cooling: Cooling,
         value: Floats,
         weight: float,
         movable: Indices,
@@ -102,13 +122,13 @@ class Searcher:
         seed: int,
         stop: np.ndarray,
     ) -> Indices | None:
-        memory = new_memory(self.layout, seed)
-        memory.weight[:, PRESSURE] = 2 * weight
-        memory.weight[:, VELOCITY] = weight / (self.part.flow_lps.mean() or 1.0)
-        memory.limit_weight[:] = 100 * weight  # a budget against a floor is hard to regain once it is left
-        work = None if self.mesh is None else new_mesh_memory(self.mesh, self.part.options.periods)
+        walk = new_walk(self.layout, seed)
+        walk.weight[:, PRESSURE] = 2 * weight
+        walk.weight[:, VELOCITY] = weight / (self.part.flow_lps.mean() or 1.0)
+        walk.limit_weight[:] = 100 * weight  # a budget against a floor is hard to regain once it is left
+        core = None if self.mesh is None else new_mesh_state(self.mesh, self.part.options.periods)
         best = chosen.copy()
-        reached = anneal(self.layout, memory, self.mesh, work, plan, value, movable, script, chosen.copy(), best, stop)
+        reached = anneal(self.layout, walk, self.mesh, core, cooling, value, movable, script, chosen.copy(), best, stop)
         return best if reached > -np.inf else None
 
 

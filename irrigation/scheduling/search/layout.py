@@ -1,4 +1,4 @@
-"""A part laid out for the compiled search, and the working memory of one run."""
+"""A part laid out for the compiled search, and the state of one walk."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ class Layout(NamedTuple):
     limit_cap: Floats
 
 
-class Memory(NamedTuple):
+class Walk(NamedTuple):
     flow_lps: Floats  # this and the next two: periods × nodes
     own_need_m: Floats
     need_above_m: Floats  # what the node's branch needs at the upper end of its pipe
@@ -86,9 +86,9 @@ def lay_out(part: Part) -> Layout:
     )
 
 
-def new_memory(layout: Layout, seed: int) -> Memory:
+def new_walk(layout: Layout, seed: int) -> Walk:
     periods, nodes, limits = layout.option_at.shape[1] - 1, len(layout.parent), len(layout.limit_cap)
-    return Memory(
+    return Walk(
         np.zeros((periods, nodes)),
         np.zeros((periods, nodes)),
         np.zeros((periods, nodes)),

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 
-class Clock:
+class Deadline:
     def __init__(self, limit_s: float, should_stop: Callable[[], bool] | None = None) -> None:
         self.limit_s, self._should_stop = limit_s, should_stop
         self._started = time.perf_counter()

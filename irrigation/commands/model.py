@@ -1,0 +1,37 @@
+"""`irrigation model`."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from irrigation.commands import options
+from irrigation.district import InputError, Place, Problem
+from irrigation.language import Message
+
+FORMATS = ("lp", "mps")
+
+
+def register(subparsers: Any) -> None:
+    parser = options.add_command(subparsers, "model", Message("Write the day's model, for any MILP solver."), run)
+    help = Message("The file to write; its name ends in .lp or .mps.")
+    parser.add_argument("--out", metavar="FILE", type=Path, required=True, help=help)
+    options.add_district_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from irrigation.scheduling.model import build_model
+    from irrigation.scheduling.model_file import write_model
+
+    if (format := args.out.suffix.lower()[1:]) not in FORMATS:
+        raise InputError([Problem(Message("The name must end in .lp or .mps."), Place(str(args.out)))])
+    model = build_model(options.read_district(args))
+    args.out.parent.mkdir(parents=True, exist_ok=True)
+    write_model(model, args.out, format)
+    note = Message(
+        "Wrote {path}. Its head loss is a set of tangents under the true curve, so check any schedule from it.",
+        path=str(args.out),
+    )
+    print(note.render(args.language))
+    return 0

@@ -1,0 +1,14 @@
+"""The first step of any method."""
+
+from __future__ import annotations
+
+from irrigation.district import District, InputError, SolverSettings, find_problems
+from irrigation.district.checks import check_settings
+from irrigation.hydraulics.loops import open_loops
+
+
+def prepare(district: District, solver: SolverSettings) -> tuple[District, tuple[str, ...]]:
+    """The checked district as it is to be solved, and the pipes that were shut to open its loops."""
+    if problems := [*check_settings(solver), *find_problems(district)]:
+        raise InputError(problems)
+    return open_loops(district) if district.settings.open_loops else (district, ())
