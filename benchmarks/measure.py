@@ -50,13 +50,11 @@ def greedy(district: District) -> irrigation.Result:
     scheduling.warm_up()
     district = open_loops(district)[0] if district.settings.open_loops else district
     began = time.perf_counter()
-    options, part = whole_part(district)
+    part = whole_part(district)
     priority = part.aims[Aim.PRIORITY]
     order = np.argsort(-part.options.most(priority), kind="stable")
     chosen = Searcher(part, priority).first_fit(part.options.offsets[:-1], order, *part.aims.values())
-    return irrigation.Result(
-        district, options.turns(district, part.district_option[chosen]), seconds=time.perf_counter() - began
-    )
+    return irrigation.Result(district, part.turns(chosen), seconds=time.perf_counter() - began)
 
 
 def _run(

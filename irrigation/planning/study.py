@@ -102,11 +102,9 @@ def joined_sectors(district: District, sectors: set[str]) -> set[str]:
 
     if needs_epanet(district):
         return set(district.network.sectors)
-    options, whole = whole_part(district)
     joined = set(sectors)
-    for part in split(whole):
-        requests = set(options.request[part.origin].tolist())
-        own = {district.network.sector_of(district.requests[request].hydrant) for request in requests}
+    for part in split(whole_part(district)):
+        own = {district.network.sector_of(district.requests[request].hydrant) for request in part.request.tolist()}
         if own & sectors and (len(part.forest) or part.limits):
             joined |= own
     return joined
