@@ -13,9 +13,8 @@ from dash import State
 from irrigation.dashboard.access import current_user, store
 from irrigation.dashboard.address import address, whole_number
 from irrigation.dashboard.editing.numbers import refusal
-from irrigation.district import District, Settings
+from irrigation.district import District
 from irrigation.district.horizon import Horizon
-from irrigation.files import clock
 from irrigation.language import Message
 from irrigation.scheduling import Result
 from irrigation.scheduling.timetable import Row, timetable
@@ -101,10 +100,6 @@ class View:
     def horizon(self) -> Horizon:
         return self.district.horizon.on(self.day)
 
-    @property
-    def edges(self) -> list[str]:
-        return self.horizon.clock_times
-
     @cached_property
     def rows(self) -> list[Row]:
         return list(timetable(self.district, self.solved.turns, self.day).values())
@@ -129,11 +124,6 @@ class View:
         """Raises Conflict if someone else has edited the scenario since the page was drawn."""
         saved = store().scenarios.save(self.scenario.id, self.revision, **changes)
         return View(saved, saved.revision, None, self.query)
-
-
-def clock_edges(settings: Settings, day: date | None) -> list[str]:
-    """The clock time at which each period starts, then the end of the last."""
-    return [f"{moment:%H:%M}" for moment in clock.boundaries(settings, day)]
 
 
 def default_scenario() -> Scenario | None:

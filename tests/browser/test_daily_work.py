@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from irrigation.district.synthetic import generate
-from irrigation.files import clock, write_district
+from irrigation.files import write_district
 
 POINTS = "document.querySelector('[data-chart=convergence] .js-plotly-plot').data[0].x.length"
 
@@ -82,9 +82,7 @@ def test_upload_solve_pin_solve_again_compare_and_export(manager, store, tmp_pat
 def test_the_exports_hold_the_schedule(manager, add_scenario, solved):
     scenario = add_scenario()
     manager.open("/", scenario=scenario.id)
-    times = {
-        name: clock.turn_times(solved.district.settings, scenario.day, turn) for name, turn in solved.turns.items()
-    }
+    times = {name: solved.district.horizon.on(scenario.day).turn_times(turn) for name, turn in solved.turns.items()}
 
     name, pdf = manager.download(manager.button("Print"))
     printed = "".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
