@@ -33,6 +33,8 @@ from irrigation.planning.edits import (
     with_request,
 )
 
+Liftable = Literal["budget", "flow_cap", "power_cap", "velocity"]  # the rules whose limit a change can set
+
 
 @dataclass(frozen=True)
 class SetDiameter:
@@ -238,7 +240,7 @@ class AcceptPressure:
 class SetLimit:
     """A budget for the district or a sector, a cap for one period or all, or the highest velocity."""
 
-    limit: Literal["budget", "flow_cap", "power_cap", "velocity"]
+    limit: Liftable
     value: float
     sector: str = ""
     period: int | None = None

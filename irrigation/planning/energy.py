@@ -5,6 +5,8 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import Unpack
 
+import numpy as np
+
 from irrigation.district import District
 from irrigation.language import Message
 from irrigation.planning.edits import refusal
@@ -21,10 +23,10 @@ def trade_off(district: District, points: int = 6, **options: Unpack[StudyOption
 
     Each has its `cost_weight` in its district's settings. Nobody is left unserved to save money.
     """
-    tariff = district.horizon.each_period(district.settings.tariff_per_kwh, 0.0)
+    saving_per_kw = float(np.ptp(district.period_cost_per_kw))  # from the dearest period to the cheapest
     if not (district.draw_lps * district.kw_per_lps).any():
         raise refusal(Message("No sector head has a pump, so there is no cost to weigh. Give one a lift."))
-    if max(tariff) == min(tariff):
+    if not saving_per_kw:
         raise refusal(Message("Electricity costs the same all day, so no hour is cheaper. Give a tariff by period."))
     if points not in range(2, MOST_POINTS + 1):
         raise refusal(Message("A curve has from 2 to {most} points.", most=MOST_POINTS))
@@ -38,7 +40,7 @@ def trade_off(district: District, points: int = 6, **options: Unpack[StudyOption
     found = [solve_at(0, None)]
     if not study.stopped():
         verdict = found[0].verdict
-        span = (max(tariff) - min(tariff)) * float(verdict.head_pump_kw.sum()) * district.horizon.period_hours
+        span = saving_per_kw * float(verdict.head_pump_kw.sum())
         found.append(solve_at(COST_FIRST * max(abs(verdict.priority), 1) / (span or 1), found[0]))
     tried: set[tuple[float, ...]] = set()
     while study.done < points and not study.stopped():

@@ -10,8 +10,8 @@ import numpy as np
 from irrigation.district import Request, Turn
 from irrigation.language import Message
 from irrigation.planning.edits import find_request
-from irrigation.planning.obstacles import Allowances, Obstacle, Strained, cost_of, turns_of, worth_of
-from irrigation.planning.probes import Probe, open_probe
+from irrigation.planning.obstacles import Allowances, Bottlenecks, Obstacle, cost_of, turns_of, worth_of
+from irrigation.planning.probes import Probe, open_probe, steepest_step
 from irrigation.planning.unserved import Explanation, explain_unserved
 from irrigation.planning.wording import sentences, some_of
 from irrigation.rules import Breach
@@ -59,9 +59,9 @@ def why_this_hour(result: Result, hydrant: str) -> WhyThisHour:
     request = find_request(result.district, hydrant)
     given = result.turns.get(request.id)
     with open_probe(result.district, result.turns) as probe:
-        strained, allowances = Strained(probe, probe.strain(request)), Allowances(probe)
+        bottlenecks, allowances = Bottlenecks(probe, probe.strain(request)), Allowances(probe)
         hours = tuple(
-            _hour(probe, request, turn, strained.obstacles(turn) + allowances.exceeded(request, turn))
+            _hour(probe, request, turn, bottlenecks.obstacles(turn) + allowances.exceeded(request, turn))
             for turn in turns_of(probe.horizon.all, request.duration)
         )
         preferred = max(hours, key=lambda hour: (hour.priority, hour.standing == Standing.GIVEN))
@@ -88,8 +88,8 @@ def _summary(probe: Probe, request: Request, given: Turn, preferred: Hour, hours
     )
     if preferred.standing != Standing.FREE:
         return sentences(opening, preferred.reason)
-    if worth_of(probe, request, preferred.turn) <= worth_of(probe, request, given):
-        extra = preferred.cost - cost_of(probe, request, given)
+    if worth_of(probe.district, request, preferred.turn) <= worth_of(probe.district, request, given):
+        extra = preferred.cost - cost_of(probe.district, request, given)
         why = Message("It would fit, but cost {extra:,.2f} € more, which outweighs its priority.", extra=extra)
     elif probe.district.baseline and probe.district.baseline.turns.get(request.id) == given:
         why = Message("It would fit, but the replan moves nobody who need not move.")
@@ -109,10 +109,9 @@ def _hour(probe: Probe, request: Request, turn: Turn, obstacles: list[Obstacle])
         reason = Message("That time is past.")
     elif begun and not goes_on:
         reason = Message("Its turn has already begun.")
-    elif not goes_on and request.fixed_start not in (None, turn.start):
-        reason = Message("It is pinned to period {period}.", period=request.fixed_start)
-    elif not goes_on and turn.start in request.forbidden_starts:
-        reason = Message("That start is forbidden for it.")
+    elif not goes_on and not request.allows_start(turn.start):
+        pinned = Message("It is pinned to period {period}.", period=request.fixed_start)
+        reason = Message("That start is forbidden for it.") if request.fixed_start in (None, turn.start) else pinned
     elif not district.network.tree.supplied[probe.node_of(request)]:
         standing, reason = Standing.BLOCKED, Message("No water reaches it.")
     elif obstacles:
@@ -121,7 +120,9 @@ def _hour(probe: Probe, request: Request, turn: Turn, obstacles: list[Obstacle])
         standing, reason = Standing.BLOCKED, sentences(obstacles[0].message, sharing)
     else:
         standing, reason = Standing.FREE, Message("It would fit.")
-    return Hour(turn, district.priority_of(request, turn), cost_of(probe, request, turn), standing, reason, rivals)
+    return Hour(
+        turn, district.priority_of(request, turn), cost_of(probe.district, request, turn), standing, reason, rivals
+    )
 
 
 def _rivals(probe: Probe, request: Request, obstacle: Obstacle) -> tuple[str, ...]:
@@ -133,9 +134,7 @@ def _rivals(probe: Probe, request: Request, obstacle: Obstacle) -> tuple[str, ..
     if obstacle.kind == Breach.VELOCITY:
         tops = np.flatnonzero(tree.link == network.link_index[obstacle.where]).tolist()
     else:
-        path = tree.path(network.node_index[obstacle.where])
-        losses = np.nan_to_num(-np.diff(probe.state.head_m[path, column]))
-        tops = [path[1 + losses.argmax()]]
+        tops = [steepest_step(tree, probe.state.head_m[:, column], network.node_index[obstacle.where])]
     running = probe.open_in(column)
     behind = (
         district.requests[row] for top in tops for row in running[probe.feeds(top, district.request_nodes[running])]

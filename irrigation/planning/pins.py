@@ -12,10 +12,11 @@ import numpy as np
 
 from irrigation.district import Request, Turn
 from irrigation.district.tree import Indices
-from irrigation.hydraulics.friction import Floats
-from irrigation.planning.obstacles import Allowances
-from irrigation.planning.probes import ALONE, Flags, Probe, Strain, TreeProbe, open_probe
-from irrigation.rules import TOLERANCE
+from irrigation.hydraulics.friction import Flags, Floats
+from irrigation.planning.probes import ALONE, Probe, Strain, TreeProbe, open_probe
+from irrigation.rules import TOLERANCE, list_rows
+from irrigation.rules.pressure import is_too_low
+from irrigation.rules.velocity import is_too_fast, most_lps
 
 # Work is counted in nodes simulated, so that the answers do not depend on the machine.
 WORK_FOR_ALL = 1_000_000
@@ -33,7 +34,7 @@ class Conflict:
 
 
 class Pins:
-    """The pinned requests that are served, each for the fewest periods that it accepts. They go by their rows.
+    """The pinned requests that are served, each for the fewest periods that it accepts. They go by their indices.
 
     For a full pipe or a cap, the largest flows make the smallest set. For pressure that is only a good start: members
     are then left out, and smaller sets tried, for as long as the work allowed lasts.
@@ -48,53 +49,51 @@ class Pins:
         }
         self._probe = stack.enter_context(open_probe(district, turns))
         self._nodes, self._lps = district.request_nodes, district.request_lps
-        self._caps = [(use, caps) for _, use, _, caps in Allowances(self._probe).caps]
+        self._rows = list_rows(district)
         self._branches: dict[int, tuple[Probe, Indices]] = {}
         self._work_left = WORK_FOR_ALL
 
     def conflict(self, request: Request, turn: Turn) -> Conflict | None:
-        probe, row = self._probe, self._probe.row_of[request.id]
-        if not probe.turns or any(use[row] > caps[p - 1] + TOLERANCE for use, caps in self._caps for p in turn.periods):
+        probe, own = self._probe, self._probe.index_of[request.id]
+        if not probe.turns or any(row.excess(row.weights[own]) for row in self._rows if row.period in turn.periods):
             return None
         strain, found = probe.strain(request, [turn]), []
         for period in turn.periods:
-            if sets := list(self._first_sets(row, period - 1, strain)):
-                rivals = self._shrunk(row, period - 1, strain, min(sets, key=len).tolist())
-                rows = (row, *sorted(rivals, key=self._nodes.__getitem__))
-                found.append(Conflict(period, tuple(probe.district.requests[each].id for each in rows)))
+            if sets := list(self._first_sets(own, period - 1, strain)):
+                rivals = self._shrunk(own, period - 1, strain, min(sets, key=len).tolist())
+                members = (own, *sorted(rivals, key=self._nodes.__getitem__))
+                found.append(Conflict(period, tuple(probe.district.requests[each].id for each in members)))
         return min(found, key=lambda conflict: len(conflict.requests), default=None)
 
-    def _first_sets(self, row: int, column: int, strain: Strain) -> Iterator[Indices]:
+    def _first_sets(self, own: int, column: int, strain: Strain) -> Iterator[Indices]:
         """For each limit that the pins break, some of them that break it with this request."""
-        probe, draw, node, pinned = self._probe, self._lps, int(self._nodes[row]), self._probe.open_in(column)
-        for use, caps in self._caps:
-            yield from _largest_past(pinned, use, caps[column] + TOLERANCE - use[row])
+        probe, draw, node, pinned = self._probe, self._lps, int(self._nodes[own]), self._probe.open_in(column)
+        for row in self._rows:
+            if row.period == column + 1:
+                yield from _largest_past(pinned, row.weights, row.most + TOLERANCE - row.weights[own])
         too_fast, too_low = self._broken(strain, column)
         if not isinstance(probe, TreeProbe):
             yield from [pinned[np.argsort(-draw[pinned])]] * bool(len(too_fast) or len(too_low))
             return
-        limit_ms = probe.district.settings.max_velocity_ms + TOLERANCE
-        for top, link in zip(probe.path(node)[too_fast], strain.links[too_fast], strict=True):
-            room_lps = limit_ms * probe.pipes.lps_per_ms[link, 0] - draw[row]
+        rooms_lps = most_lps(probe.district, probe.pipes[strain.links[too_fast]]) - draw[own]
+        for top, room_lps in zip(probe.path(node)[too_fast], rooms_lps, strict=True):
             yield from _largest_past(pinned[probe.feeds(top, self._nodes[pinned])], draw, room_lps)
         short = dict.fromkeys(strain.nodes[too_low, column].tolist())
         for victim in {*list(short)[:HYDRANTS_TRIED], *short.keys() & {node}}:
-            yield self._starving(row, victim, pinned)
+            yield self._starving(own, victim, pinned)
 
     def _broken(self, strain: Strain, column: int) -> tuple[Indices, Indices]:
         """Rows of the strain: the pipes that run too fast, and the hydrants that fall short, the worst first."""
-        limit_ms, margin_m = self._probe.district.settings.max_velocity_ms, strain.margin_m[:, column]
-        by_margin = np.argsort(margin_m, kind="stable")
-        return np.flatnonzero(strain.velocity_ms[:, column] > limit_ms + TOLERANCE), by_margin[
-            margin_m[by_margin] < -TOLERANCE
-        ]
+        by_margin = np.argsort(strain.margin_m[:, column], kind="stable")
+        too_fast = np.flatnonzero(is_too_fast(self._probe.district, strain.velocity_ms[:, column]))
+        return too_fast, by_margin[is_too_low(strain.margin_m[by_margin, column])]
 
-    def _starving(self, row: int, victim: int, pinned: Indices) -> Indices:
+    def _starving(self, own: int, victim: int, pinned: Indices) -> Indices:
         """Those that add most to the loss on the way to a hydrant, until it falls short."""
         probe, draw, tree = self._probe, self._lps, self._probe.district.network.tree
         path = np.array(tree.path(victim)[1:])
         pipes, pinned = probe.pipes[tree.link[path]], pinned[probe.feeds(path[0], self._nodes[pinned])]
-        own_lps = draw[row] * probe.feeds(path[:, None], self._nodes[[row]])
+        own_lps = draw[own] * probe.feeds(path[:, None], self._nodes[[own]])
         each_lps = draw[pinned] * probe.feeds(path[:, None], self._nodes[pinned])
         order = np.argsort(-pipes.loss_m(own_lps + each_lps).sum(axis=0), kind="stable")
         if not probe.always_needs_pressure[victim]:  # it needs pressure only while it is open itself
@@ -103,12 +102,12 @@ class Pins:
         spare_m = probe.state.head_m[victim, ALONE] - probe.needed_m[victim] + TOLERANCE
         return pinned[order[: np.searchsorted(lost_m, spare_m, "right") + 1]]
 
-    def _shrunk(self, row: int, column: int, strain: Strain, best: list[int]) -> list[int]:
+    def _shrunk(self, own: int, column: int, strain: Strain, best: list[int]) -> list[int]:
         too_fast, too_low = self._broken(strain, column)
         is_tree = isinstance(self._probe, TreeProbe)
         if len(best) == 1 or self._work_left <= 0 or not (len(too_low) or (len(too_fast) and not is_tree)):
             return best
-        probe, kept = self._branch(int(self._nodes[row]), strain.nodes[too_low, column], self._nodes[best])
+        probe, kept = self._branch(int(self._nodes[own]), strain.nodes[too_low, column], self._nodes[best])
         pinned = self._probe.open_in(column)
         rivals, work = pinned[np.isin(pinned, kept)].tolist(), len(probe.elevation_m) * (1 if is_tree else EPANET_WORK)
 
@@ -116,7 +115,7 @@ class Pins:
             self._work_left -= work * (len(sets) + WORK_TO_START)
             is_open: Flags = np.zeros((len(kept), len(sets)), bool)
             for index, members in enumerate(sets):
-                is_open[np.searchsorted(kept, [row, *members]), index] = True
+                is_open[np.searchsorted(kept, [own, *members]), index] = True
             holds = probe.holds(is_open)
             return None if holds.all() else list(sets[int(holds.argmin())])
 
@@ -143,7 +142,7 @@ class Pins:
         return best
 
     def _branch(self, node: int, victims: Indices, members: Indices) -> tuple[Probe, Indices]:
-        """The part of the network that holds the hydrants that fall short and these members, and its requests' rows."""
+        """The branch that holds the hydrants that fall short and these members, and its requests' indices."""
         probe, network = self._probe, self._probe.district.network
         if not isinstance(probe, TreeProbe):
             return probe, np.arange(len(self._nodes))
@@ -154,17 +153,17 @@ class Pins:
         if top < 0:  # a cap joins networks that no pipe does
             return probe, np.arange(len(self._nodes))
         if top not in self._branches:
-            kept = np.union1d(np.flatnonzero(probe.branch(top)), above)
+            kept = np.union1d(np.flatnonzero(probe.feeds(top, np.arange(len(network.nodes)))), above)
             links = tuple(network.links[link] for link in network.tree.link[kept] if link >= 0)
             part = replace(network, nodes=tuple(network.nodes[index] for index in kept), links=links)
-            rows = np.flatnonzero(np.isin(self._nodes, kept))
-            requests = tuple(probe.district.requests[row] for row in rows)
-            self._branches[top] = TreeProbe(replace(probe.district, network=part, requests=requests), {}), rows
+            asking = np.flatnonzero(np.isin(self._nodes, kept))
+            requests = tuple(probe.district.requests[each] for each in asking)
+            self._branches[top] = TreeProbe(replace(probe.district, network=part, requests=requests), {}), asking
         return self._branches[top]
 
 
-def _largest_past(rows: Indices, use: Floats, room: float) -> Iterator[Indices]:
+def _largest_past(members: Indices, use: Floats, room: float) -> Iterator[Indices]:
     """The fewest of these requests that use more than the room there is, if all of them do."""
-    order = rows[np.argsort(-use[rows], kind="stable")]
+    order = members[np.argsort(-use[members], kind="stable")]
     if (count := int(np.searchsorted(use[order].cumsum(), room, "right"))) < len(order):
         yield order[: count + 1]

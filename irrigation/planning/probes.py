@@ -5,28 +5,34 @@ Figures have a column for each period, and a last one for the request alone with
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from irrigation.district import District, LinkKind, Request, Schedule, Turn
-from irrigation.district.tree import Indices
+from irrigation.district.tree import Indices, Tree
 from irrigation.hydraulics import State, needs_epanet, simulate
-from irrigation.hydraulics.friction import Floats, Pipes
-from irrigation.rules import TOLERANCE
-from irrigation.rules.pressure import lacks_pressure
+from irrigation.hydraulics.forest import Forest
+from irrigation.hydraulics.friction import Flags, Floats, Pipes
+from irrigation.rules import pressure
+from irrigation.rules.operation import at_nodes, open_requests
+from irrigation.rules.velocity import is_too_fast
 
 ALONE = -1  # the last column
 NO_LIMIT_M = 1e9  # the margin where no pressure is needed; its negative, where no water reaches
-Flags = NDArray[np.bool_]
 
 
 def columns_of(turn: Turn) -> list[int]:
     return [period - 1 for period in turn.periods]
+
+
+def steepest_step(tree: Tree, head_m: Floats, node: int) -> int:
+    """The node whose link loses most between a hydrant and its head."""
+    path = tree.path(node)
+    return path[1 + np.nan_to_num(-np.diff(head_m[path])).argmax()]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,15 +47,13 @@ class Strain:
 
 
 class Probe:
-    """Any network: each question is a simulation. `is_open` has a row for each request."""
+    """Any network: each question is a simulation, by `run`. `is_open` is requests × columns."""
 
-    def __init__(self, district: District, turns: Schedule) -> None:
-        network = district.network
+    def __init__(self, district: District, turns: Schedule, run: Callable[[Floats], State] | None = None) -> None:
+        network, self.run = district.network, run or partial(simulate, district)
         self.district, self.turns, self.horizon = district, turns, district.horizon
-        self.row_of = {request.id: row for row, request in enumerate(district.requests)}
-        self.is_open = np.zeros((len(district.requests), self.horizon.periods + 1), bool)
-        for name in turns.keys() & self.row_of.keys():
-            self.is_open[self.row_of[name], [p - 1 for p in turns[name].periods if p in self.horizon.all]] = True
+        self.index_of = {request.id: index for index, request in enumerate(district.requests)}
+        self.is_open = np.pad(open_requests(district, turns), ((0, 0), (0, 1)))
         self.pipes = Pipes.of(network.links, network.formula, district.settings)
         self.elevation_m = np.array([node.elevation_m for node in network.nodes])
         self.needed_m = self.elevation_m + district.required_pressure_m
@@ -58,15 +62,9 @@ class Probe:
         return self.district.network.node_index[request.hydrant]
 
     def open_in(self, column: int) -> Indices:
-        """The rows of the open requests, in the order of their nodes."""
-        rows = np.flatnonzero(self.is_open[:, column])
-        return rows[np.argsort(self.district.request_nodes[rows], kind="stable")]
-
-    def at_nodes(self, by_request: Floats | Flags) -> Floats:
-        """Add up the rows of each node's requests."""
-        total = np.zeros((len(self.elevation_m), by_request.shape[1]))
-        np.add.at(total, self.district.request_nodes, by_request.astype(float))
-        return total
+        """The indices of the open requests, in the order of their nodes."""
+        running = np.flatnonzero(self.is_open[:, column])
+        return running[np.argsort(self.district.request_nodes[running], kind="stable")]
 
     @cached_property
     def state(self) -> State:
@@ -74,29 +72,30 @@ class Probe:
 
     @cached_property
     def always_needs_pressure(self) -> Flags:
-        in_reach = ~np.isnan(self.needed_m) & ~lacks_pressure(self.district, self.state.head_m[:, ALONE])
-        return in_reach & (self.district.settings.pressure_rule == "all")
+        out_of_reach = pressure.lacks_pressure(self.district, self.state.head_m[:, ALONE])[:, None]
+        return pressure.applies(self.district, np.zeros_like(out_of_reach), out_of_reach)[:, 0]
 
     def simulate(self, is_open: Flags) -> State:
-        return simulate(self.district, self.at_nodes(is_open * self.district.request_lps[:, None]))
+        return self.run(at_nodes(self.district, is_open, self.district.request_lps))
 
     def margins_m(self, state: State, is_open: Flags) -> Floats:
         """Pressure above the minimum, where one applies."""
         margin = np.nan_to_num(state.head_m - self.needed_m[:, None], nan=-NO_LIMIT_M)
-        return np.where((self.at_nodes(is_open) > 0) | self.always_needs_pressure[:, None], margin, NO_LIMIT_M)
+        applies = (at_nodes(self.district, is_open) > 0) | self.always_needs_pressure[:, None]
+        return np.where(applies, margin, NO_LIMIT_M)
 
     def holds(self, is_open: Flags) -> Flags:
         """Whether each column of open requests keeps its pressures and velocities."""
-        state, limit = self.simulate(is_open), self.district.settings.max_velocity_ms + TOLERANCE
-        slow = np.abs(state.flow_lps) / self.pipes.lps_per_ms <= limit
-        return np.asarray(slow.all(axis=0) & (self.margins_m(state, is_open) >= -TOLERANCE).all(axis=0))
+        state = self.simulate(is_open)
+        too_fast = is_too_fast(self.district, np.abs(state.flow_lps) / self.pipes.lps_per_ms)
+        return ~(too_fast.any(axis=0) | pressure.is_too_low(self.margins_m(state, is_open)).any(axis=0))
 
     def strain(self, request: Request, turns: Iterable[Turn] = ()) -> Strain:
         """Where `turns` are given, other periods may be left out, and then show no strain."""
         periods = sorted({period for turn in turns for period in turn.periods}) or self.horizon.to_come
         columns = [period - 1 for period in periods] + [ALONE]
         is_open = self.is_open[:, columns]
-        is_open[self.row_of[request.id]] = True
+        is_open[self.index_of[request.id]] = True
         state = self.simulate(is_open)
         flow = np.zeros_like(self.state.flow_lps)
         flow[:, columns] = np.abs(state.flow_lps)
@@ -108,34 +107,23 @@ class Probe:
         return Strain(np.arange(len(flow)), flow / self.pipes.lps_per_ms, loss, nodes, margin)
 
     def feeds(self, tops: Indices | int, nodes: Indices) -> Flags:
-        """Whether each node is at or below each top; the two broadcast."""
-        first, last = self._depth_first
-        return (first[tops] <= first[nodes]) & (first[nodes] <= last[tops])
-
-    def branch(self, top: int) -> Flags:
-        return self.feeds(top, np.arange(len(self.elevation_m)))
+        """Whether water reaches each node, at or below each top; the two broadcast."""
+        first, end = self._depth_first
+        return (first[tops] <= first[nodes]) & (first[nodes] < end[tops])
 
     @cached_property
     def _depth_first(self) -> tuple[Indices, Indices]:
-        """The first and last place of each node's branch in the tree's order."""
-        tree = self.district.network.tree
-        first = np.argsort(tree.order)
-        last, parent = first.tolist(), tree.parent.tolist()
-        for node in reversed(tree.order.tolist()):
-            if parent[node] >= 0:
-                last[parent[node]] = max(last[parent[node]], last[node])
-        return first, np.array(last)
+        """Where each node's branch starts and ends in the forest."""
+        forest, first = Forest.of(self.district.network, self.district.settings), np.full(len(self.needed_m), -1)
+        first[forest.source] = np.arange(len(forest))
+        return first, np.append(forest.end, -1)[first]
 
-    def steepest_link(self, strain: Strain, node: int, column: int) -> int | None:
-        """The strained pipe that loses most between a hydrant and its head."""
+    def losses_above(self, strain: Strain, node: int, column: int) -> dict[int, float]:
+        """By link: what each strained pipe loses between a hydrant and its head, in m."""
         network = self.district.network
-        above = {int(network.tree.link[step]) for step in network.tree.path(node)[1:]}
-        losses = [
-            (loss, link)
-            for loss, link in zip(strain.loss_m[:, column].tolist(), strain.links.tolist(), strict=True)
-            if link in above and network.links[link].kind == LinkKind.PIPE
-        ]
-        return max(losses)[1] if losses else None
+        above = set(network.tree.link[network.tree.path(node)[1:]].tolist())
+        losses = zip(strain.links.tolist(), strain.loss_m[:, column].tolist(), strict=True)
+        return {link: loss for link, loss in losses if link in above and network.links[link].kind == LinkKind.PIPE}
 
     @cached_property
     def _ends(self) -> Indices:
@@ -144,7 +132,11 @@ class Probe:
 
 
 class TreeProbe(Probe):
-    """On a tree only the losses along the hydrant's own path change, so only those are worked out again."""
+    """On a tree only the losses along the hydrant's own path change, so only those are worked out again.
+
+    This is a twin of the simulation, kept because it is some thirty times faster on 2,000 hydrants.
+    A test holds it to the judge.
+    """
 
     def strain(
         self, request: Request, turns: Iterable[Turn] = (), diameters_mm: dict[int, float] | None = None
@@ -158,7 +150,7 @@ class TreeProbe(Probe):
         if diameters_mm:
             wider = [diameters_mm.get(link, np.nan) / 1000 for link in links.tolist()]
             pipes = replace(pipes, diameter_m=np.fmax(pipes.diameter_m, np.array(wider)[:, None]))
-        flow = self._flow_lps[links] + self.district.flow_of(request) * ~self.is_open[self.row_of[request.id]]
+        flow = self._flow_lps[links] + self.district.flow_of(request) * ~self.is_open[self.index_of[request.id]]
         loss = pipes.loss_m(flow)
         added = np.zeros((len(path) + 1, flow.shape[1]))
         np.cumsum(loss - self._loss_m[links], axis=0, out=added[1:])
@@ -223,27 +215,13 @@ class TreeProbe(Probe):
         return beside, below
 
 
-class _EpanetProbe(Probe):
-    """Keeps the network open in the toolkit between questions."""
-
-    def __init__(self, district: District, turns: Schedule) -> None:
-        from irrigation.hydraulics.epanet import Simulator
-
-        super().__init__(district, turns)
-        self._simulator = Simulator(district.network, district.settings)
-
-    def simulate(self, is_open: Flags) -> State:
-        return self._simulator.run(self.at_nodes(is_open * self.district.request_lps[:, None]))
-
-    def close(self) -> None:
-        self._simulator.close()
-
-
 @contextmanager
 def open_probe(district: District, turns: Schedule) -> Iterator[Probe]:
     if needs_epanet(district):
-        with closing(_EpanetProbe(district, turns)) as probe:
-            yield probe
+        from irrigation.hydraulics.epanet import Simulator
+
+        with closing(Simulator(district.network, district.settings)) as simulator:  # kept open between questions
+            yield Probe(district, turns, simulator.run)
     elif any(link.kind == LinkKind.PRV for link in district.network.links):
         yield Probe(district, turns)  # a change of pressure may starve a valve, which only a full run shows
     else:

@@ -6,6 +6,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast, get_args
 
 import numpy as np
 
@@ -14,16 +15,19 @@ from irrigation.language import Message
 from irrigation.planning.changes import (
     AcceptPressure,
     Change,
+    Liftable,
     SetDiameter,
     SetHeadPressure,
     SetLimit,
     apply_changes,
 )
 from irrigation.planning.obstacles import Obstacle
-from irrigation.planning.probes import ALONE, Probe, Strain, TreeProbe, columns_of
+from irrigation.planning.probes import ALONE, Probe, Strain, TreeProbe, columns_of, steepest_step
 from irrigation.planning.sizes import PipeSizes
 from irrigation.planning.wording import all_of
 from irrigation.rules import TOLERANCE, Breach, judge
+from irrigation.rules.pressure import binds_shut_hydrants, is_too_low
+from irrigation.rules.velocity import is_too_fast
 from irrigation.scheduling.result import Result
 
 EASY_RISE_M = 3.0  # up to this, turning a sector head up is less trouble than laying a pipe
@@ -68,15 +72,14 @@ class Remedy:
         return Result(district, {**result.turns, self.request.id: self.turn}, closed_pipes=result.closed_pipes)
 
 
-def lift_limits(obstacles: list[Obstacle]) -> list[Change]:
-    """Raise each budget and cap just enough."""
+def lift_limits(obstacles: list[Obstacle]) -> list[Change] | None:
+    """Raise each budget and cap just enough. None if one is of a rule that no change lifts."""
+    if any(found.kind not in get_args(Liftable) for found in obstacles):
+        return None
+    rounded = (_up_to_tenth(found.value) if found.period else math.ceil(found.value) for found in obstacles)
     return [
-        SetLimit("budget", math.ceil(found.value), found.where)
-        if found.kind == Breach.BUDGET
-        else SetLimit(
-            "flow_cap" if found.kind == Breach.FLOW_CAP else "power_cap", _up_to_tenth(found.value), "", found.period
-        )
-        for found in obstacles
+        SetLimit(cast(Liftable, found.kind.value), value, found.where, found.period)
+        for found, value in zip(obstacles, rounded, strict=True)
     ]
 
 
@@ -90,9 +93,9 @@ class TreeMender:
         probe, network = self._probe, self._probe.district.network
         columns, limit_ms = columns_of(turn), probe.district.settings.max_velocity_ms
         peak_ms, wider = strain.velocity_ms[:, columns].max(axis=1), {}
-        for row in np.flatnonzero(peak_ms > limit_ms + TOLERANCE).tolist():
+        for row in np.flatnonzero(is_too_fast(probe.district, peak_ms)).tolist():
             bore_mm = network.links[strain.links[row]].diameter_mm
-            wider[int(strain.links[row])] = self._sizes.wider_than(bore_mm, bore_mm * (peak_ms[row] / limit_ms) ** 0.5)
+            wider[int(strain.links[row])] = self._sizes.wider_than(bore_mm, peak_ms[row] / limit_ms)
         if wider:
             strain = probe.strain(request, diameters_mm=wider)
         for _ in range(MOST_WIDENINGS):
@@ -111,7 +114,7 @@ class TreeMender:
         margin = strain.margin_m[:, columns]
         row, column = divmod(int(margin.argmin()), margin.shape[1])
         missing_m, column = -margin[row, column], columns[column]
-        if missing_m <= TOLERANCE:
+        if not is_too_low(-missing_m):
             return None
         victim = strain.nodes[row, column]
         is_reservoir = network.nodes[network.tree.sector[victim]].kind == NodeKind.RESERVOIR
@@ -119,15 +122,15 @@ class TreeMender:
             return None
         if probe.state.head_m[victim, ALONE] < probe.needed_m[victim]:
             return None
-        link = probe.steepest_link(strain, victim, column)
-        helps = link is not None and strain.loss_m[strain.links == link, column][0] > missing_m * LEAST_SHARE_LOST
-        return link if helps else None
+        losses_m = probe.losses_above(strain, victim, column)
+        loss_m, link = max(zip(losses_m.values(), losses_m, strict=True), default=(0.0, None))
+        return link if loss_m > missing_m * LEAST_SHARE_LOST else None
 
     def _rises_m(self, strain: Strain, columns: list[int]) -> dict[int, float]:
         """A higher head may bring a hydrant that was set aside within reach, and then its pressure must hold too."""
         probe, sector = self._probe, self._probe.district.network.tree.sector
         missing: dict[int, float] = defaultdict(float, self._already_missing_m)
-        short = strain.margin_m[:, columns] < -TOLERANCE
+        short = is_too_low(strain.margin_m[:, columns])
         victims, margins = strain.nodes[:, columns][short], strain.margin_m[:, columns][short]
         for head, margin in zip(sector[victims].tolist(), margins.tolist(), strict=True):
             missing[head] = max(missing[head], -margin)
@@ -147,7 +150,7 @@ class TreeMender:
     def _already_missing_m(self) -> dict[int, float]:
         """Hydrants behind a reopened pipe need their pressure all day, and may not have it."""
         probe, missing = self._probe, defaultdict[int, float](float)
-        for node in np.flatnonzero(probe.always_needs_pressure & (self._worst_missing_m > TOLERANCE)):
+        for node in np.flatnonzero(probe.always_needs_pressure & is_too_low(-self._worst_missing_m)):
             head = int(probe.district.network.tree.sector[node])
             missing[head] = max(missing[head], float(self._worst_missing_m[node]))
         return missing
@@ -157,8 +160,8 @@ class TreeMender:
         """By head, in order: the pressure that each such hydrant lacks with everything shut, and at worst."""
         probe, found = self._probe, defaultdict(list)
         at_rest_m = probe.needed_m - probe.state.head_m[:, ALONE]
-        if probe.district.settings.pressure_rule == "all":
-            for node in sorted(np.flatnonzero(at_rest_m > TOLERANCE), key=at_rest_m.__getitem__):
+        if binds_shut_hydrants(probe.district):
+            for node in sorted(np.flatnonzero(is_too_low(-at_rest_m)), key=at_rest_m.__getitem__):
                 head = int(probe.district.network.tree.sector[node])
                 found[head].append((float(at_rest_m[node]), float(self._worst_missing_m[node])))
         return found
@@ -171,30 +174,22 @@ def mend_by_trial(district: District, turns: dict[str, Turn], made: list[Change]
     for _ in range(MOST_TRIALS):
         changed = apply_changes(district, [*made, *mended.values()])
         verdict = judge(changed, turns)
-        if not any(found.kind in (Breach.PRESSURE, Breach.VELOCITY) for found in verdict.violations):
-            return list(mended.values())
-        fast = {
-            found.where: found
-            for found in sorted(verdict.violations, key=lambda v: v.value)
-            if found.kind == Breach.VELOCITY
-        }
-        for pipe, found in fast.items():
-            bore_mm = changed.network.link(pipe).diameter_mm
-            mended["pipe", pipe] = SetDiameter(
-                pipe, sizes.wider_than(bore_mm, bore_mm * (found.value / found.limit) ** 0.5)
-            )
-        low = [found for found in verdict.violations if found.kind == Breach.PRESSURE]
+        by_value = sorted(verdict.violations, key=lambda found: found.value)
+        fast = {found.where: found.value / found.limit for found in by_value if found.kind == Breach.VELOCITY}
+        for pipe, ratio in fast.items():
+            mended["pipe", pipe] = SetDiameter(pipe, sizes.wider_than(changed.network.link(pipe).diameter_mm, ratio))
         if fast:
             continue
+        if not (low := [found for found in verdict.violations if found.kind == Breach.PRESSURE]):
+            return list(mended.values())
         worst = min(low, key=lambda found: found.value - found.limit)
         node, column = network.node_index[worst.where], (worst.period or 1) - 1
-        path = changed.network.tree.path(node)
-        head, missing_m = changed.network.nodes[path[0]], worst.limit - worst.value
+        tree = changed.network.tree
+        head, missing_m = changed.network.nodes[tree.path(node)[0]], worst.limit - worst.value
         if verdict.out_of_reach[node, column] or (head.kind == NodeKind.SECTOR_HEAD and missing_m <= EASY_RISE_M):
             mended["head", head.id] = SetHeadPressure(head.id, _up_to_tenth((head.pressure_m or 0.0) + missing_m))
             continue
-        losses = np.nan_to_num(-np.diff(verdict.state.head_m[path, column]))
-        link = changed.network.links[changed.network.tree.link[path[1 + losses.argmax()]]]
+        link = changed.network.links[tree.link[steepest_step(tree, verdict.state.head_m[:, column], node)]]
         if link.kind != LinkKind.PIPE:
             return None
         mended["pipe", link.id] = SetDiameter(link.id, sizes.wider_than(link.diameter_mm))
@@ -207,18 +202,18 @@ def tolerate(probe: Probe, request: Request, turn: Turn, strain: Strain) -> list
     columns = columns_of(turn)
     margin_m = strain.margin_m[:, columns].min(axis=1)
     margin_m = np.minimum(margin_m, probe.margins_m(probe.state, probe.is_open)[:, probe.horizon.now - 1 :].min(axis=1))
-    if district.settings.pressure_rule == "all":  # it may have been set aside until now
+    if binds_shut_hydrants(district):  # it may have been set aside until now
         margin_m[node] = min(
             margin_m[node], probe.state.head_m[node, probe.horizon.now - 1 :].min() - probe.needed_m[node]
         )
-    if len(low := np.flatnonzero(margin_m < -TOLERANCE)):
+    if len(low := np.flatnonzero(is_too_low(margin_m))):
         lowest_m = -_up_to_tenth(-float((district.required_pressure_m + margin_m)[low].min()))
         if lowest_m <= 0:
             return None
         changes.append(AcceptPressure(tuple(district.network.nodes[index].id for index in low), lowest_m))
     before_ms = np.abs(probe.state.flow_lps[:, probe.horizon.now - 1 :]) / probe.pipes.lps_per_ms
     fastest_ms = float(max(strain.velocity_ms[:, columns].max(), before_ms.max()))
-    if fastest_ms > district.settings.max_velocity_ms + TOLERANCE:
+    if is_too_fast(district, fastest_ms):
         changes.append(SetLimit("velocity", math.ceil(fastest_ms * 100) / 100))
     return changes
 

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Unpack
 
+import numpy as np
+
 from irrigation.district import Baseline, District, Schedule, Turn
 from irrigation.hydraulics import needs_epanet
 from irrigation.hydraulics.friction import Floats
@@ -155,11 +157,8 @@ def touched_sectors(before: District, after: District) -> set[str]:
         return set(network.sectors)
     changed = {node.id for node in set(network.nodes) - set(before.network.nodes)}
     changed |= {request.hydrant for request in set(after.requests) ^ set(before.requests)}
-    links = {network.link_index[link.id] for link in set(network.links) - set(before.network.links)}
-    fed: set[int] = set()
-    for node, parent, link in zip(
-        *(part.tolist() for part in (tree.order, tree.parent[tree.order], tree.link[tree.order])), strict=True
-    ):
-        if link in links or parent in fed:
-            fed.add(node)
-    return {network.sector_of(name) for name in changed | {network.nodes[node].id for node in fed}}
+    links = [network.link_index[link.id] for link in set(network.links) - set(before.network.links)]
+    fed = np.isin(tree.link, links).tolist()
+    for node, parent in zip(tree.order.tolist(), tree.parent[tree.order].tolist(), strict=True):
+        fed[node] = fed[node] or (parent >= 0 and fed[parent])
+    return {network.sector_of(name) for name in changed | {network.nodes[node].id for node in np.flatnonzero(fed)}}

@@ -9,9 +9,10 @@ from irrigation.district.specs import specs
 from irrigation.language import Message
 from irrigation.planning.edits import refusal
 from irrigation.planning.study import Study, StudyOptions
+from irrigation.rules import list_rows
 from irrigation.scheduling.result import Result
 
-RULES = specs(Settings)["sharing_rule"].choices
+SHARING_RULES = specs(Settings)["sharing_rule"].choices
 
 
 def asked_m3(district: District) -> float:
@@ -28,12 +29,10 @@ def with_budget_percent(district: District, percent: float) -> District:
 
 def propose_restrictions(district: District, **options: Unpack[StudyOptions]) -> dict[str, Result]:
     """A schedule within the district's budgets and caps for each rule: "priority" and "equal"."""
-    settings = district.settings
-    caps = (*settings.flow_cap_lps, *settings.power_cap_kw)
-    if settings.water_budget_m3 is None and not settings.sector_budgets_m3 and all(cap is None for cap in caps):
+    if not list_rows(district):
         raise refusal(Message("Give a water budget, a sector's budget or a flow cap."))
-    study, proposals = Study(options, len(RULES)), {}
-    for rule, label in RULES.items():
+    study, proposals = Study(options, len(SHARING_RULES)), {}
+    for rule, label in SHARING_RULES.items():
         proposals[rule] = study.solve(label, district.with_settings(sharing_rule=rule))
         if study.stopped():
             break

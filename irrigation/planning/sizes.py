@@ -20,8 +20,9 @@ class PipeSizes:
         usual = (size for size in USUAL_MM if not any(1 / SMALLEST_STEP < size / mm < SMALLEST_STEP for mm in own))
         self._sizes_mm = sorted({*own, *map(float, usual)})
 
-    def wider_than(self, diameter_mm: float, at_least_mm: float = 0.0) -> float:
-        wanted_mm = max(diameter_mm * SMALLEST_STEP, at_least_mm)
+    def wider_than(self, diameter_mm: float, slower_by: float = 1.0) -> float:
+        """The next size, or the first in which the same flow runs this many times slower."""
+        wanted_mm = diameter_mm * max(SMALLEST_STEP, slower_by**0.5)
         position = bisect_left(self._sizes_mm, wanted_mm)
         return (
             self._sizes_mm[position]

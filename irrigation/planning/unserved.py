@@ -12,12 +12,13 @@ import numpy as np
 from irrigation.district import LinkKind, LinkStatus, Request, Turn
 from irrigation.language import Message
 from irrigation.planning.changes import Change, OpenPipe, SetRequest, Unpin, apply_changes
-from irrigation.planning.obstacles import Allowances, Obstacle, Strained, turns_of
+from irrigation.planning.obstacles import Allowances, Bottlenecks, Obstacle, turns_of
 from irrigation.planning.pins import Pins
 from irrigation.planning.probes import ALONE, Probe, TreeProbe, columns_of, open_probe
 from irrigation.planning.remedies import Remedy, TreeMender, lift_limits, mend_by_trial, tolerate
 from irrigation.planning.wording import sentences, some_of
-from irrigation.rules import TOLERANCE, Breach
+from irrigation.rules import Breach
+from irrigation.rules.pressure import is_too_low
 from irrigation.scheduling.result import Result
 
 # Off a tree each question is a simulation. Work is counted in nodes simulated, so answers do not depend on the machine.
@@ -113,11 +114,11 @@ class _Explainer:
             drawn_lps = district.request_lps @ probe.is_open
             turns = [min(allowed or turns, key=lambda turn: drawn_lps[columns_of(turn)].max())]
             allowed = turns if allowed else []
-        strained = Strained(probe, probe.strain(request, turns))
+        bottlenecks = Bottlenecks(probe, probe.strain(request, turns))
         over = {turn: self._allowances.exceeded(request, turn) for turn in turns}
 
         def trouble(turn: Turn) -> tuple[float, int, float]:
-            return strained.distance(turn), len(over[turn]), -district.priority_of(request, turn)
+            return bottlenecks.distance(turn), len(over[turn]), -district.priority_of(request, turn)
 
         nearest, freest = min(allowed or turns, key=trouble), min(turns, key=trouble)
         if not supplied:
@@ -127,9 +128,9 @@ class _Explainer:
             found = Explanation(request, Cause.CUT_OFF, reason, None)
         else:
             found = (
-                self._alone(request, strained)
+                self._alone(request, bottlenecks)
                 or self._no_period(request, duration, bool(allowed))
-                or self._among_others(request, nearest, strained.obstacles(nearest), over[nearest])
+                or self._among_others(request, nearest, bottlenecks.obstacles(nearest), over[nearest])
             )
         if not self._result.valid:
             return found
@@ -139,17 +140,16 @@ class _Explainer:
             made.append(Unpin(request.id))
         if duration < district.fewest_periods(request):
             made.append(SetRequest(request.id, duration))
-        mended = self._mend(probe, request, turn, strained, made)
-        if mended is None:
+        mended = self._mend(probe, request, turn, bottlenecks, made)
+        if mended is None or (lifted := lift_limits(self._allowances.exceeded(request, turn, mended))) is None:
             return found
-        lifted = lift_limits(self._allowances.exceeded_after(mended, request, turn))
         return replace(found, remedy=Remedy(request, turn, (*made, *mended, *lifted)))
 
-    def _alone(self, request: Request, strained: Strained) -> Explanation | None:
+    def _alone(self, request: Request, bottlenecks: Bottlenecks) -> Explanation | None:
         probe, district, node = self._probe, self._district, self._probe.node_of(request)
         at_rest_m = float(probe.state.head_m[node, ALONE] - probe.elevation_m[node])
         needed_m, flow_lps = float(district.required_pressure_m[node]), district.flow_of(request)
-        if at_rest_m < needed_m - TOLERANCE:
+        if is_too_low(at_rest_m - needed_m):
             reason = Message(
                 "{hydrant} is too high: even with everything shut it has {value:.1f} m, and it needs {limit:g} m.",
                 hydrant=request.id,
@@ -157,7 +157,7 @@ class _Explainer:
                 limit=needed_m,
             )
             return Explanation(request, Cause.TOO_HIGH, reason, None)
-        if not (obstacles := strained.in_column(ALONE)):
+        if not (obstacles := bottlenecks.in_column(ALONE)):
             return None
         worst = obstacles[0]
         if worst.kind == Breach.VELOCITY:
@@ -216,15 +216,15 @@ class _Explainer:
         return Explanation(request, Cause.CROWDED_OUT, reason, None)
 
     def _mend(
-        self, probe: Probe, request: Request, turn: Turn, strained: Strained, made: list[Change]
+        self, probe: Probe, request: Request, turn: Turn, bottlenecks: Bottlenecks, made: list[Change]
     ) -> list[Change] | None:
         if isinstance(probe, TreeProbe):
             if probe not in self._menders:
                 self._menders[probe] = TreeMender(probe)
-            return self._menders[probe].mend(request, turn, strained.strain)
-        if probe is self._probe and not strained.distance(turn):
+            return self._menders[probe].mend(request, turn, bottlenecks.strain)
+        if probe is self._probe and not bottlenecks.distance(turn):
             return []
-        accepted = tolerate(probe, request, turn, strained.strain)
+        accepted = tolerate(probe, request, turn, bottlenecks.strain)
         if self._trials_left > (0 if accepted is not None else -self._trials_in_reserve):
             self._trials_left -= 1
             turns = {**self._result.turns, request.id: turn}

@@ -13,11 +13,11 @@ from irrigation.language import Message
 from irrigation.planning.changes import SetDiameter
 from irrigation.planning.comparing import Comparer, Comparison, rank
 from irrigation.planning.edits import refusal
-from irrigation.planning.obstacles import Strained, turns_of, worth_of
+from irrigation.planning.obstacles import Bottlenecks, turns_of, worth_of
 from irrigation.planning.probes import ALONE, Probe, TreeProbe, open_probe
 from irrigation.planning.sizes import PipeSizes
 from irrigation.planning.study import Study, StudyOptions
-from irrigation.rules import TOLERANCE
+from irrigation.rules.velocity import is_too_fast
 from irrigation.scheduling.result import Result
 
 MOST_PIPES = 20
@@ -79,9 +79,9 @@ def _blame(probe: Probe, sizes: PipeSizes) -> Counter[int]:
     for request in district.requests:
         given = probe.turns.get(request.id)
         turns = [turn for turn in turns_of(probe.horizon.to_come, request.duration) if request.allows_start(turn.start)]
-        worth = {turn: worth_of(probe, request, turn) for turn in turns}
+        worth = {turn: worth_of(district, request, turn) for turn in turns}
         if given and given.duration == request.duration:
-            had = worth_of(probe, request, given)
+            had = worth_of(district, request, given)
             wishes.append((False, request, {turn: value - had for turn, value in worth.items() if value > had}))
         elif network.tree.supplied[probe.node_of(request)]:
             wishes.append((True, request, dict.fromkeys(turns, request.claim)))
@@ -94,19 +94,19 @@ def _blame(probe: Probe, sizes: PipeSizes) -> Counter[int]:
 
     blame: Counter[int] = Counter()
     for short, request, gains in wishes if isinstance(probe, TreeProbe) else wishes[:WISHES_ON_LOOPS]:
-        strained = Strained(probe, probe.strain(request, gains))
-        turn = min(gains, key=strained.distance) if short else max(gains, key=gains.__getitem__)
-        for link, share in _culprits(probe, sizes, strained, turn).items():
+        bottlenecks = Bottlenecks(probe, probe.strain(request, gains))
+        turn = min(gains, key=bottlenecks.distance) if short else max(gains, key=gains.__getitem__)
+        for link, share in _culprits(probe, sizes, bottlenecks, turn).items():
             blame[link] += share * gains[turn] * (water_is_worth if short else 1)  # type: ignore[assignment]
     return blame
 
 
-def _culprits(probe: Probe, sizes: PipeSizes, strained: Strained, turn: Turn) -> dict[int, float]:
-    network, strain = probe.district.network, strained.strain
-    if not (obstacles := strained.obstacles(turn)):
+def _culprits(probe: Probe, sizes: PipeSizes, bottlenecks: Bottlenecks, turn: Turn) -> dict[int, float]:
+    network, strain = probe.district.network, bottlenecks.strain
+    if not (obstacles := bottlenecks.obstacles(turn)):
         return {}
     column = (obstacles[0].period or 1) - 1
-    full = strain.links[strain.velocity_ms[:, column] > probe.district.settings.max_velocity_ms + TOLERANCE].tolist()
+    full = strain.links[is_too_fast(probe.district, strain.velocity_ms[:, column])].tolist()
     if full:
         return {
             link: len(full) ** -CROWDED_PATH_POWER / len(obstacles)
@@ -116,11 +116,9 @@ def _culprits(probe: Probe, sizes: PipeSizes, strained: Strained, turn: Turn) ->
     victim, missing_m = network.node_index[obstacles[0].where], obstacles[0].limit - obstacles[0].value
     if not probe.state.head_m[victim, ALONE] >= probe.needed_m[victim]:
         return {}
-    above = set(network.tree.link[network.tree.path(victim)[1:]].tolist())
     shares = {}
-    for link, loss_m in zip(strain.links.tolist(), strain.loss_m[:, column].tolist(), strict=True):
-        if link in above and network.links[link].kind == LinkKind.PIPE:
-            bore_mm = network.links[link].diameter_mm
-            saved_m = loss_m * (1 - (bore_mm / sizes.wider_than(bore_mm)) ** LOSS_BY_DIAMETER_POWER)
-            shares[link] = min(saved_m / missing_m, 1.0) ** 2
+    for link, loss_m in probe.losses_above(strain, victim, column).items():
+        bore_mm = network.links[link].diameter_mm
+        saved_m = loss_m * (1 - (bore_mm / sizes.wider_than(bore_mm)) ** LOSS_BY_DIAMETER_POWER)
+        shares[link] = min(saved_m / missing_m, 1.0) ** 2
     return shares

@@ -32,6 +32,13 @@ class Operation:
         return self.state.head_m - np.array([node.elevation_m for node in self.district.network.nodes])[:, None]
 
 
+def at_nodes(district: District, is_open: Flags, weights: Floats | None = None) -> Floats:
+    """From requests × columns to nodes × columns: the sum of the open requests' weights, or else their number."""
+    total, (request, column) = np.zeros((len(district.network.nodes), is_open.shape[1])), np.nonzero(is_open)
+    np.add.at(total, (district.request_nodes[request], column), 1.0 if weights is None else weights[request])
+    return total
+
+
 def open_requests(district: District, turns: Schedule) -> Flags:
     """Requests × periods."""
     is_open = np.zeros((len(district.requests), district.horizon.periods), bool)

@@ -14,7 +14,7 @@ from irrigation.language import Message
 from irrigation.rules import pressure
 from irrigation.rules.book import find_violations
 from irrigation.rules.cautions import find_warnings
-from irrigation.rules.operation import Operation, open_requests
+from irrigation.rules.operation import Operation, at_nodes, open_requests
 from irrigation.rules.rule import Violation
 
 
@@ -108,7 +108,8 @@ class Verdict(Operation):
 def judge(district: District, turns: Schedule) -> Verdict:
     """Run the exact hydraulics on a schedule. After a replan, past periods run on the network that they had."""
     network, periods = district.network, district.horizon.periods
-    is_open, draw_lps = _draws(district, turns)
+    running = open_requests(district, turns)
+    is_open, draw_lps = at_nodes(district, running) > 0, at_nodes(district, running, district.request_lps)
     with_all_shut = simulate(district, np.column_stack([draw_lps, np.zeros(len(draw_lps))]))
     state = State(*(array[..., :periods] for array in vars(with_all_shut).values()))
     bore = Pipes.of(network.links, network.formula, district.settings).lps_per_ms
@@ -117,16 +118,6 @@ def judge(district: District, turns: Schedule) -> Verdict:
     for earlier in reversed(district.baseline.earlier if district.baseline else ()):
         _rewrite_past(verdict, earlier.network, slice(earlier.last_period))
     return verdict
-
-
-def _draws(district: District, turns: Schedule) -> tuple[Flags, Floats]:
-    """Nodes × periods: which hydrants are open, and what they draw."""
-    shape = len(district.network.nodes), district.horizon.periods
-    is_open, draw_lps = np.zeros(shape, bool), np.zeros(shape)
-    request, column = np.nonzero(open_requests(district, turns))
-    is_open[district.request_nodes[request], column] = True
-    np.add.at(draw_lps, (district.request_nodes[request], column), district.request_lps[request])
-    return is_open, draw_lps
 
 
 def on_network(district: District, network: Network) -> District:

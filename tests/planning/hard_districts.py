@@ -36,6 +36,11 @@ def with_requests(district, **changes):
     return replace(district, requests=tuple(replace(r, **changes.get(r.hydrant, {})) for r in district.requests))
 
 
+def with_ids(district):
+    """The request of hydrant A is called #A."""
+    return replace(district, requests=tuple(replace(r, id=f"#{r.hydrant}") for r in district.requests))
+
+
 def with_nodes(district, **changes):
     nodes = tuple(replace(node, **changes.get(node.id, {})) for node in district.network.nodes)
     return replace(district, network=replace(district.network, nodes=nodes))

@@ -21,7 +21,7 @@ from irrigation.planning.findings.shapes import (
 from irrigation.planning.growers import grower_accounts
 from irrigation.planning.hours import WhyThisHour
 from irrigation.planning.replanning import Replan
-from irrigation.planning.restrictions import RULES, asked_m3
+from irrigation.planning.restrictions import SHARING_RULES, asked_m3
 from irrigation.planning.study import ROUNDING
 from irrigation.planning.unserved import Explanation
 from irrigation.planning.week import Week
@@ -92,7 +92,7 @@ def hour_findings(why: WhyThisHour, horizon: Horizon) -> Findings:
 
 
 def restriction_findings(by_rule: dict[str, Result], horizon: Horizon) -> Findings:
-    proposals = tuple(Proposal(rule, RULES[rule], result) for rule, result in by_rule.items())
+    proposals = tuple(Proposal(rule, SHARING_RULES[rule], result) for rule, result in by_rule.items())
     district, accounts = proposals[0].result.district, [grower_accounts([result]) for result in by_rule.values()]
     without = [sum(account.days_without for account in own) for own in accounts]
     summary = summary_table(

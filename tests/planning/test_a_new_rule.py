@@ -1,0 +1,40 @@
+"""A linear rule that the studies have never heard of is in their reasons, remedies and pins."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from irrigation import planning
+from irrigation.district import Turn
+from irrigation.language import Message
+from irrigation.rules import RULES, Row
+from irrigation.scheduling import Result
+from tests.planning.hard_districts import fan, with_requests
+
+
+@pytest.fixture(autouse=True)
+def two_at_a_time(monkeypatch):
+    def rows(district):
+        return [Row("crew", np.ones(len(district.requests)), 2, period) for period in district.horizon.to_come]
+
+    def words(excess):
+        return Message("{parts}", parts=f"{excess.value:g} valves are too many.")
+
+    monkeypatch.setitem(RULES, "crew", SimpleNamespace(rows=rows, broken=words, would_break=words))
+
+
+def test_it_gives_the_reason_and_no_remedy_breaks_it():
+    day = Result(fan([1, 1, 1], periods=1), dict.fromkeys("AB", Turn(1, 1)))
+    (found,) = planning.explain_unserved(day)
+    assert day.valid and found.remedy is None
+    assert found.cause == planning.Cause.CAP and str(found).endswith("3 valves are too many.")
+    assert str(planning.why_this_hour(day, "C").hours[0].reason) == "3 valves are too many."
+
+
+def test_pins_conflict_over_it():
+    district = with_requests(fan([1, 1, 1]), **{name: {"fixed_start": 1} for name in "ABC"})
+    day = Result(district, dict.fromkeys("AB", Turn(1, 1)))
+    (found,) = planning.explain_unserved(day)
+    assert found.conflict == ("C", "A", "B")
+    assert found.remedy.turn == Turn(2, 1) and found.remedy.apply(day).valid
