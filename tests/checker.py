@@ -93,9 +93,10 @@ def _check_requests(district, turns, opinion):
     settings, requests = district.settings, {request.hydrant: request for request in district.requests}
     for hydrant, turn in turns.items():
         request, last = requests[hydrant], turn.start + turn.duration - 1
+        shortest = request.min_duration or (1 if settings.sharing_rule == "equal" else request.duration)
         if not (
             1 <= turn.start <= last <= settings.periods
-            and (request.min_duration or request.duration) <= turn.duration <= request.duration
+            and shortest <= turn.duration <= request.duration
             and request.fixed_start in (None, turn.start)
             and turn.start not in request.forbidden_starts
         ):

@@ -138,10 +138,13 @@ def test_a_warning_that_hides_an_unfinished_run_is_seen_through(monkeypatch):
     district = read(looped(formula="H-W")).with_settings(demand_multiplier=30)
     draw = district.draw_lps[:, None]
     converged = simulate_in_epanet(district.network, district.settings, draw).head_m
+    answered = set()
     for trials in range(1, 12):
         monkeypatch.setattr(toolkit, "TRIALS", trials)
         head = simulate_in_epanet(district.network, district.settings, draw).head_m
         assert np.isnan(head).all() or head == pytest.approx(converged, abs=1e-4)
+        answered.add(not np.isnan(head).all())
+    assert answered == {False, True}
 
 
 def test_a_curve_that_epanet_refuses_is_an_input_error():

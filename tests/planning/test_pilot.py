@@ -1,4 +1,4 @@
-"""Hard days on the sample district of the pilot's size, with short time limits."""
+"""Hard days on a synthetic district of the pilot's size, with short time limits."""
 
 from dataclasses import replace
 
@@ -7,12 +7,14 @@ import pytest
 
 import irrigation
 from irrigation import planning
+from irrigation.district.synthetic import generate
 from irrigation.hydraulics import simulate
+from tests.checker import check
 
 
 @pytest.fixture(scope="module")
-def uniform(shared):
-    return irrigation.read(shared / "districts" / "uniform")
+def uniform():
+    return generate()
 
 
 @pytest.fixture(scope="module")
@@ -36,6 +38,7 @@ def test_with_areas_tripled_no_unserved_request_could_be_added_in_any_period(tri
     fed = network.tree.link >= 0
     needed_m = district.required_pressure_m + [node.elevation_m for node in network.nodes]
     most_lps = np.array([2.5 * np.pi / 4 * link.diameter_mm**2 / 1000 for link in network.links])
+    assert any(waiting.values())
     while trying := [hydrants.pop() for hydrants in waiting.values() if hydrants]:
         is_open = tripled.verdict.is_open.copy()
         is_open[[network.node_index[hydrant] for hydrant in trying]] = True
@@ -50,9 +53,11 @@ def test_with_areas_tripled_no_unserved_request_could_be_added_in_any_period(tri
 
 def test_a_budget_of_70_percent_is_kept_and_all_but_used(uniform):
     budget_m3 = 0.7 * planning.asked_m3(uniform)
-    for result in planning.propose_restrictions(
-        uniform.with_settings(water_budget_m3=budget_m3), time_limit=1.5
-    ).values():
+    proposals = planning.propose_restrictions(uniform.with_settings(water_budget_m3=budget_m3), time_limit=1.5)
+    assert {"priority", "equal"} <= set(proposals)
+    for result in proposals.values():
+        opinion = check(result.district, result.turns)
+        assert (opinion.broken, opinion.volume_m3) == (set(), pytest.approx(result.verdict.volume_m3))
         assert result.valid and 0.995 * budget_m3 <= result.verdict.volume_m3 <= budget_m3 + 1e-6
 
 

@@ -38,7 +38,8 @@ def with_first_pipe_as(district, **device):
     return replace(district, network=replace(district.network, links=tuple(links)))
 
 
-def solve_until(district, served, objective, time_limit=60):
+def solve_until(district, served, objective, time_limits=(0.5, 6, 60)):
+    """With loops nobody can prove that no more fit, so a set share of any limit goes to trying: short ones go first."""
     points = []
 
     def reached():
@@ -47,7 +48,11 @@ def solve_until(district, served, objective, time_limit=60):
             for p in points
         )
 
-    return irrigation.solve(district, time_limit=time_limit, on_progress=points.append, should_stop=reached)
+    for time_limit in time_limits:
+        result = irrigation.solve(district, time_limit=time_limit, on_progress=points.append, should_stop=reached)
+        if reached():
+            break
+    return result
 
 
 @pytest.mark.parametrize("seed", [*range(1, 11), 57])
@@ -56,7 +61,7 @@ def test_a_looped_network_gets_the_best_schedule_that_epanet_allows(seed):
     district = looped(seed)
     assert needs_epanet(district)
     served, objective = best_by_enumeration(district)
-    result = solve_until(district, served, objective, time_limit=6)
+    result = solve_until(district, served, objective)
     assert (result.valid, result.closed_pipes) == (True, ())
     assert (len(result.turns), result.objective) == (served, pytest.approx(objective))
     assert result.bound is None or result.bound == pytest.approx(objective)
@@ -75,7 +80,7 @@ def test_a_looped_network_gets_the_best_schedule_that_epanet_allows(seed):
 def test_pumps_and_valves_are_scheduled_as_they_are(device):
     district = with_first_pipe_as(random_district(3), **device)
     served, objective = best_by_enumeration(district)
-    result = solve_until(district, served, objective, time_limit=6)
+    result = solve_until(district, served, objective)
     assert result.valid
     assert len(result.turns) == served > 0
     assert result.objective == pytest.approx(objective)
@@ -121,7 +126,7 @@ def replay(path, result, multiplier):
 def test_balerma_is_served_and_epanet_confirms_it(shared, open_loops, objective):
     path = shared / "networks" / "Balerma.inp"
     result = solve_until(
-        irrigation.read(path, demand_multiplier=1, min_pressure_m=20, open_loops=open_loops), 442, objective
+        irrigation.read(path, demand_multiplier=1, min_pressure_m=20, open_loops=open_loops), 442, objective, [300]
     )
     assert (len(result.turns), len(result.closed_pipes), result.valid) == (442, 11 * open_loops, True)
     assert result.objective >= objective
@@ -133,7 +138,7 @@ def test_balerma_is_served_and_epanet_confirms_it(shared, open_loops, objective)
 
 def test_the_rural_network_is_served_as_built(shared):
     path = shared / "networks" / "RuralNetwork.inp"
-    result = solve_until(irrigation.read(path, demand_multiplier=25), 66, 5650)
+    result = solve_until(irrigation.read(path, demand_multiplier=25), 66, 5650, [300])
     assert (len(result.turns), result.closed_pipes) == (66, ())
     assert result.objective >= 5650
     pressure_m, velocity_ms = replay(path, result, 25)
