@@ -48,7 +48,7 @@ def test_a_programme_that_runs_out_of_labels_claims_nothing():
 @pytest.mark.parametrize("zone_requests", [160, 4])
 def test_tangent_and_pattern_cuts_keep_every_valid_set(zone_requests, monkeypatch):
     monkeypatch.setattr(parts, "ZONE_REQUESTS", zone_requests)
-    pattern_cuts = []
+    pattern_cuts, checked = [], 0
     for seed in range(40):
         for part, valid in parts_with_valid_sets(random_district(seed, hydrants=10, max_velocity_ms=2.5 + seed % 3)):
             value, deadline = part.aims[Aim.PRIORITY], Deadline(60)
@@ -67,7 +67,8 @@ def test_tangent_and_pattern_cuts_keep_every_valid_set(zone_requests, monkeypatc
                 total = cut.slopes @ flow_lps[cut.pipes] + cut.intercepts.sum()
                 total += valid[:, list(cut.weights)] @ list(cut.weights.values())
                 assert total.max() <= cut.cap + 1e-7, seed
-    assert len(pattern_cuts) > 50
+                checked += 1
+    assert checked > len(pattern_cuts) > 50
     assert any(len(cut.pipes) for cut in pattern_cuts) == (zone_requests == 4)
 
 
