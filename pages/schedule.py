@@ -6,7 +6,7 @@ from dash import ALL, ClientsideFunction, Input, State, callback, clientside_cal
 
 from irrigation.dashboard.access import manager_only
 from irrigation.dashboard.actions import notify, on_click, show
-from irrigation.dashboard.address import address, request_query
+from irrigation.dashboard.address import address
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import (
     addressed,
@@ -106,7 +106,7 @@ def turn_rows(view: View) -> list[dict[str, Any]]:
             "volume": round(row.volume_m3),
             "priority": row.priority,
             "state": state(row),
-            "link": address("/schedule", sector=row.sector, **request_query(row.request)),
+            "link": address("/schedule", sector=row.sector, hydrant=row.id),
         }
         for row in view.rows
         if row.requested and view.sector in (None, row.sector)

@@ -5,8 +5,6 @@ from __future__ import annotations
 from datetime import date
 from urllib.parse import urlencode
 
-from irrigation.district import Request
-
 
 def address(path: str, **query: object) -> str:
     stated = {key: value for key, value in query.items() if value not in (None, "")}
@@ -27,8 +25,3 @@ def calendar_day(text: object) -> date | None:
         return date.fromisoformat(str(text))
     except ValueError:
         return None
-
-
-def request_query(request: Request) -> dict[str, str | None]:
-    """How an address names a request. `View.picked` reads it."""
-    return {"hydrant": request.hydrant, "request": None if request.id == request.hydrant else request.id}

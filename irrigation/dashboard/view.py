@@ -16,6 +16,7 @@ from irrigation.dashboard.editing.numbers import refusal
 from irrigation.district import District
 from irrigation.district.horizon import Horizon
 from irrigation.language import Message
+from irrigation.planning.edits import request_named
 from irrigation.scheduling import Result
 from irrigation.scheduling.timetable import Row, timetable
 from irrigation.store.records import PublicationInfo, Scenario
@@ -83,7 +84,9 @@ class View:
     @property
     def head(self) -> str | None:
         """As `sector`, but it may also be a reservoir that feeds only mains."""
-        network, hydrant, asked = self.district.network, self.query.get("hydrant"), self.query.get("sector")
+        network, hydrant, asked = self.district.network, self.query.get("hydrant", ""), self.query.get("sector")
+        if hydrant in self.district.request_of:
+            hydrant = self.district.request_of[hydrant].hydrant
         if hydrant in network.node_index:
             return network.sector_of(hydrant) or None
         return asked if asked in network.node_index and network.node(asked).holds_head else None
@@ -104,14 +107,11 @@ class View:
     def rows(self) -> list[Row]:
         return list(timetable(self.district, self.solved.turns, self.day).values())
 
-    def rows_at(self, hydrant: str | None) -> list[Row]:
-        return [row for row in self.rows if row.hydrant == hydrant]
-
     @property
     def picked(self) -> Row | None:
-        """The request in the address, or else its hydrant's first."""
-        rows = [row for row in self.rows_at(self.query.get("hydrant")) if row.requested]
-        return min(rows, key=lambda row: row.id != (self.query.get("request") or row.hydrant), default=None)
+        """An address's `hydrant` is a request's id, or else stands for that hydrant's first request."""
+        request = request_named(self.district, self.query.get("hydrant", ""))
+        return next(row for row in self.rows if row.id == request.id) if request else None
 
     def link(self, path: str, **query: object) -> str:
         return address(path, scenario=self.scenario.id, publication=self.publication and self.publication.id, **query)

@@ -8,7 +8,6 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from irrigation.dashboard.address import request_query
 from irrigation.dashboard.components.basics import badge, card, chart, empty, facts, icon, select, table
 from irrigation.dashboard.figures.profile import profile_figure
 from irrigation.dashboard.translations import _, number, say
@@ -64,12 +63,12 @@ def _facts(owner: str, turn: Any, flow_lps: float, volume_m3: float) -> list[tup
 
 def why_link(view: View, row: Row) -> dcc.Link:
     text = _("Why this hour?") if row.pulses else _("Why is it not served?")
-    return dcc.Link(text, href=view.link("/planning/why", **request_query(row.request)))
+    return dcc.Link(text, href=view.link("/planning/why", hydrant=row.id))
 
 
 def _node(view: View, name: str, period: int) -> html.Section:
     district, verdict = view.district, view.solved.verdict
-    network, requests = district.network, view.rows_at(name)
+    network, requests = district.network, [row for row in view.rows if row.hydrant == name]
     node, index, sector = network.node(name), network.node_index[name], network.sector_of(name)
     pairs, links = [(_("Elevation"), number(node.elevation_m, ",.1f", "m"))], []
     if node.kind == NodeKind.HYDRANT:
@@ -79,7 +78,7 @@ def _node(view: View, name: str, period: int) -> html.Section:
     if node.pump_lift_m:
         pairs.append((_("Pump lift (m)"), number(node.pump_lift_m, "g")))
     for row in (row for row in requests if row.requested):
-        change = view.link("/schedule", sector=sector, **request_query(row.request))
+        change = view.link("/schedule", sector=sector, hydrant=row.id)
         links += [dcc.Link(_("Change its turn"), href=change), why_link(view, row)]
     rows = [
         (

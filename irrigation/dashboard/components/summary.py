@@ -8,11 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from dash import dcc, html
 
-from irrigation.dashboard.address import request_query
 from irrigation.dashboard.components.basics import ICONS, Tone, icon, stat, stats
 from irrigation.dashboard.figures.heatmaps import pipe_sectors, pressures, velocities
 from irrigation.dashboard.translations import _, number, say
-from irrigation.district import Request
 from irrigation.district.horizon import Horizon
 from irrigation.language import counted
 from irrigation.rules import Breach, Violation
@@ -114,10 +112,8 @@ def broken_limits(result: Result, horizon: Horizon, link: Link) -> list[Item]:
             href = link("/network", sector=network.sector_of(where), node=where, period=period)
         elif violation.kind == Breach.VELOCITY:
             href = link("/network", sector=pipe_sectors(network)[network.link_index[where]], pipe=where, period=period)
-        elif violation.kind == Breach.REQUEST:
-            href = link("/schedule", **request_query(result.district.request_of.get(where) or Request(where)))
         else:
-            href = link("/solve")
+            href = link("/schedule", hydrant=where) if violation.kind == Breach.REQUEST else link("/solve")
         items.append(Item("bad", violation_text(violation, horizon), href))
     return items + _more("bad", len(result.verdict.violations), link("/hydraulics"))
 
@@ -125,15 +121,13 @@ def broken_limits(result: Result, horizon: Horizon, link: Link) -> list[Item]:
 def attention(result: Result, horizon: Horizon, link: Link) -> Iterator[Item]:
     """The gravest first."""
     yield from broken_limits(result, horizon, link)
-    requests = result.district.request_of
     for id in result.unserved[:MOST_OF_A_KIND]:
-        why = link("/planning/why", **request_query(requests[id]))
-        yield Item("warning", _("{name} is not served. See why.", name=id), why)
+        yield Item("warning", _("{name} is not served. See why.", name=id), link("/planning/why", hydrant=id))
     yield from _more("warning", len(result.unserved), link("/planning"))
     for id in result.verdict.shortened[:MOST_OF_A_KIND]:
-        given, asked = result.turns[id].duration, requests[id].duration
+        given, asked = result.turns[id].duration, result.district.request_of[id].duration
         text = _("{name} gets {given} of the {asked} periods that it asked for.", name=id, given=given, asked=asked)
-        yield Item("warning", text, link("/planning/why", **request_query(requests[id])))
+        yield Item("warning", text, link("/planning/why", hydrant=id))
     yield from _more("warning", len(result.verdict.shortened), link("/schedule", show="shortened"))
     if result.closed_pipes:
         text = _("This schedule holds only with these pipes shut: {pipes}.", pipes=result.closed_pipes)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import plotly.graph_objects as go
 
-from irrigation.dashboard.address import address, request_query
+from irrigation.dashboard.address import address
 from irrigation.dashboard.figures.style import GRID, INK, WATER, clock_axis, figure, plain, row_axis, row_margin
 from irrigation.dashboard.translations import _, say
 from irrigation.district.horizon import Horizon
@@ -68,7 +68,7 @@ def request_gantt(rows: Sequence[Row], horizon: Horizon, marked: Row | None = No
     bars = []
     for y, row in enumerate(rows):
         who = f"{plain(row.hydrant)} {plain(row.owner)}<br>"
-        link = address("/schedule", sector=row.sector, **request_query(row.request))
+        link = address("/schedule", sector=row.sector, hydrant=row.id)
         if not row.pulses:
             bars.append(_Bar(y, 0, horizon.periods, BAND, UNSERVED, _("Not served"), who + _("Not served"), link))
         hover = f"{who}{row.times} · {_('{flow:,.1f} l/s', flow=row.flow_lps)}"

@@ -1,0 +1,111 @@
+"""Every view draws from the timetable, so none takes a request's id for its hydrant's."""
+
+import csv
+import io
+import re
+import zipfile
+from dataclasses import replace
+from datetime import date
+from types import SimpleNamespace
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+from icalendar import Calendar
+from pypdf import PdfReader
+
+from irrigation.dashboard.differences import moved_requests
+from irrigation.dashboard.figures.gantt import district_gantt, request_gantt
+from irrigation.dashboard.figures.heatmaps import heatmap, pressures
+from irrigation.dashboard.figures.network_map import map_elements
+from irrigation.dashboard.view import View
+from irrigation.district import Turn
+from irrigation.district.synthetic import generate_with_witness
+from irrigation.files.exports import FORMATS, export
+from irrigation.language import Message
+from irrigation.scheduling import Result
+from irrigation.scheduling import timetable as timetables
+from irrigation.scheduling.timetable import timetable
+
+DAY = date(2026, 7, 31)
+
+
+@pytest.fixture(scope="module")
+def plain():
+    """Its first request is unserved."""
+    district, turns = generate_with_witness(hydrants=12, sectors=2, seed=4)
+    return Result(district, {request.id: turns[request.id] for request in district.requests[1:]})
+
+
+@pytest.fixture(scope="module")
+def renamed(plain):
+    """The same schedule, where each request has the id of the hydrant before it: a look-up by hydrant goes wrong."""
+    asked = plain.district.requests
+    requests = tuple(replace(request, id=asked[at - 1].hydrant) for at, request in enumerate(asked))
+    turns = {request.id: plain.turns[request.hydrant] for request in requests[1:]}
+    return Result(replace(plain.district, requests=requests), turns)
+
+
+def rows_of(result):
+    return list(timetable(result.district, result.turns, DAY).values())
+
+
+def content(result, format):
+    """Without what tells of the moment of writing, or of the requests' ids."""
+    reasons = {result.district.requests[0].id: (Message("{id}", id="No room."), None)}
+    data = export(result, format, day=DAY, reasons=reasons).data
+    if format == "pdf":
+        return [page.get_contents().get_data() for page in PdfReader(io.BytesIO(data)).pages]
+    if zipfile.is_zipfile(io.BytesIO(data)):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        data = b"".join(archive.read(name) for name in archive.namelist() if re.search(r"ics$|sheet[1-5]\.xml", name))
+    if format == "inp":  # its comments keep the requests, ids and all
+        return re.sub(rb"(?m)^;.*\n", b"", data)
+    return re.sub(rb"(DTSTAMP|UID):\S+", b"", data)
+
+
+def figures(result):
+    rows, horizon = rows_of(result), result.district.horizon
+    return [
+        district_gantt(rows, horizon, result.district.network.sectors),
+        request_gantt(rows, horizon).update_traces(customdata=None),
+        heatmap(pressures(result), horizon, of_sectors=False).to_json(),
+        map_elements(result, None, 1),
+        result.schedule.to_csv(),
+    ]
+
+
+@pytest.mark.parametrize("format", FORMATS)
+def test_an_export_is_the_same_whatever_the_requests_ids(plain, renamed, format):
+    assert content(renamed, format) == content(plain, format)
+
+
+def test_a_figure_is_the_same_whatever_the_requests_ids(plain, renamed):
+    assert figures(renamed) == figures(plain)
+
+
+def test_a_request_that_moved_is_named_by_its_id(renamed):
+    request = renamed.district.requests[0]
+    assert moved_requests([renamed, replace(renamed, turns=renamed.turns | {request.id: Turn(1, 1)})]) == [request.id]
+
+
+def test_a_bars_link_picks_its_own_request_among_those_of_a_hydrant(plain):
+    first = plain.district.requests[0]
+    result = replace(plain, district=replace(plain.district, requests=(first, replace(first, id="again"))), turns={})
+    rows, picked = rows_of(result), []
+    for link in request_gantt(rows, result.district.horizon).data[0].customdata:
+        scenario = SimpleNamespace(result=result, day=DAY)
+        picked.append(View(scenario, 1, None, dict(parse_qsl(urlsplit(link).query))).picked.id)
+    assert picked == [first.id, "again"]
+
+
+def test_the_views_follow_a_turn_that_the_table_splits_into_pulses(plain, monkeypatch):
+    whole = timetables._pulses
+    monkeypatch.setattr(timetables, "_pulses", lambda day, _: whole(day, Turn(1, 1)) + whole(day, Turn(3, 1)))
+    row = rows_of(plain)[1]
+    table, orders, calendar = (export(plain, f, day=DAY, hydrant=row.hydrant).data for f in ("csv", "scada", "ics"))
+    table, orders = (list(csv.DictReader(io.StringIO(data.decode("utf-8-sig")))) for data in (table, orders))
+    assert [line["opens"][11:16] for line in table] == ["00:00", "08:00"]
+    assert sum(float(line["volume_m3"]) for line in table) == pytest.approx(row.volume_m3, abs=0.01)
+    assert [line["action"] for line in orders] == ["open", "close", "open", "close"]
+    assert len({str(event["uid"]) for event in Calendar.from_ical(calendar).walk("VEVENT")}) == 2
+    assert [round(left) for left in request_gantt([row], plain.district.horizon).data[0].base] == [0, 2]
