@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Unpack
 
 import numpy as np
 
-from irrigation.district import Baseline, District, Schedule, Turn
+from irrigation.district import Baseline, District, Turn
 from irrigation.hydraulics import needs_epanet
-from irrigation.hydraulics.friction import Floats
 from irrigation.language import Message
 from irrigation.planning.changes import Change, apply_changes
 from irrigation.planning.edits import refusal
@@ -23,7 +21,7 @@ from irrigation.planning.study import (
     joined_sectors,
     require_valid,
 )
-from irrigation.rules import judge
+from irrigation.rules.book import Remainder, list_rows
 from irrigation.scheduling.result import Result
 
 REPLAN_TIME_LIMIT_S = 0.7  # on a tree; someone is waiting at a valve
@@ -83,11 +81,15 @@ def replan(result: Result, events: Iterable[Change], from_period: int = 1, **opt
     untouched = tuple(sector for sector in district.network.sectors if sector not in touched)
 
     study = Study(options, 1, STUDY_TIME_LIMIT_S if needs_epanet(district) else REPLAN_TIME_LIMIT_S)
-    settings, asked, kept = district.settings, district, dict[str, Turn]()
-    if settings.sharing_rule == "equal":
-        asked = _shares_as_given(asked, result)
-    if untouched and (settings.water_budget_m3 is not None or settings.flow_cap_lps or settings.power_cap_kw):
-        asked, kept = _without_other_sectors(asked, result.turns, touched)
+    asked = _shares_as_given(district, result) if district.settings.sharing_rule == "equal" else district
+    kept: dict[str, Turn] = {}
+    sector = district.network.tree.sector[district.request_nodes]
+    if untouched and any(len(set(sector[row.weights != 0])) > 1 for row in list_rows(district)):
+        # Solved whole, a drought day would be shared out afresh, and turns would be cancelled far from the event.
+        sectors = joined_sectors(asked, touched, pipes_only=True)
+        others = {request.id for request in asked.requests if asked.network.sector_of(request.hydrant) not in sectors}
+        kept = {name: turn for name, turn in result.turns.items() if name in others}
+        asked = Remainder.of(asked, kept, (request for request in asked.requests if request.id not in others))
     frozen = replace(asked, baseline=replace(baseline, untouched_sectors=untouched))
     solved = study.solve(Message("the rest of the day"), frozen, result)
     if asked is district:  # no sector stays frozen, since the day may be edited later
@@ -110,30 +112,6 @@ def _shares_as_given(district: District, before: Result) -> District:
             duration = turn.duration if request == before.district.request_of.get(request.id) else request.duration
             requests.append(replace(request, duration=duration, min_duration=min(fewest, duration), importance=1.0))
     return replace(district, requests=tuple(requests)).with_settings(sharing_rule="priority")
-
-
-def _without_other_sectors(district: District, turns: Schedule, touched: set[str]) -> tuple[District, dict[str, Turn]]:
-    """The touched sectors with what the others leave of the district's budget and caps, and those others' turns.
-
-    Solved whole, a drought day would be shared out afresh, and turns would be cancelled far from the event.
-    """
-    settings, sector_of = district.settings, district.network.sector_of
-    sectors = joined_sectors(district.with_settings(water_budget_m3=None, flow_cap_lps=(), power_cap_kw=()), touched)
-    others = {request.id for request in district.requests if sector_of(request.hydrant) not in sectors}
-    kept = {name: turn for name, turn in turns.items() if name in others}
-    used = judge(district, kept)
-
-    def left(caps: tuple[float | None, ...], drawn: Floats) -> tuple[float | None, ...]:
-        each = zip(district.horizon.each_period(caps, math.inf), drawn.tolist(), strict=True)
-        return tuple(None if cap == math.inf else max(cap - taken, 0.0) for cap, taken in each)
-
-    budget_m3 = settings.water_budget_m3
-    rest = district.with_settings(
-        water_budget_m3=None if budget_m3 is None else max(budget_m3 - used.volume_m3, 0.0),
-        flow_cap_lps=left(settings.flow_cap_lps, used.total_flow_lps),
-        power_cap_kw=left(settings.power_cap_kw, used.head_pump_kw),
-    )
-    return replace(rest, requests=tuple(r for r in district.requests if r.id not in others)), kept
 
 
 def notices_between(before: Result, after: Result) -> tuple[Notice, ...]:

@@ -96,14 +96,14 @@ def require_valid(result: Result) -> None:
         raise refusal(Message("This schedule breaks a limit. Solve the day again first."))
 
 
-def joined_sectors(district: District, sectors: set[str]) -> set[str]:
-    """These sectors, and those that share with them a limit that can bind."""
+def joined_sectors(district: District, sectors: set[str], *, pipes_only: bool = False) -> set[str]:
+    """These sectors, and those that share with them a pipe or a rule's row that can bind."""
     from irrigation.scheduling.parts import split, whole_part
 
     if needs_epanet(district):
         return set(district.network.sectors)
-    joined = set(sectors)
-    for part in split(whole_part(district)):
+    joined, whole = set(sectors), whole_part(district)
+    for part in split(replace(whole, limits=()) if pipes_only else whole):
         own = {district.network.sector_of(district.requests[request].hydrant) for request in part.request.tolist()}
         if own & sectors and (len(part.forest) or part.limits):
             joined |= own

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from irrigation.hydraulics.friction import Floats
+from irrigation.hydraulics.friction import Flags, Floats
 from irrigation.language import Message
 
 TOLERANCE = 1e-6  # in each limit's own unit: room for rounding, and for nothing else
@@ -55,7 +55,7 @@ class Row:
     period: int | None = None
     where: str = ""
 
-    def used(self, is_open: Floats) -> float:
+    def used(self, is_open: Flags) -> float:
         """`is_open` is requests × periods."""
         return float(self.weights @ (is_open.sum(axis=1) if self.period is None else is_open[:, self.period - 1]))
 

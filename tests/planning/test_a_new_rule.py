@@ -1,4 +1,4 @@
-"""A linear rule that the studies have never heard of is in their reasons, remedies and pins."""
+"""A linear rule that the studies have never heard of is in their reasons, remedies, pins and replans."""
 
 from types import SimpleNamespace
 
@@ -8,9 +8,10 @@ import pytest
 from irrigation import planning
 from irrigation.district import Turn
 from irrigation.language import Message
+from irrigation.planning.study import joined_sectors
 from irrigation.rules import RULES, Row
 from irrigation.scheduling import Result
-from tests.planning.hard_districts import fan, with_requests
+from tests.planning.hard_districts import EXACTLY, fan, side_by_side, with_requests
 
 
 @pytest.fixture(autouse=True)
@@ -38,3 +39,12 @@ def test_pins_conflict_over_it():
     (found,) = planning.explain_unserved(day)
     assert found.conflict == ("C", "A", "B")
     assert found.remedy.turn == Turn(2, 1) and found.remedy.apply(day).valid
+
+
+def test_it_joins_sectors_and_a_replan_has_only_what_the_others_leave_of_it():
+    district = side_by_side(fan([1, 1], periods=2), fan([1, 1], head="T"))
+    assert joined_sectors(district, {"S"}) == {"S", "T"}
+    day = Result(district, {"T0": Turn(1, 1), "T1": Turn(1, 1), "A": Turn(2, 1), "B": Turn(2, 1)})
+    late = planning.AddNode("N", "main", 10, 79, flow_lps=1)
+    replanned = planning.replan(day, [late], **EXACTLY).result
+    assert replanned.valid and replanned.turns == day.turns
