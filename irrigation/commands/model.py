@@ -10,8 +10,6 @@ from irrigation.commands import options
 from irrigation.district import InputError, Place, Problem
 from irrigation.language import Message
 
-FORMATS = ("lp", "mps")
-
 
 def register(subparsers: Any) -> None:
     parser = options.add_command(subparsers, "model", Message("Write the day's model, for any MILP solver."), run)
@@ -22,7 +20,7 @@ def register(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from irrigation.scheduling.model import build_model
-    from irrigation.scheduling.model_file import write_model
+    from irrigation.scheduling.model_file import FORMATS, write_model
 
     if (format := args.out.suffix.lower()[1:]) not in FORMATS:
         raise InputError([Problem(Message("The name must end in .lp or .mps."), Place(str(args.out)))])

@@ -8,7 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.opt import ProblemFormat
 
+FORMATS = {"lp": ProblemFormat.cpxlp, "mps": ProblemFormat.mps}
 LONGEST_NAME = 200  # solvers allow 255, and the writers add to it
 
 
@@ -25,4 +27,4 @@ def write_model(model: pyo.ConcreteModel, path: Path, format: str) -> None:
         taken.add(name)
         return name
 
-    model.write(str(path), format=format, io_options={"labeler": label})
+    model.write(str(path), format=FORMATS[format], io_options={"labeler": label})
