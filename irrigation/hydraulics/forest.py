@@ -40,7 +40,8 @@ class Forest:
     def __getitem__(self, kept: Indices) -> Self:
         """Each kept node hangs from its nearest kept ancestor."""
         columns = {field.name: getattr(self, field.name)[kept] for field in fields(self)}
-        return replace(self, **columns | {"parent": self.nearest(kept)[self.parent[kept]]})
+        columns["parent"] = self.nearest(kept)[self.parent[kept]]
+        return replace(self, **columns)
 
     def nearest(self, kept: Indices) -> Indices:
         """For each node, and last for −1: the position in `kept` of the nearest kept node at or above it, or −1."""

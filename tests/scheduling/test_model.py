@@ -122,7 +122,11 @@ def test_a_day_without_requests_has_an_empty_solution():
 def test_the_manuals_example_runs(tmp_path, monkeypatch):
     page = (Path(__file__).parents[2] / "docs" / "model.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
-    write_district(random_district(2), tmp_path / "district")
+    district = random_district(2, max_velocity_ms=100, min_pressure_m=0)
+    same_hours = tuple(irrigation.Request(request.hydrant) for request in district.requests[:2])
+    district = replace(district, requests=same_hours)
+    assert len(set(irrigation.solve(district).turns.values())) == 1
+    write_district(district, tmp_path / "district")
     exec(page.split("```python")[1].split("```")[0], names := {})
     one, other = (set(names["result"].turns[names[name]].periods) for name in ("one", "other"))
     assert names["result"].valid and one.isdisjoint(other)

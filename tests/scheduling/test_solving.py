@@ -42,7 +42,7 @@ def test_sectors_are_separate_until_a_limit_joins_them():
     district = generate(300, 3)
 
     def largest(district):
-        return max(len(part.node) for part in parts.split(parts.whole_part(district)[1]))
+        return max(len(part.node) for part in parts.split(parts.whole_part(district)))
 
     assert largest(district) < 200
     assert largest(district.with_settings(water_budget_m3=1e9)) < 200
