@@ -13,6 +13,7 @@ from irrigation.cli import main
 from irrigation.district import InputError, Link, Network, NodeKind
 from irrigation.files import write_district
 from tests.scheduling.small_districts import best_by_enumeration, random_district
+from tests.scheduling.test_published import one_pipe
 
 
 def solved(model):
@@ -122,9 +123,7 @@ def test_a_day_without_requests_has_an_empty_solution():
 def test_the_manuals_example_runs(tmp_path, monkeypatch):
     page = (Path(__file__).parents[2] / "docs" / "model.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
-    district = random_district(2, max_velocity_ms=100, min_pressure_m=0)
-    same_hours = tuple(irrigation.Request(request.hydrant) for request in district.requests[:2])
-    district = replace(district, requests=same_hours)
+    district = one_pipe([1, 1], 60)
     assert len(set(irrigation.solve(district).turns.values())) == 1
     write_district(district, tmp_path / "district")
     exec(page.split("```python")[1].split("```")[0], names := {})
