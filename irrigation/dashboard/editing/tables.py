@@ -66,17 +66,14 @@ def rows_of(district: District, table: GridName) -> list[Row]:
 
 def with_rows(district: District, table: GridName, rows: Sequence[Row]) -> District:
     """The district with one table replaced, checked. Raises InputError with every fault."""
-    count, fields, starts = (
-        len(_items(district, table)),
-        grid_fields(district, table),
-        district.horizon.clock_times[:-1],
-    )
+    keys, fields = range(len(_items(district, table))), grid_fields(district, table)
+    starts = district.horizon.clock_times[:-1]
     read: list[tuple[int | None, Row]] = []
     problems = []
     for row in rows:
         try:
             if any(row.get(field.name) not in (None, "") for field in fields):
-                read.append((row["key"] if row.get("key") in range(count) else None, _read_row(row, fields, starts)))
+                read.append((row["key"] if row.get("key") in keys else None, _read_row(row, fields, starts)))
         except InputError as error:
             name = str(row.get(fields[0].name) or "?")
             problems += [Problem(Message("{name}: {cause}", name=name, cause=p.message)) for p in error.problems]
@@ -103,7 +100,7 @@ def _with_nodes(district: District, read: list[tuple[int | None, Row]]) -> Distr
     nodes, added = [], []
     for key, values in read:
         parent, size = values.pop("parent"), {name: values.pop(name) for name in SIZE}
-        nodes.append(node := Node(**values | {"kind": values["kind"] or NodeKind.HYDRANT}))
+        nodes.append(node := Node(kind=values.pop("kind") or NodeKind.HYDRANT, **values))
         parent, feeder = renamed.get(parent, parent), None if key is None else _feeder(district, key)
         if feeder is None:
             added += [Link(node.id, parent, node.id, **size)] if parent else []
