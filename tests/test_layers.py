@@ -29,8 +29,8 @@ LAYERS = [
     "__main__",
 ]
 MAY_IMPORT_DASH = ("irrigation.dashboard.", "irrigation.server.", "irrigation.jobs.managers.")
-# `hydraulics` still answers to `judge`, `Verdict`, `Violation` and `Breach`, by a lazy alias.
-ALIAS, ALIASED_LAYER = "irrigation.hydraulics", "rules"
+# `hydraulics` still answers to `judge`, `Verdict`, `Violation`, `Breach` and `verify`, by lazy aliases.
+ALIASES, ALIASED_LAYER = ("irrigation.hydraulics", "irrigation.hydraulics.epanet"), "rules"
 
 
 def imported_names(path, package):
@@ -58,7 +58,8 @@ def import_graph(folder):
         return name if name in names or "." not in name else module_of(name.rpartition(".")[0])
 
     graph = {module: set(map(module_of, imported)) - {module} for module, imported in names.items()}
-    graph[ALIAS] = {name for name in graph.get(ALIAS, ()) if layer_of(name) != ALIASED_LAYER}
+    for alias in ALIASES:
+        graph[alias] = {name for name in graph.get(alias, ()) if layer_of(name) != ALIASED_LAYER}
     return graph
 
 

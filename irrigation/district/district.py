@@ -60,8 +60,7 @@ class District:
 
     @cached_property
     def horizon(self) -> Horizon:
-        settings, now = self.settings, self.baseline.from_period if self.baseline else 1
-        return Horizon(settings.periods, settings.period_hours, settings.first_hour, settings.time_zone, now)
+        return replace(self.settings.horizon, now=self.baseline.from_period if self.baseline else 1)
 
     @cached_property
     def request_nodes(self) -> NDArray[np.int64]:

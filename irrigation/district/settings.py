@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+from irrigation.district.horizon import Horizon
 from irrigation.district.specs import declare
 from irrigation.language import Message
 
@@ -78,15 +79,16 @@ class Settings:
         0.0, Message("Weight of cost"), Message("The priority points worth giving up to save one euro."),
         unit="1/€", low=0, high=1e9)
 
+    @property
+    def horizon(self) -> Horizon:
+        return Horizon(self.periods, self.period_hours, self.first_hour, self.time_zone)
+
     def each_period(self, values: tuple[float | None, ...], blank: float) -> list[float]:
-        """Spell out a per-period setting, with `blank` where it says nothing."""
-        spelled = values if len(values) > 1 else (values or (None,)) * self.periods
-        return [blank if value is None else value for value in spelled]
+        return self.horizon.each_period(values, blank)
 
     @property
     def period_m3_per_lps(self) -> float:
-        """The volume that 1 l/s delivers in one period."""
-        return self.period_hours * 3.6
+        return self.horizon.period_m3_per_lps
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,6 @@ def find_violations(operation: Operation) -> Iterator[Violation]:
     for rule in RULES.values():
         if hasattr(rule, "violations"):
             yield from rule.violations(operation)
-    for row in list_rows(operation.district):
+    for row in list_rows(operation.drawing):
         if excess := row.excess(row.used(operation.request_is_open)):
             yield Violation(row.kind, *excess, RULES[row.kind].broken(excess))

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from irrigation.district import District, Schedule
+from irrigation.district import District, Request, Schedule
 from irrigation.hydraulics import State
 from irrigation.hydraulics.friction import Flags, Floats
 
@@ -24,12 +24,24 @@ class Operation:
     out_of_reach: Flags  # hydrants that lack their pressure even with everything shut
 
     @cached_property
+    def drawing(self) -> District:
+        return with_unasked(self.district, self.turns)
+
+    @cached_property
     def request_is_open(self) -> Flags:
-        return open_requests(self.district, self.turns)
+        """By request of `drawing`."""
+        return open_requests(self.drawing, self.turns)
 
     @cached_property
     def pressure_m(self) -> Floats:
         return self.state.head_m - np.array([node.elevation_m for node in self.district.network.nodes])[:, None]
+
+
+def with_unasked(district: District, turns: Schedule) -> District:
+    """A turn that nobody asked for breaks a rule, and draws its water all the same."""
+    names = [name for name in turns if name not in district.request_of and name in district.network.node_index]
+    unasked = tuple(Request(name, turns[name].duration) for name in names)
+    return replace(district, requests=district.requests + unasked) if unasked else district
 
 
 def at_nodes(district: District, is_open: Flags, weights: Floats | None = None) -> Floats:

@@ -14,7 +14,7 @@ from irrigation.language import Message
 from irrigation.rules import pressure
 from irrigation.rules.book import find_violations
 from irrigation.rules.cautions import find_warnings
-from irrigation.rules.operation import Operation, at_nodes, open_requests
+from irrigation.rules.operation import Operation, at_nodes, open_requests, with_unasked
 from irrigation.rules.rule import Violation
 
 
@@ -41,7 +41,7 @@ class Verdict(Operation):
 
     @property
     def total_flow_lps(self) -> Floats:
-        return self.district.request_lps @ self.request_is_open
+        return self.drawing.request_lps @ self.request_is_open
 
     @property
     def volume_m3(self) -> float:
@@ -50,7 +50,7 @@ class Verdict(Operation):
     @property
     def head_pump_kw(self) -> Floats:
         """What the pumps at the heads take in each period: the power that is capped, and weighed against priority."""
-        return self.district.request_kw @ self.request_is_open
+        return self.drawing.request_kw @ self.request_is_open
 
     @property
     def power_kw(self) -> Floats:
@@ -108,8 +108,8 @@ class Verdict(Operation):
 def judge(district: District, turns: Schedule) -> Verdict:
     """Run the exact hydraulics on a schedule. After a replan, past periods run on the network that they had."""
     network, periods = district.network, district.horizon.periods
-    running = open_requests(district, turns)
-    is_open, draw_lps = at_nodes(district, running) > 0, at_nodes(district, running, district.request_lps)
+    running = open_requests(drawing := with_unasked(district, turns), turns)
+    is_open, draw_lps = at_nodes(drawing, running) > 0, at_nodes(drawing, running, drawing.request_lps)
     with_all_shut = simulate(district, np.column_stack([draw_lps, np.zeros(len(draw_lps))]))
     state = State(*(array[..., :periods] for array in vars(with_all_shut).values()))
     bore = Pipes.of(network.links, network.formula, district.settings).lps_per_ms

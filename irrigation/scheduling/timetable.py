@@ -10,6 +10,7 @@ from datetime import date, datetime
 
 from irrigation.district import District, Request, Schedule, Turn
 from irrigation.district.horizon import Horizon
+from irrigation.rules.operation import with_unasked
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,6 @@ def timetable(district: District, turns: Schedule, day: date | None = None) -> d
     """By request id, in the order of the requests. Without a day, the times are those of an ordinary one."""
     horizon, network = district.horizon.on(day), district.network
     pulses = {turn: _pulses(horizon, turn) for turn in set(turns.values())}
-    unasked = [Request(n, turns[n].duration) for n in turns if n not in district.request_of and n in network.node_index]
 
     def row(request: Request, turn: Turn | None) -> Row:
         return Row(
@@ -87,7 +87,7 @@ def timetable(district: District, turns: Schedule, day: date | None = None) -> d
             request.id in district.request_of,
         )
 
-    return {request.id: row(request, turns.get(request.id)) for request in (*district.requests, *unasked)}
+    return {request.id: row(request, turns.get(request.id)) for request in with_unasked(district, turns).requests}
 
 
 def _pulses(horizon: Horizon, turn: Turn) -> tuple[Pulse, ...]:

@@ -5,6 +5,7 @@ import pytest
 
 from irrigation.district import District, Link, LinkStatus, Network, Node, NodeKind, Request, Turn
 from irrigation.rules import Breach, judge
+from tests.scheduling.small_districts import random_district
 
 
 def line(**settings):
@@ -92,3 +93,11 @@ def test_energy_and_cost_follow_lift_efficiency_and_tariff():
 def test_a_turn_that_is_not_what_was_asked_is_not_valid(turn):
     district = replace(line(min_pressure_m=10), requests=(Request("B", 2, forbidden_starts=(2,)),))
     assert [violation.kind for violation in judge(district, {"B": turn}).violations] == [Breach.REQUEST]
+
+
+def test_a_turn_that_nobody_asked_for_draws_its_water():
+    district = random_district(2)
+    turns = {district.requests[0].hydrant: Turn(1, 1)}
+    asked, unasked = judge(district, turns), judge(replace(district, requests=()), turns)
+    assert Breach.REQUEST in {violation.kind for violation in unasked.violations}
+    assert (unasked.volume_m3, unasked.max_velocity_ms) == (asked.volume_m3, asked.max_velocity_ms) != (0, 0)
