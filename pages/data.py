@@ -4,23 +4,24 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Input, Output, State, callback, clientside_callback, ctx, set_props
+from dash import ALL, Input, Output, State, ctx, set_props
 
 from irrigation import files
 from irrigation.dashboard.access import manager_only, store
-from irrigation.dashboard.actions import download, notify, on_click, show
+from irrigation.dashboard.actions import download, in_browser, notify, on_click, show
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import addressed, problem_list, segments
 from irrigation.dashboard.components.editors import bulk_card, editor_card
 from irrigation.dashboard.components.upload import upload_tab
 from irrigation.dashboard.editing import requests
-from irrigation.dashboard.editing.numbers import read_number, refusal
+from irrigation.dashboard.editing.numbers import read_number
 from irrigation.dashboard.editing.tables import with_rows
 from irrigation.dashboard.translations import _, language
 from irrigation.dashboard.view import VIEW, View
 from irrigation.district import District, InputError
 from irrigation.files.exports import XLSX, file_name_part
 from irrigation.language import Message
+from irrigation.planning.edits import refusal
 
 
 @frame.page(__name__, "/data", Message("Data"))
@@ -44,25 +45,19 @@ def draw(query: Mapping[str, str]) -> list[Any]:
     ]
 
 
-def grid_callback(function: str, *dependencies: Any) -> None:
-    clientside_callback(ClientsideFunction("grids", function), *dependencies, prevent_initial_call=True)
+in_browser("grids", "search", Input("editor-search", "value"), State("editor", "id"))
+in_browser("grids", "addRow", Input("editor-add", "n_clicks"))
+in_browser("grids", "removeRows", Input("editor-remove", "n_clicks"))
+in_browser("grids", "collect", Output("editor-rows", "data"), Input({"type": "editor-save", "also": ALL}, "n_clicks"))
 
 
-grid_callback("search", Input("editor-search", "value"), State("editor", "id"))
-grid_callback("addRow", Input("editor-add", "n_clicks"))
-grid_callback("removeRows", Input("editor-remove", "n_clicks"))
-grid_callback("collect", Output("editor-rows", "data"), Input({"type": "editor-save", "also": ALL}, "n_clicks"))
-
-
-@callback(
+@on_click(
     Input("editor-rows", "data"),
     State("editor-table", "data"),
     State({"type": "bulk", "name": ALL}, "id"),
     State({"type": "bulk", "name": ALL}, "value"),
     VIEW,
-    prevent_initial_call=True,
 )
-@on_click
 @manager_only
 def save(edit: dict[str, Any], table: Any, ids: list[Any], values: list[Any], data: dict[str, Any]) -> None:
     """A bulk edit saves the grid too, so that nothing typed is lost."""
@@ -96,8 +91,7 @@ def bulk_edited(district: District, kind: str, form: Mapping[str, Any]) -> Distr
     return district
 
 
-@callback(Input({"type": "file", "name": ALL}, "n_clicks"), VIEW, prevent_initial_call=True)
-@on_click
+@on_click(Input({"type": "file", "name": ALL}, "n_clicks"), VIEW)
 def hand_over(_clicks: list[int], data: dict[str, Any]) -> None:
     if ctx.triggered_id["name"] == "scenario":
         district = View.of(data).scenario.district
@@ -107,8 +101,7 @@ def hand_over(_clicks: list[int], data: dict[str, Any]) -> None:
         download(*files.template(ctx.triggered_id["name"], language()))
 
 
-@callback(Input("use-as-start", "n_clicks"), VIEW, prevent_initial_call=True)
-@on_click
+@on_click(Input("use-as-start", "n_clicks"), VIEW)
 @manager_only
 def use_as_start(_clicks: int, data: dict[str, Any]) -> None:
     view = View.of(data)

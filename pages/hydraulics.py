@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from dash import Input, Output, callback, dcc, html
+from dash import Input, Output, dcc, html
 
 from irrigation.dashboard.actions import on_click
 from irrigation.dashboard.components import frame
@@ -100,14 +100,7 @@ def closed_pipes(view: View) -> html.Div | None:
     return note(words, "warning", id="closed-pipes")
 
 
-@callback(
-    Output("verified", "children"),
-    Input("verify", "n_clicks"),
-    VIEW,
-    running=[(Output("verify", "loading"), True, False)],
-    prevent_initial_call=True,
-)
-@on_click
+@on_click(Output("verified", "children"), Input("verify", "n_clicks"), VIEW, busy="verify")
 def verify_with_epanet(_clicks: int, data: dict[str, Any]) -> html.Div:
     from irrigation.rules.verification import verify
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import dash_cytoscape as cytoscape
 import dash_mantine_components as dmc
-from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
+from dash import Input, Output, State, callback, dcc, html, no_update
 
-from irrigation.dashboard.actions import show
+from irrigation.dashboard.actions import in_browser, show
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import card, columns, icon, named, toolbar
 from irrigation.dashboard.components.details import details, hydrant_search
@@ -114,27 +114,17 @@ def legends(view: View) -> list[html.Div]:
     ]
 
 
-clientside_callback(
-    ClientsideFunction("map", "changePeriod"),
+in_browser(
+    "map",
+    "changePeriod",
     Output("map-time", "children"),
     Input("map-period", "value"),
     State("map-times", "data"),
     State("map-chosen", "data"),
-    prevent_initial_call=True,
 )
-clientside_callback(
-    ClientsideFunction("map", "tap"),
-    Output("map-chosen", "data"),
-    Input("map", "tapNodeData"),
-    Input("map", "tapEdgeData"),
-    prevent_initial_call=True,
-)
-clientside_callback(ClientsideFunction("map", "mark"), Output("map-marked", "data"), Input("map-chosen", "data"))
-clientside_callback(
-    ClientsideFunction("map", "zoom"),
-    [Input(f"map-{name}", "n_clicks") for name in ("in", "out", "fit")],
-    prevent_initial_call=True,
-)
+in_browser("map", "tap", Output("map-chosen", "data"), Input("map", "tapNodeData"), Input("map", "tapEdgeData"))
+in_browser("map", "mark", Output("map-marked", "data"), Input("map-chosen", "data"), at_once=True)
+in_browser("map", "zoom", [Input(f"map-{name}", "n_clicks") for name in ("in", "out", "fit")])
 
 
 @callback(

@@ -22,7 +22,7 @@ from irrigation.language import Message
 def draw(view: View) -> list[Any]:
     district, question = view.scenario.district, last_question(view, "replan")
     horizon = district.horizon.on(view.day)
-    starts = [(period, f"{horizon.moment(period):%H:%M}") for period in horizon.to_come]
+    starts = [(period, horizon.clock_times[period - 1]) for period in horizon.to_come]
     start = question.from_period if question.changes else horizon.period_at(horizon.present())
     kinds = (
         ("close", _("A pipe has burst or is shut")),

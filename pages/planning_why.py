@@ -2,21 +2,20 @@
 
 from typing import Any
 
-from dash import Input, State, callback, dcc, html
+from dash import Input, State, dcc, html
 
 from irrigation.dashboard.access import manager_only
 from irrigation.dashboard.actions import notify, on_click, show
 from irrigation.dashboard.components.basics import addressed, button, card, empty, link_button, stat, stats, toolbar
 from irrigation.dashboard.components.details import hydrant_search
-from irrigation.dashboard.editing.numbers import refusal
-from irrigation.dashboard.planning.answers import short_table
+from irrigation.dashboard.planning.answers import STALE, short_table
 from irrigation.dashboard.planning.callbacks import save_proposal
 from irrigation.dashboard.planning.layout import planning_page
 from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.language import Message
 from irrigation.planning import explain_unserved, why_this_hour
-from irrigation.planning.edits import request_named
+from irrigation.planning.edits import refusal, request_named
 from irrigation.planning.findings import hour_findings, times_of
 
 
@@ -78,15 +77,14 @@ def draw(view: View) -> list[Any]:
     ]
 
 
-@callback(Input("planning-remedy", "n_clicks"), State("planning-explained", "data"), VIEW, prevent_initial_call=True)
-@on_click
+@on_click(Input("planning-remedy", "n_clicks"), State("planning-explained", "data"), VIEW)
 @manager_only
 def try_remedy(_clicks: int, hydrant: str, data: dict[str, Any]) -> None:
     view = View.of(data)
     view.require_unchanged()
     remedies = [found.remedy.apply(view.solved) for found in explain_unserved(view.solved, [hydrant]) if found.remedy]
     if not remedies or not remedies[0].valid:
-        raise refusal(Message("The scenario has changed since this answer. Ask again."))
+        raise refusal(STALE)
     saved = save_proposal(view, _("Remedy for {hydrant}", hydrant=hydrant), remedies[0])
     notify(_("Saved."))
     show(View(saved, saved.revision, None, {}).link("/planning/why", hydrant=hydrant))

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, remount
+from dash import ALL, Input, Output, State, ctx, dcc, html, remount
 
 from irrigation.dashboard.access import current_user, manager_only, store
 from irrigation.dashboard.actions import notify, on_click, show
@@ -138,8 +138,7 @@ def dialog(action: str, target: int) -> Any:
     return remount(dmc.Modal(form, id="dialog-box", title=title, opened=True, closeButtonProps=named(_("Close"))))
 
 
-@callback(Output("dialog", "children"), Input(action_id(ALL, ALL, ALL), "n_clicks"), prevent_initial_call=True)
-@on_click
+@on_click(Output("dialog", "children"), Input(action_id(ALL, ALL, ALL), "n_clicks"))
 @manager_only
 def act(_clicks: list[int]) -> Any:
     action, target, scenarios = ctx.triggered_id["action"], ctx.triggered_id["target"], store().scenarios
@@ -161,15 +160,13 @@ def act(_clicks: list[int]) -> Any:
     return None
 
 
-@callback(
+@on_click(
     Input("dialog-save", "n_clicks"),
     Input("dialog-name", "n_submit"),
     State("dialog-name", "value"),
     State("dialog-day", "value", allow_optional=True),
     State("dialog-for", "data"),
-    prevent_initial_call=True,
 )
-@on_click
 @manager_only
 def confirm(_clicks: int, _enters: int, name: str, typed_day: str | None, asked: dict[str, Any]) -> None:
     action, target, scenarios, day = asked["action"], asked["target"], store().scenarios, calendar_day(typed_day)

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from dash import ALL, ClientsideFunction, Input, State, callback, clientside_callback, ctx, dcc, html
+from dash import ALL, Input, State, ctx, dcc, html
 
 from irrigation.dashboard.access import manager_only
-from irrigation.dashboard.actions import notify, on_click, show
+from irrigation.dashboard.actions import in_browser, notify, on_click, show
 from irrigation.dashboard.address import address
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import (
@@ -113,23 +113,16 @@ def turn_rows(view: View) -> list[dict[str, Any]]:
     ]
 
 
-clientside_callback(
-    ClientsideFunction("grids", "search"),
-    Input("turns-search", "value"),
-    State("turns", "id"),
-    prevent_initial_call=True,
-)
+in_browser("grids", "search", Input("turns-search", "value"), State("turns", "id"))
 
 
-@callback(Input("turn-search", "value"), VIEW, prevent_initial_call=True)
-@on_click
+@on_click(Input("turn-search", "value"), VIEW)
 def find(hydrant: str, data: dict[str, Any]) -> None:
     view = View.of(data)
     show(view.link("/schedule", sector=view.district.network.sector_of(hydrant), hydrant=hydrant))
 
 
-@callback(Input(turn_button_id(ALL, ALL), "n_clicks"), State("picked", "data"), VIEW, prevent_initial_call=True)
-@on_click
+@on_click(Input(turn_button_id(ALL, ALL), "n_clicks"), State("picked", "data"), VIEW)
 @manager_only
 def change_turn(_clicks: list[int], request_id: str, data: dict[str, Any]) -> None:
     view, action, start = View.of(data), ctx.triggered_id["action"], ctx.triggered_id["start"]

@@ -2,22 +2,11 @@
 
 from typing import Any
 
-from dash import (
-    ClientsideFunction,
-    Input,
-    Output,
-    State,
-    callback,
-    clientside_callback,
-    dcc,
-    html,
-    no_update,
-    set_props,
-)
+from dash import Input, Output, State, callback, dcc, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
 from irrigation.dashboard.access import manager_only, store
-from irrigation.dashboard.actions import notify, on_click, show
+from irrigation.dashboard.actions import in_browser, notify, on_click, show
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import (
     button,
@@ -41,7 +30,7 @@ from irrigation.language import Message
 from irrigation.scheduling import Progress
 from irrigation.store.records import Run
 
-register_watcher("solve")
+register_watcher("solve", stop_button="stop")
 
 
 @frame.scenario_page(
@@ -50,7 +39,6 @@ register_watcher("solve")
     Message("Solve"),
     Message("Set the day's limits, and find the best schedule that keeps them."),
     needs_result=False,
-    follows_solve=False,
 )
 def draw(view: View) -> list[Any]:
     run = store().runs.latest(view.scenario.id)
@@ -111,8 +99,7 @@ def save_form(data: dict[str, Any], form: tuple[Any, ...]) -> tuple[View, bool]:
     return view, after.edges != before.horizon.edges
 
 
-@callback(Input("save-settings", "n_clicks"), VIEW, *FORM_STATE, prevent_initial_call=True)
-@on_click
+@on_click(Input("save-settings", "n_clicks"), VIEW, *FORM_STATE)
 @manager_only
 def save_settings(_clicks: int, data: dict[str, Any], *form: Any) -> None:
     save_form(data, form)
@@ -120,8 +107,7 @@ def save_settings(_clicks: int, data: dict[str, Any], *form: Any) -> None:
     show()
 
 
-@callback(Output("solve-run", "data"), Input("solve", "n_clicks"), VIEW, *FORM_STATE, prevent_initial_call=True)
-@on_click
+@on_click(Output("solve-run", "data"), Input("solve", "n_clicks"), VIEW, *FORM_STATE)
 @manager_only
 def start(_clicks: int, data: dict[str, Any], *form: Any) -> Any:
     view, new_day = save_form(data, form)
@@ -135,24 +121,15 @@ def start(_clicks: int, data: dict[str, Any], *form: Any) -> Any:
     return run.id
 
 
-@callback(Input("stop", "n_clicks"), State("solve-run", "data"), prevent_initial_call=True)
-@on_click
-@manager_only
-def stop(_clicks: int, run_id: int) -> None:
-    store().runs.stop(run_id)
-
-
-clientside_callback(
-    ClientsideFunction("solve", "noteEdits"), Output("solve-edits", "data"), Input("view", "data"), *FORM_INPUTS
-)
-clientside_callback(ClientsideFunction("solve", "finish"), Input("solve-done", "data"), prevent_initial_call=True)
-clientside_callback(
-    ClientsideFunction("solve", "pace"),
+in_browser("solve", "noteEdits", Output("solve-edits", "data"), Input("view", "data"), *FORM_INPUTS, at_once=True)
+in_browser("solve", "finish", Input("solve-done", "data"))
+in_browser(
+    "solve",
+    "pace",
     Output("solve-news", "data"),
     Input("solve-tick", "data"),
     Input("solve-drawing", "data"),
     State("solve-news", "data"),
-    prevent_initial_call=True,
 )
 
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from dash import Input, State, callback, dcc, html
+from dash import Input, State, dcc, html
 
 from irrigation.dashboard.access import current_user, manager_only, store
 from irrigation.dashboard.actions import on_click, show
@@ -123,8 +123,7 @@ def unplanned(district: DistrictInfo, day: date) -> list[Any]:
     ]
 
 
-@callback(Input("plan-day", "n_clicks"), State("unplanned", "data"), prevent_initial_call=True)
-@on_click
+@on_click(Input("plan-day", "n_clicks"), State("unplanned", "data"))
 @manager_only
 def plan_day(_clicks: int, asked: dict[str, Any]) -> None:
     scenarios, district, day = store().scenarios, asked["district"], date.fromisoformat(asked["day"])

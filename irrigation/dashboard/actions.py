@@ -1,4 +1,4 @@
-"""What a callback can do beside returning: tell the manager, show another page, hand over a file."""
+"""How a callback is declared, and what it can do beside returning: tell the manager, show a page, hand over a file."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from functools import wraps
 from typing import Any
 from uuid import uuid4
 
-from dash import ctx, dcc, set_props
+from dash import ClientsideFunction, Output, callback, clientside_callback, ctx, dcc, set_props
 from dash.exceptions import PreventUpdate
 from werkzeug.exceptions import HTTPException
 
@@ -21,16 +21,29 @@ MOST_CAUSES = 3
 log = logging.getLogger(__name__)
 
 
-def on_click(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Dash also calls a callback when its button is first drawn; this lets only a real click through."""
+def on_click(*dependencies: Any, busy: str | None = None) -> Callable[[Callable[..., Any]], Any]:
+    """Register a callback. Dash also calls one when its button is first drawn; this lets only a real click through.
 
-    @wraps(function)
-    def clicked(*values: Any) -> Any:
-        if not any(trigger["value"] for trigger in ctx.triggered):
-            raise PreventUpdate
-        return function(*values)
+    The button whose id is `busy` spins until the callback ends.
+    """
+    running: Any = [(Output(busy, "loading"), True, False)] if busy else None
 
-    return clicked
+    def register(function: Callable[..., Any]) -> Any:
+        @callback(*dependencies, running=running, prevent_initial_call=True)
+        @wraps(function)
+        def clicked(*values: Any) -> Any:
+            if not any(trigger["value"] for trigger in ctx.triggered):
+                raise PreventUpdate
+            return function(*values)
+
+        return clicked
+
+    return register
+
+
+def in_browser(script: str, function: str, *dependencies: Any, at_once: bool = False) -> None:
+    """Register a function of a script in `assets`. Only with `at_once` does it also run when the page is drawn."""
+    clientside_callback(ClientsideFunction(script, function), *dependencies, prevent_initial_call=not at_once)
 
 
 def notify(text: str, tone: Tone = "good") -> None:

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Input, Output, State, clientside_callback, dcc, html, page_container
+from dash import ALL, Input, Output, State, dcc, html, page_container
 from flask import has_request_context
 
 from irrigation.dashboard.access import current_user
+from irrigation.dashboard.actions import in_browser
 from irrigation.dashboard.components.basics import chart_id, icon, named, segments
 from irrigation.dashboard.figures.style import FONT, INK
 from irrigation.dashboard.translations import _, language
@@ -40,15 +41,14 @@ def shell() -> Any:
 
 
 def register_shell_callbacks() -> None:
-    def link(function: str, *dependencies: Any, at_once: bool = False) -> None:
-        clientside_callback(ClientsideFunction("app", function), *dependencies, prevent_initial_call=not at_once)
-
-    link("arrive", Output("arrived", "data"), Input("arrival", "data"), at_once=True)
-    link("followControl", Input({"type": "address", "key": ALL}, "value"))
-    link("followChart", Input(chart_id(ALL), "clickData"))
-    link("followServer", Input("order", "data"))
-    link("switchLanguage", Input("language", "value"))
-    link("toggleMenu", Output("menu", "className"), Input("menu-button", "n_clicks"), State("menu", "className"))
+    in_browser("app", "arrive", Output("arrived", "data"), Input("arrival", "data"), at_once=True)
+    in_browser("app", "followControl", Input({"type": "address", "key": ALL}, "value"))
+    in_browser("app", "followChart", Input(chart_id(ALL), "clickData"))
+    in_browser("app", "followServer", Input("order", "data"))
+    in_browser("app", "switchLanguage", Input("language", "value"))
+    in_browser(
+        "app", "toggleMenu", Output("menu", "className"), Input("menu-button", "n_clicks"), State("menu", "className")
+    )
 
 
 def _theme() -> Any:

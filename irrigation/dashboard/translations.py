@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from datetime import date
 from typing import Any
 
@@ -16,29 +13,15 @@ from irrigation.language import LANGUAGES, Message, format_number
 COOKIE = "language"  # set by the switch in the page header
 NOTHING = "–"
 
-_spoken: ContextVar[str | None] = ContextVar("language", default=None)
-
 
 def language() -> str:
     """The language chosen with the switch, else the browser's, else English."""
-    if spoken := _spoken.get():
-        return spoken
     if not has_request_context():
         return LANGUAGES[0]
     if (chosen := request.cookies.get(COOKIE)) in LANGUAGES:
         return str(chosen)
     asked = (tag.replace("_", "-").partition("-")[0].lower() for tag, quality in request.accept_languages if quality)
     return next((tag for tag in asked if tag in LANGUAGES), LANGUAGES[0])
-
-
-@contextmanager
-def speaking(chosen: str) -> Iterator[None]:
-    """Set the language where there is no request to tell it, as in a background callback."""
-    token = _spoken.set(chosen if chosen in LANGUAGES else LANGUAGES[0])
-    try:
-        yield
-    finally:
-        _spoken.reset(token)
 
 
 def _(template: str, /, **values: Any) -> str:

@@ -12,11 +12,10 @@ from dash import State
 
 from irrigation.dashboard.access import current_user, store
 from irrigation.dashboard.address import address, whole_number
-from irrigation.dashboard.editing.numbers import refusal
 from irrigation.district import District
 from irrigation.district.horizon import Horizon
 from irrigation.language import Message
-from irrigation.planning.edits import request_named
+from irrigation.planning.edits import refusal, request_named
 from irrigation.scheduling import Result
 from irrigation.scheduling.timetable import Row, timetable
 from irrigation.store.records import PublicationInfo, Scenario

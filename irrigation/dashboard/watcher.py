@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from dash import Input, Output, State, callback, clientside_callback, dcc
 
+from irrigation.dashboard.access import manager_only, store
+from irrigation.dashboard.actions import on_click
 from irrigation.jobs.managers import run_in_background
 
 POLL_MS = 200
@@ -19,7 +21,7 @@ def watcher(name: str, run_id: int | None = None) -> list[dcc.Store]:
     return [dcc.Store(f"{name}-run", data=run_id), *(dcc.Store(f"{name}-{part}") for part in ("poll", "tick", "done"))]
 
 
-def register_watcher(name: str) -> None:
+def register_watcher(name: str, stop_button: str | None = None) -> None:
     poll, tick = f"{name}-poll", f"{name}-tick"
     callback(
         Output(f"{name}-done", "data"),
@@ -31,3 +33,10 @@ def register_watcher(name: str) -> None:
     clientside_callback(
         ONLY_NEWS, Output(tick, "data"), Input(poll, "data"), State(tick, "data"), prevent_initial_call=True
     )
+    if stop_button:
+        on_click(Input(stop_button, "n_clicks"), State(f"{name}-run", "data"))(_stop)
+
+
+@manager_only
+def _stop(_clicks: int, run_id: int) -> None:
+    store().runs.stop(run_id)

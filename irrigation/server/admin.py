@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 from collections import defaultdict
 from dataclasses import dataclass
@@ -15,6 +13,7 @@ from flask.typing import ResponseReturnValue
 
 from irrigation.dashboard.access import manager_only, store
 from irrigation.dashboard.translations import _, day_name, language, say
+from irrigation.files.tables.output import csv_bytes
 from irrigation.language import counted
 from irrigation.server.responses import page
 from irrigation.store import DistrictInfo, Refused, Role
@@ -104,14 +103,11 @@ def revoke_link(link_id: int) -> ResponseReturnValue:
 @manager_only
 def download_links(district_id: int) -> Response:
     """For a mail merge."""
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=";" if language() == "es" else ",")
-    writer.writerow([_("Grower"), _("Hydrants"), _("Link")])
-    for grower in _growers(store().districts.get(district_id)):
-        if grower.link:
-            writer.writerow([_as_text(grower.name), _as_text(" ".join(grower.hydrants)), grower.address])
+    growers = _growers(store().districts.get(district_id))
+    rows = [[grower.name, " ".join(grower.hydrants), grower.address] for grower in growers if grower.link]
+    table = csv_bytes([[_("Grower"), _("Hydrants"), _("Link")], *rows], language(), mark=True)
     headers = {"Content-Disposition": "attachment; filename=grower-links.csv"}
-    return Response(text.getvalue().encode("utf-8-sig"), mimetype="text/csv", headers=headers)
+    return Response(table, mimetype="text/csv", headers=headers)
 
 
 @blueprint.route("/tokens", methods=["GET", "POST"])
@@ -161,11 +157,6 @@ def _growers(district: DistrictInfo) -> list[Grower]:
 def _back_to_links() -> ResponseReturnValue:
     place = {name: request.form.get(name) or None for name in ("district", "q", "start")}
     return redirect(url_for(".links", **place), 303)  # type: ignore[arg-type]
-
-
-def _as_text(cell: str) -> str:
-    """A spreadsheet would run these as formulas."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
 def _zone() -> ZoneInfo:

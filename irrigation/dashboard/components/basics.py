@@ -17,6 +17,7 @@ Tone = Literal["good", "info", "warning", "bad"]
 COLOURS = {"good": "teal", "info": "water", "warning": "orange", "bad": "red"}
 ICONS = {"good": "circle-check", "info": "info-circle", "warning": "alert-triangle", "bad": "alert-circle"}
 MOST_PROBLEMS = 50
+SEARCHABLE: dict[str, Any] = {"searchable": True, "limit": 40, "selectFirstOptionOnChange": True}  # for a long `select`
 
 
 def icon(name: str, size: int = 18) -> html.Span:
@@ -143,7 +144,7 @@ def named(label: str) -> dict[str, Any]:
     return {"aria-label": label}
 
 
-def search_box(id: str) -> dmc.TextInput:
+def search_box(id: Any) -> dmc.TextInput:
     return dmc.TextInput(
         id=id, placeholder=_("Search"), leftSection=icon("search", 16), debounce=150, **named(_("Search"))
     )

@@ -2,40 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from irrigation.dashboard.components.basics import badge, card, chart, empty, facts, icon, select, table
+from irrigation.dashboard.components.basics import SEARCHABLE, badge, card, chart, empty, facts, icon, select, table
 from irrigation.dashboard.figures.profile import profile_figure
 from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import View
 from irrigation.district import Link, LinkKind, Node, NodeKind
 from irrigation.district.specs import specs
-from irrigation.rules import TOLERANCE
+from irrigation.rules.pressure import is_too_low
+from irrigation.rules.velocity import is_too_fast
 from irrigation.scheduling.timetable import Row
 
-MOST_MATCHES = 40
+
+def hydrant_choices(hydrants: Iterable[Node]) -> list[tuple[str, str]]:
+    return [(node.id, f"{node.id} · {node.owner}" if node.owner else node.id) for node in hydrants]
 
 
 def hydrant_search(view: View, id: str) -> dmc.Select:
-    hydrants = (
-        (node.id, f"{node.id} · {node.owner}" if node.owner else node.id) for node in view.district.network.hydrants
-    )
-    return select(
-        _("Find a hydrant or owner"),
-        hydrants,
-        None,
-        id=id,
-        searchable=True,
-        limit=MOST_MATCHES,
-        selectFirstOptionOnChange=True,
-        clearSearchOnFocus=True,
-        leftSection=icon("search", 16),
-        className="grow",
-    )
+    hydrants = hydrant_choices(view.district.network.hydrants)
+    look: dict[str, Any] = {"clearSearchOnFocus": True, "leftSection": icon("search", 16), "className": "grow"}
+    return select(_("Find a hydrant or owner"), hydrants, None, id=id, **SEARCHABLE, **look)
 
 
 def details(view: View, chosen: Mapping[str, Any], period: int) -> html.Section:
@@ -83,7 +74,7 @@ def _node(view: View, name: str, period: int) -> html.Section:
     rows = [
         (
             _period_cell(view, column + 1, period),
-            _marked_if_broken(number(pressure, ".1f", "m"), verdict.pressure_margin_m[index, column] < -TOLERANCE),
+            _marked_if_broken(number(pressure, ".1f", "m"), is_too_low(verdict.pressure_margin_m[index, column])),
             badge(_("Irrigating"), "info") if verdict.is_open[index, column] else "",
         )
         for column, pressure in enumerate(verdict.pressure_m[index].tolist())
@@ -103,7 +94,7 @@ def _node(view: View, name: str, period: int) -> html.Section:
 
 def _pipe(view: View, name: str, period: int) -> html.Section:
     network, verdict = view.district.network, view.solved.verdict
-    link, index, limit = network.link(name), network.link_index[name], view.district.settings.max_velocity_ms
+    link, index = network.link(name), network.link_index[name]
     pairs = [
         (_("From node"), link.from_node),
         (_("To node"), link.to_node),
@@ -115,7 +106,7 @@ def _pipe(view: View, name: str, period: int) -> html.Section:
         (
             _period_cell(view, column + 1, period),
             number(verdict.state.flow_lps[index, column], ",.1f", "l/s"),
-            _marked_if_broken(number(velocity, ".2f", "m/s"), velocity > limit + TOLERANCE),
+            _marked_if_broken(number(velocity, ".2f", "m/s"), is_too_fast(view.district, velocity)),
         )
         for column, velocity in enumerate(verdict.velocity_ms[index].tolist())
     ]

@@ -17,7 +17,7 @@ from irrigation.dashboard.components.basics import (
     toolbar,
     unsaved_badge,
 )
-from irrigation.dashboard.components.grids import Column, grid, number_column, text_column
+from irrigation.dashboard.components.grids import GridColumn, grid, number_column, text_column
 from irrigation.dashboard.components.settings_form import number_field
 from irrigation.dashboard.editing.settings import setting_label
 from irrigation.dashboard.editing.tables import GridName, grid_fields, rows_of
@@ -100,7 +100,7 @@ def _save_button(label: str, also: str, locked: bool, **props: Any) -> dmc.Butto
     )
 
 
-def _column(field: Spec) -> Column:
+def _column(field: Spec) -> GridColumn:
     name, header, tip = field.name, setting_label(field), say(field.help)
     if field.shape in ("number", "integer", "periods"):
         return number_column(name, header, headerTooltip=tip)

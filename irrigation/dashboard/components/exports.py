@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx
+from dash import ALL, Input, State, ctx
 
 from irrigation.dashboard.access import manager_only, store
 from irrigation.dashboard.actions import download, notify, on_click, show
@@ -42,14 +42,9 @@ def publish_button(view: View) -> dmc.Button | None:
 
 
 def register_export_callbacks() -> None:
-    @callback(
-        Input(_export_id(ALL, ALL), "n_clicks"),
-        VIEW,
-        State("picked", "data", allow_optional=True),
-        running=[(Output("export-menu", "loading"), True, False)],
-        prevent_initial_call=True,
+    @on_click(
+        Input(_export_id(ALL, ALL), "n_clicks"), VIEW, State("picked", "data", allow_optional=True), busy="export-menu"
     )
-    @on_click
     def hand_over(_clicks: list[int], data: dict[str, Any], picked: str | None) -> None:
         view, clicked, details = View.of(data), ctx.triggered_id, dict[str, Any]()
         if (place := clicked["place"]) in ("hydrant", "owner"):
@@ -60,8 +55,7 @@ def register_export_callbacks() -> None:
         if view.out_of_date:
             notify(_("Out of date: the scenario was edited after this schedule was made."), "warning")
 
-    @callback(Input("publish", "n_clicks"), VIEW, prevent_initial_call=True)
-    @on_click
+    @on_click(Input("publish", "n_clicks"), VIEW)
     @manager_only
     def publish(_clicks: int, data: dict[str, Any]) -> None:
         view = View.of(data)

@@ -53,12 +53,12 @@ def page(module: str, path: str, title: Message) -> Callable[[Layout], Layout]:
 
 
 def scenario_page(
-    module: str, path: str, title: Message, hint: Message, *, needs_result: bool = True, follows_solve: bool = True
+    module: str, path: str, title: Message, hint: Message, *, needs_result: bool = True
 ) -> Callable[[Layout], Layout]:
     """Register a function from a View to the contents below the page's head.
 
-    A page that `needs_result` is not called without one, and can show a published schedule. One that `follows_solve`
-    says when the scenario is being solved, and is drawn again at the end: leave that off where people type.
+    A page that `needs_result` is not called without one, and can show a published schedule. It also says when the
+    scenario is being solved, and is drawn again at the end: leave that off where people type.
     """
 
     def register(draw: Layout) -> Layout:
@@ -68,7 +68,7 @@ def scenario_page(
             if view is None:
                 return no_scenarios(say(title))
             head = page_head(say(title), say(hint), scenario_picker(view))
-            notes = state_notes(view, needs_result) if follows_solve else []
+            notes = state_notes(view) if needs_result else []
             body = [no_schedule(view)] if needs_result and view.result is None else draw(view)
             return [head, *notes, *body, *view_stores(view)]
 
@@ -105,7 +105,7 @@ def no_scenarios(title: str) -> list[Any]:
 
 
 def no_schedule(view: View) -> html.Section:
-    if _active_run(view):
+    if (run := store().runs.latest(view.scenario.id)) and run.active:
         return empty(_("The schedule is on its way"), _("It will appear here in a few seconds."), picture="clock")
     text = _("Solve it to find who irrigates when. That takes a few seconds.")
     return empty(_("This scenario has no schedule yet."), text, solve_button(view, _("Solve now"), "empty"))
@@ -158,12 +158,12 @@ def sector_picker(view: View, *, with_mains: bool = False) -> html.Div:
     return addressed("sector", picker)
 
 
-def solve_button(view: View, label: str, place: str, **props: Any) -> dmc.Button:
+def solve_button(view: View, label: str, place: str) -> dmc.Button:
     """Solves with the saved settings, and stays on the page."""
-    return button(label, {"type": "solve-now", "place": place}, "player-play", disabled=not view.can_edit, **props)
+    return button(label, {"type": "solve-now", "place": place}, "player-play", disabled=not view.can_edit)
 
 
-def state_notes(view: View, shows_result: bool = True) -> list[Any]:
+def state_notes(view: View) -> list[Any]:
     if view.publication:
         text = _("This is the schedule as it was published for {day}.", day=day_name(view.day, "long"))
         return [note(text, "info", link_button(_("Open its scenario"), address("/", scenario=view.scenario.id)))]
@@ -174,7 +174,7 @@ def state_notes(view: View, shows_result: bool = True) -> list[Any]:
     notes = [note(_("This scenario is archived."))] if view.scenario.archived else []
     if run and run.state in (RunState.INTERRUPTED, RunState.FAILED) and run.created_at >= view.scenario.updated_at:
         notes.append(note(say(run.status), "warning", link_button(_("Solve"), view.link("/solve"))))
-    return [*notes, html.Div(out_of_date_note(view) if shows_result else None, id="out-of-date")]
+    return [*notes, html.Div(out_of_date_note(view), id="out-of-date")]
 
 
 def out_of_date_note(view: View) -> html.Div | None:
@@ -193,8 +193,7 @@ def run_text(run: Run) -> str:
 def register_frame_callbacks() -> None:
     register_watcher("page")
 
-    @callback(Input({"type": "solve-now", "place": ALL}, "n_clicks"), VIEW, prevent_initial_call=True)
-    @on_click
+    @on_click(Input({"type": "solve-now", "place": ALL}, "n_clicks"), VIEW)
     @manager_only
     def solve_now(_clicks: list[int], data: dict[str, Any]) -> None:
         store().runs.submit(View.of(data).scenario.id)
@@ -208,8 +207,3 @@ def register_frame_callbacks() -> None:
     def show_result(done: dict[str, Any] | None) -> None:
         if done:
             show()
-
-
-def _active_run(view: View) -> bool:
-    run = store().runs.latest(view.scenario.id)
-    return bool(run and run.active)

@@ -10,14 +10,14 @@ from dash import html
 
 from irrigation.dashboard.translations import _
 
-Column = dict[str, Any]
+GridColumn = dict[str, Any]
 
 
-def text_column(field: str, header: str, **more: Any) -> Column:
+def text_column(field: str, header: str, **more: Any) -> GridColumn:
     return {"field": field, "headerName": header, **more}
 
 
-def number_column(field: str, header: str, decimals: int | None = None, **more: Any) -> Column:
+def number_column(field: str, header: str, decimals: int | None = None, **more: Any) -> GridColumn:
     """Shown and typed in the reader's language. Without `decimals`, nothing is rounded."""
     return {
         "field": field,
@@ -32,28 +32,20 @@ def number_column(field: str, header: str, decimals: int | None = None, **more: 
 
 
 def grid(
-    id: Any,
-    columns: Sequence[Column],
-    rows: Sequence[dict[str, Any]],
-    *,
-    height: int = 480,
-    editable: bool = False,
-    **options: Any,
+    id: Any, columns: Sequence[GridColumn], rows: Sequence[dict[str, Any]], *, height: int = 480, editable: bool = False
 ) -> html.Div:
     """Enter on a row whose `link` is an address goes there, as a click does. Editable rows need a unique `key`."""
     defaults = {
         "editable": editable, "cellDataType": False, "flex": 1, "minWidth": 104,
         "wrapHeaderText": True, "autoHeaderHeight": True,
     }  # fmt: skip
-    if editable:
-        options = {
-            "rowSelection": {"mode": "multiRow", "selectAll": "filtered"},
-            "selectionColumnDef": {"pinned": "left"},
-            "stopEditingWhenCellsLoseFocus": True,
-            "enterNavigatesVerticallyAfterEdit": True,
-            "undoRedoCellEditing": True,
-            **options,
-        }
+    editing = {
+        "rowSelection": {"mode": "multiRow", "selectAll": "filtered"},
+        "selectionColumnDef": {"pinned": "left"},
+        "stopEditingWhenCellsLoseFocus": True,
+        "enterNavigatesVerticallyAfterEdit": True,
+        "undoRedoCellEditing": True,
+    }
     table = dag.AgGrid(
         id=id,
         columnDefs=list(columns),
@@ -73,7 +65,7 @@ def grid(
             "animateRows": False,
             "suppressMovableColumns": True,
             "localeText": {"noRowsToShow": _("Nothing found"), "noMatchingRows": _("Nothing found")},
-            **options,
+            **(editing if editable else {}),
         },
     )
     return html.Div(table, className="grid-place", style={"height": height})  # the grid's script loads after the page

@@ -19,7 +19,7 @@ from irrigation.language import counted
 
 ROWS_SHOWN = 4
 PERIODS_OFFERED = 24
-Choices = dict[str, Any]  # a TableMapping, as JSON
+MappingJson = dict[str, Any]  # a TableMapping, as JSON
 
 
 def mapping_id(what: Any, table: Any = 0, column: Any = 0) -> dict[str, Any]:
@@ -34,8 +34,8 @@ def outline(preview: Preview) -> list[dict[str, Any]]:
     ]
 
 
-def read_mapping(ids: Sequence[dict[str, Any]], values: Sequence[Any], tables: Sequence[dict[str, Any]]) -> Choices:
-    mapping: Choices = {}
+def read_mapping(ids: Sequence[dict[str, Any]], values: Sequence[Any], tables: Sequence[dict[str, Any]]) -> MappingJson:
+    mapping: MappingJson = {}
     for id, value in zip(ids, values, strict=True):
         if not value:
             continue
@@ -51,7 +51,7 @@ def read_mapping(ids: Sequence[dict[str, Any]], values: Sequence[Any], tables: S
     return mapping
 
 
-def mapping_form(preview: Preview, mapping: Choices) -> html.Div:
+def mapping_form(preview: Preview, mapping: MappingJson) -> html.Div:
     signs = {".": _("Point (1.25)"), ",": _("Comma (1,25)")}
     seen = {found.decimal for found in preview.tables} - {None}
     understood = signs[str(seen.pop())] if len(seen) == 1 else _("As in the file")
@@ -59,7 +59,7 @@ def mapping_form(preview: Preview, mapping: Choices) -> html.Div:
     return stack(toolbar(decimal), *(_table(index, found, mapping) for index, found in enumerate(preview.tables)))
 
 
-def _table(index: int, found: TablePreview, mapping: Choices) -> html.Div:
+def _table(index: int, found: TablePreview, mapping: MappingJson) -> html.Div:
     unused = {IGNORE: _("Not used")}
     roles = {role: say(label) for role, label in ROLES.items()} | unused
     periods = max(len(found.columns), PERIODS_OFFERED)

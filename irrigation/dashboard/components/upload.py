@@ -15,7 +15,7 @@ from irrigation.dashboard.access import current_user, manager_only, store
 from irrigation.dashboard.actions import notify, on_click, show
 from irrigation.dashboard.address import address
 from irrigation.dashboard.components.basics import button, card, columns, icon, note, problem_list, toolbar
-from irrigation.dashboard.components.mapping_form import Choices, mapping_form, mapping_id, outline, read_mapping
+from irrigation.dashboard.components.mapping_form import MappingJson, mapping_form, mapping_id, outline, read_mapping
 from irrigation.dashboard.components.settings_form import number_field
 from irrigation.dashboard.editing.numbers import read_number, typed_number
 from irrigation.dashboard.editing.settings import setting_label
@@ -70,7 +70,7 @@ def _downloads(view: View | None) -> html.Section:
 
 
 def _read(
-    contents: list[str], names: list[str], mapping: Choices, day: dict[str, Any], data: dict[str, Any]
+    contents: list[str], names: list[str], mapping: MappingJson, day: dict[str, Any], data: dict[str, Any]
 ) -> Uploaded:
     uploads = [
         files.Upload(name, b64decode(text.partition(",")[2])) for name, text in zip(names, contents, strict=True)
@@ -87,7 +87,9 @@ def _read(
     return Uploaded(replace(preview, district=district, problems=(), warnings=district.warnings), only_requests=True)
 
 
-def _preview_card(reading: Uploaded, mapping: Choices, day: dict[str, Any], names: list[str], name: str | None) -> Any:
+def _preview_card(
+    reading: Uploaded, mapping: MappingJson, day: dict[str, Any], names: list[str], name: str | None
+) -> Any:
     preview, parts = reading.preview, list[Any]()
     if preview.district:
         parts += [note(_found(preview.district, reading.only_requests), "good"), _accept(reading, name)]
@@ -156,14 +158,7 @@ def register_upload_callbacks() -> None:
             raise PreventUpdate
         return _preview(contents, *form)
 
-    @callback(
-        Input("accept", "n_clicks"),
-        State("upload", "contents"),
-        *uploaded,
-        running=[(Output("accept", "loading"), True, False)],
-        prevent_initial_call=True,
-    )
-    @on_click
+    @on_click(Input("accept", "n_clicks"), State("upload", "contents"), *uploaded, busy="accept")
     @manager_only
     def accept(_clicks: int, contents: list[str], names: list[str], read: Any, name: str, data: dict[str, Any]) -> None:
         reading = _read(contents, names, read["mapping"], read["day"], data)
@@ -189,7 +184,7 @@ def _preview(
     name: str | None,
     data: Any,
 ) -> tuple[Any, Any]:
-    mapping, day = Choices(), dict[str, Any]()
+    mapping, day = MappingJson(), dict[str, Any]()
     if "upload.contents" in ctx.triggered_prop_ids or not before:
         name = None
     else:

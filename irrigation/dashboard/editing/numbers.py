@@ -6,8 +6,8 @@ import math
 import re
 
 from irrigation.dashboard.translations import language, number
-from irrigation.district import InputError, Problem
 from irrigation.language import Message
+from irrigation.planning.edits import refusal
 
 AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
@@ -40,7 +40,3 @@ def typed_number(value: float | None) -> str:
     if value is None:
         return ""
     return str(int(value)) if float(value).is_integer() else number(float(value), "")
-
-
-def refusal(cause: Message) -> InputError:
-    return InputError([Problem(cause)])

@@ -9,16 +9,18 @@ from dash import dcc, html
 
 from irrigation.dashboard.access import store
 from irrigation.dashboard.address import address, whole_number
-from irrigation.dashboard.components.basics import button, card, chart, empty, icon, named, note, toolbar
+from irrigation.dashboard.components.basics import button, card, chart, empty, named, note, search_box, toolbar
 from irrigation.dashboard.components.grids import grid, number_column, text_column
 from irrigation.dashboard.planning.figures import shares_figure, trade_off_figure
 from irrigation.dashboard.translations import _, language, number, say
 from irrigation.dashboard.view import View
+from irrigation.language import Message
 from irrigation.planning.findings import Findings, Table
 from irrigation.store.records import Run, RunState
 
 ROW_HEIGHT, WORDY_ROW_HEIGHT, TALLEST_GRID = 34, 76, 560
 EVERY_PROPOSAL = -1
+STALE = Message("The scenario has changed since this answer. Ask again.")
 
 
 def run_state(view: View, run: Run | None) -> list[Any]:
@@ -40,7 +42,7 @@ def answer(view: View, run: Run | None, hint: str) -> list[Any]:
     if run is None or findings is None:
         return [] if run and run.active else [empty(_("The answer will appear here"), hint, picture="info-circle")]
     stale = is_stale(view, run, findings)
-    parts = [note(_("The scenario has changed since this answer. Ask again."), "warning")] if stale else []
+    parts = [note(say(STALE), "warning")] if stale else []
     words: list[Any] = [html.H2(say(findings.headline), id="planning-headline", className="planning-headline")]
     words += [html.P(say(message)) for message in findings.notes]
     if (
@@ -136,13 +138,7 @@ def list_card(table: Table, source: str, links: list[str] | None = None, hint: s
         for column in table.columns
         if any(row[column.key] not in (None, "") for row in rows)
     ]
-    search = dmc.TextInput(
-        id={"type": "planning-search", "table": table.key},
-        placeholder=_("Search"),
-        leftSection=icon("search", 16),
-        debounce=150,
-        **named(_("Search")),
-    )
+    search = search_box({"type": "planning-search", "table": table.key})
     download = button(
         "CSV", {"type": "planning-download", "table": table.key, "source": source}, "download", variant="default"
     )

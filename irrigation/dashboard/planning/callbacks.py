@@ -12,18 +12,17 @@ from irrigation.dashboard.access import manager_only, store
 from irrigation.dashboard.actions import download, notify, on_click
 from irrigation.dashboard.components.basics import problem_list
 from irrigation.dashboard.components.settings_form import FORM_STATE, form_values
-from irrigation.dashboard.editing.numbers import refusal
 from irrigation.dashboard.planning import change_editor as editor
-from irrigation.dashboard.planning.answers import EVERY_PROPOSAL, answer, is_stale, run_state, saved_links
+from irrigation.dashboard.planning.answers import EVERY_PROPOSAL, STALE, answer, is_stale, run_state, saved_links
 from irrigation.dashboard.planning.forms import FIELDS, Typed, read_question
 from irrigation.dashboard.translations import _, language, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.dashboard.watcher import register_watcher
 from irrigation.district import InputError
 from irrigation.files.tables.output import csv_bytes
-from irrigation.language import Message
 from irrigation.planning import explain_unserved
 from irrigation.planning.carrying import before_opening_loops
+from irrigation.planning.edits import refusal
 from irrigation.planning.findings import Findings, unserved_findings
 from irrigation.scheduling import Result
 from irrigation.store.records import Scenario
@@ -37,7 +36,7 @@ REVEAL = "run => { if (run) document.querySelector('.planning-study > .stack').s
 
 
 def register_planning_callbacks() -> None:
-    register_watcher("planning")
+    register_watcher("planning", stop_button="planning-stop")
     _register_running()
     _register_editing()
     _register_keeping()
@@ -55,7 +54,7 @@ def save_proposal(view: View, name: str, result: Result, days_ahead: int = 0) ->
 
 
 def _register_running() -> None:
-    @callback(
+    @on_click(
         Output("planning-run", "data"),
         Input("planning-ask", "n_clicks"),
         VIEW,
@@ -64,9 +63,7 @@ def _register_running() -> None:
         State({**editor.LIST_ID, "name": ALL}, "data"),
         *FIELDS,
         *FORM_STATE,
-        prevent_initial_call=True,
     )
-    @on_click
     @manager_only
     def ask(
         _clicks: int, data: dict[str, Any], study: dict[str, str], kinds: list[str], lists: list[Any], *form: Any
@@ -88,12 +85,6 @@ def _register_running() -> None:
         return run.id
 
     clientside_callback(REVEAL, Input("planning-run", "data"), prevent_initial_call=True)
-
-    @callback(Input("planning-stop", "n_clicks"), State("planning-run", "data"), prevent_initial_call=True)
-    @on_click
-    @manager_only
-    def stop(_clicks: int, run_id: int) -> None:
-        store().runs.stop(run_id)
 
     @callback(Output("planning-status", "children"), Input("planning-tick", "data"), prevent_initial_call=True)
     def tell_progress(tick: dict[str, Any] | None) -> Any:
@@ -126,23 +117,14 @@ def _register_editing() -> None:
     def show_fields(kind: str, listed: dict[str, Any], data: dict[str, Any]) -> list[Any]:
         return editor.change_fields(View.of(data).scenario.district, kind, editor.unpack(listed))
 
-    @callback(
-        Input("planning-add", "n_clicks"),
-        State(editor.KIND_ID, "value"),
-        CHANGES,
-        VIEW,
-        *FIELDS,
-        prevent_initial_call=True,
-    )
-    @on_click
+    @on_click(Input("planning-add", "n_clicks"), State(editor.KIND_ID, "value"), CHANGES, VIEW, *FIELDS)
     def add(_clicks: int, kind: str, listed: dict[str, Any], data: dict[str, Any], *fields: Any) -> None:
         changes = [*editor.unpack(listed), *filter(None, [editor.read_change(kind, Typed(*fields), needed=True)])]
         _show_changes(changes)
         blank = editor.change_fields(View.of(data).scenario.district, kind, changes)
         set_props("planning-change-fields", {"children": blank})
 
-    @callback(Input({"type": "planning-remove", "position": ALL}, "n_clicks"), CHANGES, prevent_initial_call=True)
-    @on_click
+    @on_click(Input({"type": "planning-remove", "position": ALL}, "n_clicks"), CHANGES)
     def remove(_clicks: list[int], listed: dict[str, Any]) -> None:
         changes = enumerate(editor.unpack(listed))
         _show_changes([change for position, change in changes if position != ctx.triggered_id["position"]])
@@ -160,19 +142,14 @@ def _register_keeping() -> None:
         FILTER, Output(grid, "dashGridOptions"), search, State(grid, "dashGridOptions"), prevent_initial_call=True
     )
 
-    @callback(
-        Input({"type": "planning-save", "run": ALL, "position": ALL, "publish": ALL}, "n_clicks"),
-        VIEW,
-        prevent_initial_call=True,
-    )
-    @on_click
+    @on_click(Input({"type": "planning-save", "run": ALL, "position": ALL, "publish": ALL}, "n_clicks"), VIEW)
     @manager_only
     def save(_clicks: list[int], data: dict[str, Any]) -> None:
         view, clicked = View.of(data), ctx.triggered_id
         run = store().runs.get(clicked["run"])
         findings = _findings(run.id)
         if run.scenario_id != view.scenario.id or is_stale(view, run, findings):
-            raise refusal(Message("The scenario has changed since this answer. Ask again."))
+            raise refusal(STALE)
         for position, proposal in enumerate(findings.proposals):
             if clicked["position"] in (position, EVERY_PROPOSAL):
                 saved = save_proposal(view, say(proposal.name), proposal.result, proposal.days_ahead)
@@ -186,10 +163,7 @@ def _register_keeping() -> None:
             set_props("planning-save-all", {"children": None})
         notify(_("Saved, and published as the day's schedule.") if clicked["publish"] else _("Saved."))
 
-    @callback(
-        Input({"type": "planning-download", "table": ALL, "source": ALL}, "n_clicks"), VIEW, prevent_initial_call=True
-    )
-    @on_click
+    @on_click(Input({"type": "planning-download", "table": ALL, "source": ALL}, "n_clicks"), VIEW)
     def download_table(_clicks: list[int], data: dict[str, Any]) -> None:
         view, clicked = View.of(data), ctx.triggered_id
         if clicked["source"] == "shortage":
@@ -205,5 +179,5 @@ def _register_keeping() -> None:
 def _findings(run_id: int) -> Findings:
     findings = store().runs.answer(run_id, Findings)
     if findings is None:
-        raise refusal(Message("The scenario has changed since this answer. Ask again."))
+        raise refusal(STALE)
     return findings

@@ -9,7 +9,7 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from irrigation.dashboard.components.basics import button, icon, named, select, stack
-from irrigation.dashboard.editing.numbers import refusal
+from irrigation.dashboard.components.details import hydrant_choices
 from irrigation.dashboard.planning.forms import Typed, choice, head_choice, number_input, text_input
 from irrigation.dashboard.translations import _, number, say
 from irrigation.district import District, LinkKind, LinkStatus
@@ -17,6 +17,7 @@ from irrigation.jobs.studies import Question
 from irrigation.language import Message
 from irrigation.planning import AddNode, ClosePipe, OpenPipe, SetDiameter, SetHeadPressure, SetRequest
 from irrigation.planning.changes import Change
+from irrigation.planning.edits import refusal
 
 LIST_ID = {"type": "planning-changes", "name": "list"}
 KIND_ID = {"type": "planning-kind", "name": "kind"}
@@ -82,9 +83,8 @@ def change_fields(district: District, kind: str, earlier: Sequence[Change]) -> l
     if kind in ("request", "withdraw"):
         asking = {request.hydrant for request in district.requests}
         hydrants = (node for node in network.hydrants if kind == "request" or node.id in asking)
-        pairs = ((node.id, f"{node.id} · {node.owner}" if node.owner else node.id) for node in hydrants)
         periods = [number_input("duration", _("Periods asked for"), 1)] if kind == "request" else []
-        return [choice("target", _("Hydrant"), pairs, search=True), *periods]
+        return [choice("target", _("Hydrant"), hydrant_choices(hydrants), search=True), *periods]
     parents = [*(change.id for change in earlier if isinstance(change, AddNode)), *network.node_index]
     pipe = [
         number_input("length_m", _("Pipe length (m)")),

@@ -8,9 +8,9 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, State, html
 
-from irrigation.dashboard.components.basics import select
+from irrigation.dashboard.components.basics import SEARCHABLE, select
 from irrigation.dashboard.components.settings_form import number_field, setting_fields
-from irrigation.dashboard.editing.numbers import read_number, refusal
+from irrigation.dashboard.editing.numbers import read_number
 from irrigation.dashboard.editing.settings import read_settings
 from irrigation.dashboard.translations import _, number
 from irrigation.dashboard.view import View
@@ -20,8 +20,8 @@ from irrigation.jobs.studies import Question
 from irrigation.language import Message
 from irrigation.planning import SetPump, asked_m3
 from irrigation.planning.changes import Change
+from irrigation.planning.edits import refusal
 
-MOST_MATCHES = 40
 _ANY_FIELD = {"type": "planning-field", "name": ALL}
 FIELDS = (State(_ANY_FIELD, "id"), State(_ANY_FIELD, "value"), State(_ANY_FIELD, "label"))
 """Pass these to a callback, and their three values to `Typed`."""
@@ -55,19 +55,14 @@ def number_input(name: str, label: str, value: float | None = None, **props: Any
     return number_field(field_id(name), value, label=label, **props)
 
 
-def text_input(name: str, label: str, value: str = "") -> dmc.TextInput:
-    return dmc.TextInput(id=field_id(name), label=label, value=value)
+def text_input(name: str, label: str) -> dmc.TextInput:
+    return dmc.TextInput(id=field_id(name), label=label, value="")
 
 
 def choice(
     name: str, label: str, pairs: Iterable[tuple[Any, str]], value: Any = None, *, search: bool = False
 ) -> dmc.Select:
-    searching = {
-        "searchable": True,
-        "limit": MOST_MATCHES,
-        "selectFirstOptionOnChange": True,
-        "placeholder": _("Search"),
-    }
+    searching = {**SEARCHABLE, "placeholder": _("Search")}
     return select(label, pairs, value, id=field_id(name), **(searching if search else {}))
 
 

@@ -28,7 +28,7 @@ def planning_page(
     """A scenario's page under the tabs. The tabs stay even where there is no schedule to show."""
 
     def register(draw: Draw) -> Draw:
-        @frame.scenario_page(module, path, title, hint, needs_result=False, follows_solve=False)
+        @frame.scenario_page(module, path, title, hint, needs_result=False)
         @wraps(draw)
         def under_tabs(view: View) -> list[Any]:
             if not needs_result:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from datetime import date
 
 from flask import Blueprint, Response, abort, current_app, jsonify
 
 from irrigation.dashboard.access import public, store
+from irrigation.dashboard.address import calendar_day
 from irrigation.dashboard.translations import say
 from irrigation.district import Request, SolverSettings
 from irrigation.language import Message
@@ -83,7 +83,10 @@ def list_schedules(district_id: int) -> shapes.Publications:
 @operation(blueprint, "GET", "/districts/<int:district_id>/schedules/<day>")
 def get_schedule(district_id: int, day: str) -> shapes.Schedule:
     """The published schedule of a day."""
-    publication = store().publications.current(store().districts.get(district_id).id, _date(day))
+    district = store().districts.get(district_id)
+    if (asked := calendar_day(day)) is None:
+        raise Refused(Message("Write the day as year-month-day, such as 2027-06-30."))
+    publication = store().publications.current(district.id, asked)
     if publication is None:
         raise Denied(404, Message("No schedule has been published for that day."))
     result = store().publications.result(publication.id)
@@ -108,10 +111,3 @@ def _shown(run: Run) -> shapes.Run:
     result = store().runs.result(run.id) if run.has_answer else None
     more = {"active": run.active, "message": say(run.status), "summary": Summary.of(result) if result else None}
     return shapes.Run.model_validate(vars(run) | more)
-
-
-def _date(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise Refused(Message("Write the day as year-month-day, such as 2027-06-30.")) from None

@@ -1,14 +1,18 @@
 from dataclasses import replace
 
 import pytest
+from flask import Flask
 
 from irrigation.dashboard.editing import requests
 from irrigation.dashboard.editing.numbers import read_number, typed_number
 from irrigation.dashboard.editing.settings import read_settings, with_settings
 from irrigation.dashboard.editing.tables import rows_of, with_rows
-from irrigation.dashboard.translations import speaking
 from irrigation.district import District, InputError, Link, Network, Node, NodeKind, Request, Settings, Turn
 from irrigation.scheduling import Result
+
+
+def speaking(language):
+    return Flask(__name__).test_request_context(headers={"Accept-Language": language})
 
 
 @pytest.fixture
