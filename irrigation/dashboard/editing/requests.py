@@ -9,7 +9,7 @@ from typing import Any
 from irrigation.district import District, Request, Turn, check_district
 from irrigation.district.synthetic import family_priorities
 from irrigation.language import Message
-from irrigation.planning.edits import refusal
+from irrigation.planning.edits import refusal, with_request
 from irrigation.scheduling import Result
 
 
@@ -19,22 +19,21 @@ def request_of(district: District, request_id: str) -> Request:
     return district.request_of[request_id]
 
 
-def with_request(district: District, request_id: str, **changes: Any) -> District:
+def _changed(district: District, request_id: str, **changes: Any) -> District:
     changed = replace(request_of(district, request_id), place=None, **changes)
-    requests = tuple(changed if request.id == request_id else request for request in district.requests)
-    return check_district(replace(district, requests=requests))
+    return check_district(with_request(district, changed))
 
 
 def pin(district: District, request_id: str, start: int | None) -> District:
     allowed = tuple(period for period in request_of(district, request_id).forbidden_starts if period != start)
-    return with_request(district, request_id, fixed_start=start, forbidden_starts=allowed)
+    return _changed(district, request_id, fixed_start=start, forbidden_starts=allowed)
 
 
 def forbid(district: District, request_id: str, start: int, forbidden: bool) -> District:
     request = request_of(district, request_id)
     starts = set(request.forbidden_starts) - {start} | ({start} if forbidden else set())
     fixed = None if forbidden and request.fixed_start == start else request.fixed_start
-    return with_request(district, request_id, fixed_start=fixed, forbidden_starts=tuple(sorted(starts)))
+    return _changed(district, request_id, fixed_start=fixed, forbidden_starts=tuple(sorted(starts)))
 
 
 def moved(result: Result, request_id: str, start: int) -> Result:
