@@ -9,13 +9,14 @@ from typing import Any
 
 from irrigation.commands import options
 from irrigation.commands.outcome import conclude, exit_status
+from irrigation.commands.parser import add_command
 from irrigation.files.exports.report import Report
 from irrigation.files.exports.summary import summary_json
 from irrigation.language import Message
 
 
 def register(subparsers: Any) -> None:
-    parser = options.add_command(subparsers, "check", Message("Judge a schedule by the exact hydraulics."), run)
+    parser = add_command(subparsers, "check", Message("Judge a schedule by the exact hydraulics."), run)
     options.add_district_options(parser)
     add_schedule_argument(parser)
     parser.add_argument("--json", action="store_true", help=Message("Print the summary as JSON, with every violation."))

@@ -9,17 +9,17 @@ from typing import Any
 from irrigation import files
 from irrigation.commands import options
 from irrigation.commands.console import say
-from irrigation.district import InputError, Place, Problem, Settings, synthetic
+from irrigation.commands.outcome import refuse_to_overwrite
+from irrigation.commands.parser import add_command
+from irrigation.district import Settings, synthetic
 from irrigation.files import limits
 from irrigation.files.templates import example
 from irrigation.language import Message
 
 
 def register(subparsers: Any) -> None:
-    template = options.add_command(
-        subparsers, "template", Message("Write an example district to type over."), run_template
-    )
-    generate = options.add_command(subparsers, "generate", Message("Write a synthetic district."), run_generate)
+    template = add_command(subparsers, "template", Message("Write an example district to type over."), run_template)
+    generate = add_command(subparsers, "generate", Message("Write a synthetic district."), run_generate)
     for parser in (template, generate):
         parser.add_argument("path", metavar="PATH", type=Path, help=Message("A folder, an .xlsx file or a .zip file."))
         parser.add_argument("--force", action="store_true", help=Message("Write over what is there."))
@@ -41,13 +41,13 @@ def register(subparsers: Any) -> None:
 
 
 def run_template(args: argparse.Namespace) -> None:
-    _refuse_to_overwrite(args)
+    refuse_to_overwrite(args.path, args.force)
     files.write_district(example(args.language), args.path, args.language, every_column=True)
     say(Message("Written: {paths}", paths=str(args.path)), args.language)
 
 
 def run_generate(args: argparse.Namespace) -> None:
-    _refuse_to_overwrite(args)
+    refuse_to_overwrite(args.path, args.force)
     settings = Settings(**options.given_settings(args, Settings))
     limits.check_node_count(round(args.hydrants * 1.5), str(args.path))  # with their junctions
     district = synthetic.generate(
@@ -55,10 +55,3 @@ def run_generate(args: argparse.Namespace) -> None:
     )
     files.write_district(district, args.path, args.language)
     say(Message("Written: {paths}", paths=str(args.path)), args.language)
-
-
-def _refuse_to_overwrite(args: argparse.Namespace) -> None:
-    path: Path = args.path
-    if not args.force and (path.is_file() or (path.is_dir() and any(path.glob("*.csv")))):
-        cause = Message("it already exists. Choose another name, or add --force to write over it.")
-        raise InputError([Problem(cause, Place(str(path)))])

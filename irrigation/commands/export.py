@@ -10,7 +10,7 @@ from irrigation.commands import options
 from irrigation.commands.check import add_schedule_argument
 from irrigation.commands.console import DONE, NOT_ALL_SERVED, complain, say
 from irrigation.commands.outcome import prepare_folder, warn
-from irrigation.commands.parser import Parser
+from irrigation.commands.parser import Parser, add_command
 from irrigation.district import InputError, Problem
 from irrigation.files.exports import FORMATS, FORMATS_WITH_REASONS, export
 from irrigation.files.exports.report import closed_pipe_notes, reasons_for
@@ -21,7 +21,7 @@ from irrigation.scheduling import Result
 
 def register(subparsers: Any) -> None:
     about = Message("Write a schedule as a Gantt chart, a workbook, calendars or a list for remote control.")
-    parser = options.add_command(subparsers, "export", about, run)
+    parser = add_command(subparsers, "export", about, run)
     options.add_district_options(parser)
     add_schedule_argument(parser)
     add_format_option(parser, "--format", Message("What to write; may be repeated. By default, as --out ends, or pdf."))

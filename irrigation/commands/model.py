@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from irrigation.commands import options
+from irrigation.commands.parser import add_command
 from irrigation.district import InputError, Place, Problem
 from irrigation.language import Message
 
 
 def register(subparsers: Any) -> None:
-    parser = options.add_command(subparsers, "model", Message("Write the day's model, for any MILP solver."), run)
+    parser = add_command(subparsers, "model", Message("Write the day's model, for any MILP solver."), run)
     help = Message("The file to write; its name ends in .lp or .mps.")
     parser.add_argument("--out", metavar="FILE", type=Path, required=True, help=help)
     options.add_district_options(parser)

@@ -11,26 +11,16 @@ from typing import Any
 
 from irrigation import files
 from irrigation.commands.console import say_some
-from irrigation.commands.parser import Parser, add_command
-from irrigation.district import District, InputError, Settings, SolverSettings
+from irrigation.commands.parser import Parser
+from irrigation.district import District, InputError, Problem, Settings, SolverSettings
 from irrigation.district.checks import check_settings
 from irrigation.district.specs import Spec, specs
 from irrigation.files.tables.mapping import EVERY_TABLE
 from irrigation.files.tables.periods import whole
 from irrigation.files.tables.values import parse_hours, parse_number
+from irrigation.hydraulics.loops import open_loops
 from irrigation.language import Message
 from irrigation.scheduling import Result
-
-__all__ = [
-    "add_command",
-    "add_day_option",
-    "add_district_options",
-    "add_setting_options",
-    "add_solver_options",
-    "read_district",
-    "read_result",
-    "solver_settings",
-]
 
 WARNINGS_SHOWN = 30
 METAVARS = {"per_period": "V1,V2,…", "per_sector": "SECTOR=V", "integer": "N", "number": "X", "text": "NAME"}
@@ -44,7 +34,7 @@ def add_district_options(parser: Parser) -> None:
     parser.add_argument("--requests", metavar="FILE", type=Path, help=help)
     add_setting_options(parser, Settings, Message("the day and its limits"))
     add = parser.add_group(Message("tables that do not explain themselves"))
-    pairs = {"action": "append", "default": [], "type": partial(_pair, language=parser.language)}
+    pairs = {"action": "append", "default": [], "type": parser.reader(read_pair)}
     add("--decimal", choices=(".", ",", "point", "comma"), metavar="point|comma", help=Message("How to read 1.250."))
     add("--encoding", metavar="NAME", help=Message("For text that is not UTF-8 or UTF-16, such as cp1250."))
     add("--table", metavar="NAME=ROLE", help=Message("What a file or sheet is, such as Hoja1=nodes."), **pairs)
@@ -58,7 +48,7 @@ def add_solver_options(parser: Parser) -> None:
 
 def add_day_option(parser: Parser) -> None:
     help = Message("The date of the schedule, for its clock times; by default, today.")
-    parser.add_argument("--day", metavar="YYYY-MM-DD", type=partial(_day, language=parser.language), help=help)
+    parser.add_argument("--day", metavar="YYYY-MM-DD", type=parser.reader(_day), help=help)
 
 
 def add_setting_options(parser: Parser, declared: type[Settings] | type[SolverSettings], title: Message) -> None:
@@ -77,7 +67,8 @@ def add_setting_options(parser: Parser, declared: type[Settings] | type[SolverSe
         elif spec.shape == "choice":
             options["choices"] = list(spec.choices)
         else:
-            options |= {"metavar": METAVARS[spec.shape], "type": partial(_value, spec=spec, language=parser.language)}
+            options["type"] = parser.reader(partial(_value, spec=spec, language=parser.language))
+            options["metavar"] = METAVARS[spec.shape]
             options["action"] = "append" if spec.shape == "per_sector" else "store"
         add(flag_of(name, spec), **options)
 
@@ -115,13 +106,10 @@ def read_district(args: argparse.Namespace) -> District:
 
 def read_result(args: argparse.Namespace) -> Result:
     """The district with the turns of the file `args.schedule`, and with its loops opened if that is set."""
-    district, closed = read_district(args), tuple[str, ...]()
+    district = read_district(args)
     turns = files.read_schedule(args.schedule, district, mapping=table_mapping(args))
-    if district.settings.open_loops:
-        from irrigation.hydraulics.loops import open_loops
-
-        district, closed = open_loops(district)
-    return Result(district, turns, closed_pipes=tuple(closed))
+    district, closed = open_loops(district) if district.settings.open_loops else (district, ())
+    return Result(district, turns, closed_pipes=closed)
 
 
 def solver_settings(args: argparse.Namespace) -> SolverSettings:
@@ -135,7 +123,7 @@ def _value(text: str, spec: Spec, language: str) -> Any:
     if spec.shape == "text":
         return text
     if spec.shape == "per_sector":
-        sector, amount = _pair(text, language)
+        sector, amount = read_pair(text)
         return sector, _number(amount, language)
     if spec.shape == "per_period":
         # Commas part the values, unless semicolons or spaces do: then they may be decimal commas.
@@ -155,7 +143,7 @@ def _value(text: str, spec: Spec, language: str) -> Any:
 def _number(text: str, language: str) -> float:
     number = parse_number(text.strip())
     if number is None:
-        raise argparse.ArgumentTypeError(Message('"{text}" is not a number.', text=text).render(language))
+        raise InputError([Problem(Message('"{text}" is not a number.', text=text))])
     if number.grouped and (number.sign == "," or language == "es"):
         cause = Message(
             '"{text}" has two readings. Write {large} or {small}.',
@@ -163,24 +151,22 @@ def _number(text: str, language: str) -> float:
             large=f"{number.grouped:.0f}",
             small=f"{number.value:.4f}",
         )
-        raise argparse.ArgumentTypeError(cause.render(language))
+        raise InputError([Problem(cause)])
     return number.value
 
 
-def _pair(text: str, language: str) -> tuple[str, str]:
+def read_pair(text: str) -> tuple[str, str]:
     name, sign, value = text.rpartition("=")
     if not sign:
-        raise argparse.ArgumentTypeError(Message('"{text}" must be written NAME=VALUE.', text=text).render(language))
+        raise InputError([Problem(Message('"{text}" must be written NAME=VALUE.', text=text))])
     return name.strip(), value.strip()
 
 
-def _day(text: str, language: str) -> date:
+def _day(text: str) -> date:
     try:
         day = date.fromisoformat(text)
     except ValueError:
         day = date.min
     if not 1970 <= day.year < 9999:
-        raise argparse.ArgumentTypeError(
-            Message('"{text}" is not a date such as 2026-07-31.', text=text).render(language)
-        )
+        raise InputError([Problem(Message('"{text}" is not a date such as 2026-07-31.', text=text))])
     return day

@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from irrigation.commands.console import DONE, NOT_ALL_SERVED, say, say_some
+from irrigation.district import InputError, Place, Problem
 from irrigation.files.exports.lists import schedule_rows
 from irrigation.files.exports.report import Reasons, Report, closed_pipe_notes, reasons_for
 from irrigation.files.exports.summary import summary_json
@@ -23,19 +24,30 @@ def conclude(
 ) -> int:
     """Write schedule.csv and summary.json into `out`, if given, and print the summary. Returns the exit status."""
     reasons = reasons_for(result) if reasons is None else reasons
-    if out is not None:
+    if out is None:
+        print_summary(result, language, reasons)
+    else:
         report = Report(result, day or result.district.horizon.today(), language, reasons=reasons)
-        write_whole(out / "schedule.csv", csv_bytes(schedule_rows(report, "en")))
-        write_whole(out / "summary.json", summary_json(report))
-    print_summary(result, language, reasons)
-    if out is not None:
+        write_schedule(report, out)
+        print_summary(result, language, reasons)
         warn(report.horizon.notes, language)
         say(Message("Written: {paths}", paths=[str(out / "schedule.csv"), str(out / "summary.json")]), language)
     return exit_status(result)
 
 
+def write_schedule(report: Report, folder: Path) -> None:
+    write_whole(folder / "schedule.csv", csv_bytes(schedule_rows(report, "en")))
+    write_whole(folder / "summary.json", summary_json(report))
+
+
 def exit_status(result: Result) -> int:
     return DONE if result.status in (Status.OPTIMAL, Status.FEASIBLE) else NOT_ALL_SERVED
+
+
+def refuse_to_overwrite(path: Path, force: bool) -> None:
+    if not force and (path.is_file() or (path.is_dir() and any(path.glob("*.csv")))):
+        cause = Message("it already exists. Choose another name, or add --force to write over it.")
+        raise InputError([Problem(cause, Place(str(path)))])
 
 
 def prepare_folder(folder: Path) -> None:

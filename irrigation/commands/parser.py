@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from irrigation.district import InputError
 from irrigation.language import LANGUAGES, Message
 
 
@@ -28,6 +29,17 @@ class Parser(argparse.ArgumentParser):
         subparsers: Any = super().add_subparsers(**options)
         subparsers.language = self.language
         return subparsers
+
+    def reader(self, read: Callable[[str], Any]) -> Callable[[str], Any]:
+        """An option's `type`: an InputError that `read` raises is reported as a slip in that option."""
+
+        def parse(text: str) -> Any:
+            try:
+                return read(text)
+            except InputError as error:
+                raise argparse.ArgumentTypeError(error.problems[0].render(self.language)) from error
+
+        return parse
 
     def add_group(self, title: Message) -> Callable[..., argparse.Action]:
         """A heading in the help. Returns the function that adds an option under it."""

@@ -3,24 +3,23 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from irrigation import files
+from irrigation import files, planning
 from irrigation.commands import options, planning_options
 from irrigation.commands.console import say
-from irrigation.commands.outcome import exit_status
+from irrigation.commands.outcome import exit_status, refuse_to_overwrite
+from irrigation.commands.parser import Parser, add_command
 from irrigation.commands.planning_options import read_day, read_period, with_share
 from irrigation.commands.planning_output import horizon_of, present, studying
-from irrigation.district import InputError, Place, Problem
 from irrigation.language import Message
-
-if TYPE_CHECKING:
-    from irrigation.commands.parser import Parser
+from irrigation.planning import findings
+from irrigation.planning.edits import refusal
 
 
 def register(subparsers: Any) -> None:
     def command(name: str, about: Message, handler: Any, *, from_schedule: bool, out_required: bool = False) -> Parser:
-        parser = options.add_command(subparsers, name, about, handler)
+        parser = add_command(subparsers, name, about, handler)
         planning_options.add_common(parser, from_schedule, out_required)
         return parser
 
@@ -58,41 +57,31 @@ def register(subparsers: Any) -> None:
 
 
 def run_why(args: argparse.Namespace) -> None:
-    from irrigation.planning import explain_unserved, findings, why_this_hour
-
     result = read_day(args)
     horizon = horizon_of(result.district, args)
     if args.hydrant is None:
-        present(findings.unserved_findings(result, explain_unserved(result), horizon), args)
+        present(findings.unserved_findings(result, planning.explain_unserved(result), horizon), args)
     else:
-        present(findings.hour_findings(why_this_hour(result, args.hydrant), horizon), args)
+        present(findings.hour_findings(planning.why_this_hour(result, args.hydrant), horizon), args)
 
 
 def run_restrict(args: argparse.Namespace) -> None:
-    from irrigation.planning import findings, propose_restrictions
-
     district = with_share(options.read_district(args), args)
     with studying(args) as study:
-        by_rule = propose_restrictions(district, **study)
+        by_rule = planning.propose_restrictions(district, **study)
     present(findings.restriction_findings(by_rule, horizon_of(district, args)), args)
 
 
 def run_week(args: argparse.Namespace) -> None:
-    from irrigation.planning import findings, plan_week
-
     district = with_share(options.read_district(args), args)
     with studying(args) as study:
-        week = plan_week(district, args.days, **study)
+        week = planning.plan_week(district, args.days, **study)
     present(findings.week_findings(week), args)
 
 
 def run_carry_over(args: argparse.Namespace) -> None:
-    from irrigation.planning import carry_over
-
-    if not args.force and (args.out.is_file() or any(args.out.glob("*.csv"))):
-        cause = Message("it already exists. Choose another name, or add --force to write over it.")
-        raise InputError([Problem(cause, Place(str(args.out)))])
-    tomorrow = carry_over(read_day(args))
+    refuse_to_overwrite(args.out, args.force)
+    tomorrow = planning.carry_over(read_day(args))
     files.write_district(tomorrow, args.out)
     raised = sum(request.missed_periods > 0 for request in tomorrow.requests)
     say(Message("Requests with a raised claim: {count:,}.", count=raised), args.language)
@@ -100,30 +89,22 @@ def run_carry_over(args: argparse.Namespace) -> None:
 
 
 def run_replan(args: argparse.Namespace) -> int:
-    from irrigation.planning import findings, replan
-
     result = read_day(args)
     from_period = read_period(args.start, result.district.horizon)
     with studying(args) as study:
-        replanned = replan(result, args.changes, from_period, **study)
+        replanned = planning.replan(result, args.changes, from_period, **study)
     present(findings.replan_findings(replanned, horizon_of(result.district, args)), args)
     return exit_status(replanned.result)
 
 
 def run_trade_off(args: argparse.Namespace) -> None:
-    from irrigation.planning import apply_changes, findings, trade_off
-
-    district = apply_changes(options.read_district(args), args.changes)
+    district = planning.apply_changes(options.read_district(args), args.changes)
     with studying(args) as study:
-        curve = trade_off(district, args.points, **study)
+        curve = planning.trade_off(district, args.points, **study)
     present(findings.trade_off_findings(curve), args)
 
 
 def run_what_if(args: argparse.Namespace) -> None:
-    from irrigation import planning
-    from irrigation.planning import findings
-    from irrigation.planning.edits import refusal
-
     if bool(args.changes) == (args.lowest_pressure is not None or args.widen is not None):
         raise refusal(Message("Give either some changes, or --lowest-pressure, or --widen."))
     result = read_day(args)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable
 from datetime import timedelta
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from irrigation import planning
 from irrigation.commands import options
 from irrigation.commands.parser import Parser, add_option
 from irrigation.commands.progress import run_solve
@@ -15,10 +16,10 @@ from irrigation.district import District, InputError, Place, Problem, Settings, 
 from irrigation.district.horizon import Horizon
 from irrigation.files.tables.values import parse_hours, parse_number
 from irrigation.language import Message
+from irrigation.planning.changes import Change
+from irrigation.planning.edits import refusal
+from irrigation.planning.restrictions import with_budget_percent
 from irrigation.scheduling import Result
-
-if TYPE_CHECKING:
-    from irrigation.planning.changes import Change
 
 NODE_TEXTS = ("id", "parent", "owner")
 NODE_NUMBERS = ("length_m", "diameter_mm", "elevation_m", "area_ha", "flow_lps", "duration")
@@ -36,14 +37,12 @@ def add_common(parser: Parser, from_schedule: bool, out_required: bool) -> None:
         parser.add_argument("schedule", metavar="SCHEDULE_CSV", type=Path, nargs="?", help=help)
     options.add_solver_options(parser)
     help = Message("Seconds for each solve; by default, from 0.7 to 3, by the question.")
-    parser.add_argument(
-        "--time-limit", metavar="S", type=_parsed(parser, _number), default=argparse.SUPPRESS, help=help
-    )
+    parser.add_argument("--time-limit", metavar="S", type=parser.reader(_number), default=argparse.SUPPRESS, help=help)
 
 
 def add_share(parser: Parser) -> None:
     help = Message("A water budget, as a percentage of the volume asked for.")
-    parser.add_argument("--budget-percent", metavar="X", type=_parsed(parser, _number), help=help)
+    parser.add_argument("--budget-percent", metavar="X", type=parser.reader(_number), help=help)
 
 
 def add_changes(parser: Parser) -> None:
@@ -85,7 +84,7 @@ def read_day(args: argparse.Namespace) -> Result:
     """A saved day; or the district with its schedule; or else the district, solved now."""
     if args.district.suffix.lower() == ".json":
         if args.schedule or args.requests or options.given_settings(args, Settings):
-            raise InputError([Problem(Message("A saved day has its own schedule, requests and settings."))])
+            raise refusal(Message("A saved day has its own schedule, requests and settings."))
         return _read_saved_day(args.district)
     if args.schedule:
         return options.read_result(args)
@@ -93,12 +92,10 @@ def read_day(args: argparse.Namespace) -> Result:
 
 
 def with_share(district: District, args: argparse.Namespace) -> District:
-    from irrigation.planning.restrictions import with_budget_percent
-
     if args.budget_percent is None:
         return district
     if "water_budget_m3" in args:
-        raise InputError([Problem(Message("Give the budget in m³ or as a percentage, not both."))])
+        raise refusal(Message("Give the budget in m³ or as a percentage, not both."))
     return with_budget_percent(district, args.budget_percent)
 
 
@@ -107,10 +104,10 @@ def read_period(text: str, horizon: Horizon) -> int:
     if text.strip().isdecimal():
         return int(text)
     if ":" not in text or (hours := parse_hours(text)) is None:
-        raise InputError([Problem(Message('"{text}" is neither a period nor a time such as 12:00.', text=text))])
+        raise refusal(Message('"{text}" is neither a period nor a time such as 12:00.', text=text))
     period = horizon.period_at(horizon.moment(1) + timedelta(hours=(hours - horizon.first_hour) % 24))
     if period not in horizon.all:
-        raise InputError([Problem(Message("No period is running at {time}.", time=text))])
+        raise refusal(Message("No period is running at {time}.", time=text))
     return period
 
 
@@ -129,32 +126,15 @@ def _read_saved_day(path: Path) -> Result:
 
 
 def _change_option(parser: Parser, flag: str) -> dict[str, Any]:
-    return {
-        "dest": "changes",
-        "action": "append",
-        "default": [],
-        "type": _parsed(parser, lambda text: _change(flag, text)),
-    }
-
-
-def _parsed(parser: Parser, read: Callable[[str], Any]) -> Callable[[str], Any]:
-    def parse(text: str) -> Any:
-        try:
-            return read(text)
-        except InputError as error:
-            raise argparse.ArgumentTypeError(error.problems[0].render(parser.language)) from error
-
-    return parse
+    return {"dest": "changes", "action": "append", "default": [], "type": parser.reader(partial(_change, flag))}
 
 
 def _change(flag: str, text: str) -> Change:
-    from irrigation import planning
-
     if flag in ("close", "open"):
         return planning.ClosePipe(text) if flag == "close" else planning.OpenPipe(text)
     if flag == "add":
         return planning.AddNode(**_node_fields(text))
-    name, value = _pair(text)
+    name, value = options.read_pair(text)
     if flag == "pump":
         lift, _, efficiency = value.partition(":")
         return planning.SetPump(name, _number(lift), _number(efficiency) if efficiency else None)
@@ -167,23 +147,16 @@ def _change(flag: str, text: str) -> Change:
 
 
 def _node_fields(text: str) -> dict[str, Any]:
-    fields: dict[str, Any] = dict(map(_pair, text.split(";" if ";" in text else ",")))
+    fields: dict[str, Any] = dict(map(options.read_pair, text.split(";" if ";" in text else ",")))
     if fields.keys() - {*NODE_TEXTS, *NODE_NUMBERS} or not all(fields.get(name) for name in NODE_NEEDS):
         others = [name for name in (*NODE_NUMBERS, *NODE_TEXTS) if name not in NODE_NEEDS]
         cause = Message("Give {needed}; the other fields are {others}.", needed=NODE_NEEDS, others=others)
-        raise InputError([Problem(cause)])
+        raise refusal(cause)
     return {name: _number(value) if name in NODE_NUMBERS else value for name, value in fields.items()}
-
-
-def _pair(text: str) -> tuple[str, str]:
-    name, sign, value = text.rpartition("=")
-    if not sign:
-        raise InputError([Problem(Message('"{text}" must be written NAME=VALUE.', text=text))])
-    return name.strip(), value.strip()
 
 
 def _number(text: str) -> float:
     number = parse_number(text.strip())
     if number is None or (number.grouped and number.sign == ","):
-        raise InputError([Problem(Message('"{text}" is not a number.', text=text))])
+        raise refusal(Message('"{text}" is not a number.', text=text))
     return int(number.value) if float(number.value).is_integer() else number.value

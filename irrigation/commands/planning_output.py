@@ -8,24 +8,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from irrigation.commands import options
 from irrigation.commands.console import say
-from irrigation.commands.outcome import prepare_folder
+from irrigation.commands.outcome import prepare_folder, write_schedule
 from irrigation.commands.progress import stop_on_interrupt
 from irrigation.district import District
 from irrigation.district.horizon import Horizon
-from irrigation.files.exports.lists import schedule_rows
 from irrigation.files.exports.report import Report, reasons_for
-from irrigation.files.exports.summary import summary_json
 from irrigation.files.tables.output import csv_bytes
 from irrigation.files.writing import write_whole
 from irrigation.language import Message, format_number
-
-if TYPE_CHECKING:
-    from irrigation.planning.findings import Column, Findings, Proposal, Table
-    from irrigation.planning.study import StudyOptions
+from irrigation.planning.findings import Column, Findings, Proposal, Table
+from irrigation.planning.study import StudyOptions
 
 ROWS_SHOWN = 24
 
@@ -80,8 +76,7 @@ def _write_proposal(proposal: Proposal, folder: Path, args: argparse.Namespace) 
     day = (args.day or result.district.horizon.today()) + timedelta(days=proposal.days_ahead)
     report = Report(result, day, args.language, reasons=reasons_for(result))
     prepare_folder(folder)
-    write_whole(folder / "schedule.csv", csv_bytes(schedule_rows(report, "en")))
-    write_whole(folder / "summary.json", summary_json(report))
+    write_schedule(report, folder)
     write_whole(folder / "day.json", documents.dumps(result).encode())
 
 

@@ -11,6 +11,7 @@ from irrigation.commands import options
 from irrigation.commands.console import complain
 from irrigation.commands.export import add_format_option, write_export
 from irrigation.commands.outcome import conclude, prepare_folder
+from irrigation.commands.parser import add_command
 from irrigation.commands.progress import run_solve
 from irrigation.district import InputError
 from irrigation.files.exports.report import reasons_for
@@ -18,7 +19,7 @@ from irrigation.language import Message
 
 
 def register(subparsers: Any) -> None:
-    parser = options.add_command(subparsers, "solve", Message("Find the day's schedule."), run)
+    parser = add_command(subparsers, "solve", Message("Find the day's schedule."), run)
     help = Message("The folder for schedule.csv and summary.json.")
     parser.add_argument("--out", metavar="DIR", type=Path, required=True, help=help)
     add_format_option(parser, "--export", Message("Write this export too; may be repeated."))

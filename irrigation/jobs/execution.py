@@ -14,9 +14,8 @@ from filelock import FileLock
 
 from irrigation import scheduling
 from irrigation.district import InputError
-from irrigation.jobs.job import Job
 from irrigation.jobs.reporter import COMPILING, LOOK_EVERY_S, Reporter
-from irrigation.jobs.studies import STUDIES
+from irrigation.jobs.studies import STUDIES, Job
 from irrigation.language import Message
 from irrigation.store import Refused, RunState, Store, StoreError, WriteFailed
 from irrigation.store.queue import ClaimedRun
@@ -63,18 +62,20 @@ class Executor:
                 self._warming.join(LOOK_EVERY_S)
             reporter.say(None)
         last = claim.last_result
-        job = Job(
-            claim.district,
-            claim.solver,
-            claim.day,
-            claim.params,
-            last if claim.last_result_is_current else None,
-            last.turns if last and last.valid else None,
-            reporter.should_stop,
-            reporter.say,
-            reporter.report,
-        )
-        return _answer(claim.kind, job)
+        if claim.kind == SOLVE:
+            hint = last.turns if last and last.valid and claim.solver.method == "exact" else None  # even if out of date
+            return scheduling.solve(
+                claim.district,
+                claim.solver,
+                on_progress=reporter.report,
+                should_stop=reporter.should_stop,
+                start_from=hint,
+            )
+        if claim.kind not in STUDIES:
+            raise Refused(Message("There is no study called {kind}.", kind=claim.kind))
+        current = last if claim.last_result_is_current else None
+        job = Job(claim.district, claim.solver, claim.day, claim.params, current, reporter.should_stop, reporter.say)
+        return STUDIES[claim.kind](job)
 
     def _warm_up(self) -> None:
         # One compiles, and the others find its cache.
@@ -87,17 +88,6 @@ def yield_to_pages() -> None:
     with suppress(psutil.Error):
         process = psutil.Process()
         process.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if psutil.WINDOWS else min(process.nice() + NICER_BY, NICEST))
-
-
-def _answer(kind: str, job: Job) -> Any:
-    if kind == SOLVE:
-        hint = job.last_turns if job.solver.method == "exact" else None
-        return scheduling.solve(
-            job.district, job.solver, on_progress=job.report, should_stop=job.should_stop, start_from=hint
-        )
-    if kind not in STUDIES:
-        raise Refused(Message("There is no study called {kind}.", kind=kind))
-    return STUDIES[kind](job)
 
 
 def _patiently(step: Callable[[], T]) -> T:

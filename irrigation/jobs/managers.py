@@ -37,7 +37,6 @@ class _JoinsRuns:
     """`executor` gives the process's Executor, and is needed only where jobs are carried out."""
 
     UNDEFINED: Any
-    func_registry: dict[str, Any]
     make_job_fn: Any
     store: Store
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from datetime import date
+from functools import cached_property
 from typing import Any
 
 from irrigation import planning
-from irrigation.district import District, Settings
+from irrigation.district import District, Settings, SolverSettings
 from irrigation.district.horizon import Horizon
-from irrigation.jobs.job import Job
 from irrigation.language import Message
 from irrigation.planning import findings
 from irrigation.planning.changes import Change
@@ -47,83 +48,89 @@ class Question:
 
 
 @dataclass(frozen=True)
-class Asked:
-    job: Job
-    question: Question
+class Job:
+    """The scenario as it was when the study was asked for, and the ways to report back."""
+
+    district: District
+    solver: SolverSettings
+    day: date
+    params: dict[str, Any]
+    result: Result | None  # the scenario's, if it was made for this very district
+    should_stop: Callable[[], bool]
+    say: Callable[[Message], None]
+
+    @cached_property
+    def question(self) -> Question:
+        return Question.of(self.params)
 
     @property
-    def district(self) -> District:
-        return self.question.put_to(self.job.district)
+    def changed(self) -> District:
+        return self.question.put_to(self.district)
 
     @property
-    def result(self) -> Result:
-        if self.job.result is None:
+    def solved(self) -> Result:
+        if self.result is None:
             raise refusal(Message("This question needs an up-to-date schedule. Solve the scenario first."))
-        return self.job.result
+        return self.result
 
     @property
     def horizon(self) -> Horizon:
-        return self.job.district.horizon.on(self.job.day)
+        return self.district.horizon.on(self.day)
 
     @property
     def options(self) -> StudyOptions:
-        job = self.job
         options = StudyOptions(
-            solver=job.solver, should_stop=job.should_stop, on_progress=lambda step: job.say(step.message)
+            solver=self.solver, should_stop=self.should_stop, on_progress=lambda step: self.say(step.message)
         )
         if self.question.time_limit is not None:
             options["time_limit"] = self.question.time_limit
         return options
 
 
-def _restrictions(asked: Asked) -> Findings:
-    return findings.restriction_findings(planning.propose_restrictions(asked.district, **asked.options), asked.horizon)
+def _restrictions(job: Job) -> Findings:
+    return findings.restriction_findings(planning.propose_restrictions(job.changed, **job.options), job.horizon)
 
 
-def _week(asked: Asked) -> Findings:
-    return findings.week_findings(planning.plan_week(asked.district, asked.question.count or 0, **asked.options))
+def _week(job: Job) -> Findings:
+    return findings.week_findings(planning.plan_week(job.changed, job.question.count or 0, **job.options))
 
 
-def _replan(asked: Asked) -> Findings:
-    replanned = planning.replan(asked.result, asked.question.changes, asked.question.from_period, **asked.options)
-    return findings.replan_findings(replanned, asked.horizon)
+def _replan(job: Job) -> Findings:
+    replanned = planning.replan(job.solved, job.question.changes, job.question.from_period, **job.options)
+    return findings.replan_findings(replanned, job.horizon)
 
 
-def _trade_off(asked: Asked) -> Findings:
-    return findings.trade_off_findings(planning.trade_off(asked.district, asked.question.count or 0, **asked.options))
+def _trade_off(job: Job) -> Findings:
+    return findings.trade_off_findings(planning.trade_off(job.changed, job.question.count or 0, **job.options))
 
 
-def _what_if(asked: Asked) -> Findings:
-    comparison = planning.what_if(asked.result, asked.question.changes, **asked.options)
-    return findings.comparison_findings(comparison, asked.horizon)
+def _what_if(job: Job) -> Findings:
+    comparison = planning.what_if(job.solved, job.question.changes, **job.options)
+    return findings.comparison_findings(comparison, job.horizon)
 
 
-def _new_hydrant(asked: Asked) -> Findings:
-    answer = planning.try_new_hydrants(asked.result, asked.question.changes, **asked.options)
-    return findings.new_hydrant_findings(answer, asked.horizon)
+def _new_hydrant(job: Job) -> Findings:
+    answer = planning.try_new_hydrants(job.solved, job.question.changes, **job.options)
+    return findings.new_hydrant_findings(answer, job.horizon)
 
 
-def _lowest_pressure(asked: Asked) -> Findings:
-    answer = planning.lowest_pressure(asked.result, asked.question.head, **asked.options)
-    return findings.lowest_pressure_findings(answer, asked.horizon)
+def _lowest_pressure(job: Job) -> Findings:
+    answer = planning.lowest_pressure(job.solved, job.question.head, **job.options)
+    return findings.lowest_pressure_findings(answer, job.horizon)
 
 
-def _widening(asked: Asked) -> Findings:
-    answer = planning.pipes_worth_widening(asked.result, asked.question.count or 0, **asked.options)
+def _widening(job: Job) -> Findings:
+    answer = planning.pipes_worth_widening(job.solved, job.question.count or 0, **job.options)
     return findings.widening_findings(answer)
 
 
-def _as_job(study: Callable[[Asked], Findings]) -> Callable[[Job], Findings]:
-    return lambda job: study(Asked(job, Question.of(job.params)))
-
-
 STUDIES = {
-    "restrictions": _as_job(_restrictions),
-    "week": _as_job(_week),
-    "replan": _as_job(_replan),
-    "trade-off": _as_job(_trade_off),
-    "what-if": _as_job(_what_if),
-    "new-hydrant": _as_job(_new_hydrant),
-    "lowest-pressure": _as_job(_lowest_pressure),
-    "widening": _as_job(_widening),
+    "restrictions": _restrictions,
+    "week": _week,
+    "replan": _replan,
+    "trade-off": _trade_off,
+    "what-if": _what_if,
+    "new-hydrant": _new_hydrant,
+    "lowest-pressure": _lowest_pressure,
+    "widening": _widening,
 }

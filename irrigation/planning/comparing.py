@@ -13,12 +13,12 @@ from irrigation.planning.edits import refusal
 from irrigation.planning.replanning import Notice, replan, touched_sectors
 from irrigation.planning.study import ROUNDING, Study, StudyOptions, as_whole_district, joined_sectors, only_sectors
 from irrigation.planning.unserved import Explanation, explain_unserved
-from irrigation.planning.wording import all_of, sentences
+from irrigation.planning.wording import Worded, all_of, sentences
 from irrigation.scheduling.result import Result
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Worded):
     """`proven` says that the difference is more than the solver's own margin could account for."""
 
     changes: tuple[Change, ...]
@@ -57,9 +57,6 @@ class Comparison:
         doubt = Message("That is within the solver's margin, so it may not be due to the change.")
         effect = Message("With {changes}, {effects}.", changes=changes, effects=all_of(parts))
         return sentences(effect, None if self.proven else doubt)
-
-    def __str__(self) -> str:
-        return str(self.message)
 
 
 def is_proven(before: Result, after: Result) -> bool:
@@ -125,7 +122,7 @@ class Comparer:
 
 
 @dataclass(frozen=True)
-class NewHydrants:
+class NewHydrants(Worded):
     result: Result
     hydrants: tuple[str, ...]
     moved: tuple[Notice, ...]  # everyone else whose turn would change
@@ -152,9 +149,6 @@ class NewHydrants:
             if lost
             else None,
         )
-
-    def __str__(self) -> str:
-        return str(self.message)
 
 
 def try_new_hydrants(result: Result, changes: Iterable[Change], **options: Unpack[StudyOptions]) -> NewHydrants:

@@ -25,23 +25,18 @@ class Account:
 def grower_accounts(days: Iterable[Result]) -> list[Account]:
     """The worst served first."""
     hydrants: dict[str, dict[str, None]] = defaultdict(dict)
-    asked_m3, received_m3, days_without = (
-        defaultdict[str, float](float),
-        defaultdict[str, float](float),
-        defaultdict[str, int](int),
-    )
-    for day in days:
-        district, watered = day.district, dict[str, bool]()
+    asked_m3: dict[str, float] = defaultdict(float)
+    received_m3: dict[str, float] = defaultdict(float)
+    watered: dict[str, dict[int, bool]] = defaultdict(lambda: defaultdict(bool))  # by grower, and by day
+    for number, day in enumerate(days):
         for request in day.district.requests:
-            turn, grower = day.turns.get(request.id), district.owner_of(request) or request.hydrant
+            turn, grower = day.turns.get(request.id), day.district.owner_of(request) or request.hydrant
             hydrants[grower][request.hydrant] = None
-            asked_m3[grower] += district.volume_of(request)
-            received_m3[grower] += district.volume_of(request, turn) if turn else 0.0
-            watered[grower] = watered.get(grower, False) or turn is not None
-        for grower, had_water in watered.items():
-            days_without[grower] += not had_water
+            asked_m3[grower] += day.district.volume_of(request)
+            received_m3[grower] += day.district.volume_of(request, turn) if turn else 0.0
+            watered[grower][number] |= turn is not None
     accounts = [
-        Account(grower, tuple(own), asked_m3[grower], received_m3[grower], days_without[grower])
+        Account(grower, tuple(own), asked_m3[grower], received_m3[grower], [*watered[grower].values()].count(False))
         for grower, own in hydrants.items()
     ]
     return sorted(accounts, key=lambda account: (round(account.share, 9), account.grower))

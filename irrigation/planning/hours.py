@@ -13,7 +13,7 @@ from irrigation.planning.edits import find_request
 from irrigation.planning.obstacles import Allowances, Bottlenecks, Obstacle, cost_of, turns_of, worth_of
 from irrigation.planning.probes import Probe, open_probe, steepest_step
 from irrigation.planning.unserved import Explanation, explain_unserved
-from irrigation.planning.wording import sentences, some_of
+from irrigation.planning.wording import Worded, sentences, some_of
 from irrigation.rules import Breach
 from irrigation.scheduling.result import Result
 
@@ -38,7 +38,7 @@ class Hour:
 
 
 @dataclass(frozen=True)
-class WhyThisHour:
+class WhyThisHour(Worded):
     request: Request
     turn: Turn | None
     preferred: Turn
@@ -49,9 +49,6 @@ class WhyThisHour:
     @property
     def hydrant(self) -> str:
         return self.request.hydrant
-
-    def __str__(self) -> str:
-        return str(self.message)
 
 
 def why_this_hour(result: Result, hydrant: str) -> WhyThisHour:

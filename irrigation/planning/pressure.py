@@ -13,14 +13,14 @@ from irrigation.planning.changes import SetHeadPressure, apply_changes
 from irrigation.planning.comparing import Comparer, Comparison, service
 from irrigation.planning.edits import find_head, refusal
 from irrigation.planning.study import ROUNDING, Study, StudyOptions, joined_sectors, only_sectors
-from irrigation.planning.wording import sentences
+from irrigation.planning.wording import Worded, sentences
 from irrigation.scheduling.result import Result
 
 TENTHS = 10  # the pressure is found to a tenth of a metre
 
 
 @dataclass(frozen=True)
-class LowestPressure:
+class LowestPressure(Worded):
     """At `pressure_m` everyone is served as well as now; `proven` says that a tenth of a metre less cannot do."""
 
     head: str
@@ -42,9 +42,6 @@ class LowestPressure:
             Message("No lower pressure can do it.") if self.proven else Message("A longer search might go lower.")
         )
         return sentences(found, unmoved if self.unmoved_m < self.now_m else None, certainty)
-
-    def __str__(self) -> str:
-        return str(self.message)
 
 
 def lowest_pressure(result: Result, head: str, **options: Unpack[StudyOptions]) -> LowestPressure:

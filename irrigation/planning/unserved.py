@@ -16,7 +16,7 @@ from irrigation.planning.obstacles import Allowances, Bottlenecks, Obstacle, tur
 from irrigation.planning.pins import Pins
 from irrigation.planning.probes import ALONE, Probe, TreeProbe, columns_of, open_probe
 from irrigation.planning.remedies import Remedy, TreeMender, lift_limits, mend_by_trial, tolerate
-from irrigation.planning.wording import sentences, some_of
+from irrigation.planning.wording import Worded, sentences, some_of
 from irrigation.rules import Breach
 from irrigation.rules.pressure import is_too_low
 from irrigation.scheduling.result import Result
@@ -54,7 +54,7 @@ class Cause(StrEnum):
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Explanation(Worded):
     request: Request
     cause: Cause
     reason: Message
@@ -68,9 +68,6 @@ class Explanation:
     @property
     def message(self) -> Message:
         return sentences(self.reason, self.remedy.message if self.remedy else None)
-
-    def __str__(self) -> str:
-        return str(self.message)
 
 
 def explain_unserved(result: Result, hydrants: list[str] | None = None) -> list[Explanation]:

@@ -10,6 +10,13 @@ from irrigation.language import Message
 NAMES_IN_A_SENTENCE = 6
 
 
+class Worded:
+    """An answer that prints as its `message`."""
+
+    def __str__(self) -> str:
+        return str(self.message)  # type: ignore[attr-defined]
+
+
 def all_of(parts: Sequence[Message | str]) -> Message:
     """As in: A, B and C."""
     if len(parts) < 2:

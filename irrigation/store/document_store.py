@@ -7,9 +7,8 @@ from __future__ import annotations
 
 import hashlib
 import zlib
-from collections import OrderedDict
 from dataclasses import dataclass, replace
-from threading import Lock
+from functools import lru_cache
 from typing import Any, TypeVar
 
 from sqlalchemy import Connection, delete, insert, select, union
@@ -71,21 +70,10 @@ class DocumentCache:
 
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._kept: OrderedDict[tuple[str, type], Any] = OrderedDict()
-        self._lock = Lock()
+        self._kept = lru_cache(KEPT_IN_MEMORY)(self._read)
 
     def get(self, digest: str, kind: type[T]) -> T:
-        key = (digest, kind)
-        with self._lock:
-            if key in self._kept:
-                self._kept.move_to_end(key)
-                return self._kept[key]
-        value = self._read(digest, kind)
-        with self._lock:
-            value = self._kept.setdefault(key, value)
-            while len(self._kept) > KEPT_IN_MEMORY:
-                self._kept.popitem(last=False)
-        return value
+        return self._kept(digest, kind)  # type: ignore[arg-type]
 
     def _read(self, digest: str, kind: type[T]) -> Any:
         with self._database.reading() as connection:

@@ -28,9 +28,13 @@ class Storage:
 
     data_dir: Path
     database: Database
-    cache: DocumentCache
+    shelf: DocumentCache  # `cache`, under the name that callers of the constructor know
     who: str = "system"
     read_only: bool = False
+
+    @property
+    def cache(self) -> DocumentCache:
+        return self.shelf
 
 
 @dataclass

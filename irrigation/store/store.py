@@ -44,11 +44,6 @@ class Store(Storage):
         self.api_tokens = ApiTokens(self)
         self.audit = Audit(self)
 
-    @property
-    def shelf(self) -> DocumentCache:
-        """The earlier name of `cache`."""
-        return self.cache
-
     @classmethod
     def open(cls, data_dir: Path | str, database_url: str | None = None) -> Store:
         """Create the data, or bring it up to date after backing it up. Data of a newer version is refused."""

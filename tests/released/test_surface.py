@@ -55,7 +55,6 @@ def broken_uses(before, thing):
 
 def test_every_exported_name_is_there_and_takes_the_same_calls(recorded):
     names = recorded("names.json")
-    names["irrigation.store:Store"]["call"] = None  # made by `Store.open`: its constructor takes unexported parts
     assert set(names) - set(surface.exported_names()) == set()
     broken = [f"{path} {why}" for path, before in names.items() for why in broken_uses(before, surface.look_up(path))]
     assert not broken, "\n".join(broken)

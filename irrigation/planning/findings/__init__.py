@@ -6,7 +6,7 @@ from irrigation.planning.findings.network import (
     new_hydrant_findings,
     widening_findings,
 )
-from irrigation.planning.findings.shapes import Cell, Column, Findings, Proposal, Table, times_of
+from irrigation.planning.findings.shapes import Column, Findings, Proposal, Table, times_of
 from irrigation.planning.findings.water import (
     hour_findings,
     replan_findings,
@@ -17,7 +17,6 @@ from irrigation.planning.findings.water import (
 )
 
 __all__ = [
-    "Cell",
     "Column",
     "Findings",
     "Proposal",
