@@ -82,7 +82,8 @@ def write_record(record: Record) -> str:
     placeless = {"__all__": {"place"}}
     network = {"nodes": placeless, "links": placeless}
     baseline = {"earlier": {"__all__": {"network": network}}}
-    left_out = {"district": {"warnings": True, "requests": placeless, "network": network, "baseline": baseline}}
+    requests = {"__all__": {"place", "default_id"}}
+    left_out = {"district": {"warnings": True, "requests": requests, "network": network, "baseline": baseline}}
     document = TypeAdapter(Record).dump_python(record, mode="json", exclude=left_out, exclude_defaults=True)  # type: ignore[arg-type]
     text = json.dumps(document, separators=(",", ":")).replace(" ", "\\u0020")  # editors trim spaces at line ends
     lines = (f";{text[start : start + LINE_CHARACTERS]}\n" for start in range(0, len(text), LINE_CHARACTERS))

@@ -118,3 +118,12 @@ def test_a_schedule_that_breaks_a_limit_says_so():
     district = read(BRANCHED)
     assert b"NOT VALID" not in write_inp(spread(district))
     assert b"NOT VALID" in write_inp(spread(district.with_settings(max_velocity_ms=0.1)))
+
+
+def test_a_record_keeps_a_request_id_but_not_its_internal_default():
+    district = read(BRANCHED)
+    district = replace(district, requests=(replace(district.requests[0], id="early"), district.requests[1]))
+    data = write_inp(Result(district, {"early": Turn(1, 1)}))
+    assert b"default_id" not in data.replace(b"\r\n;", b"")
+    first, second = read_inp(data, "out.inp").requests
+    assert (first.id, second.id, replace(second, hydrant="B").id) == ("early", "C", "B")
