@@ -65,7 +65,7 @@ def span_tree(nodes: Sequence[Node], links: Sequence[Link], node_index: Mapping[
                 further = max(resistance, 0.0) + _resistance(links[index])
                 heapq.heappush(frontier, (dry or blocked, further, below, node, index))
 
-    order = _depth_first(parent)
+    order = depth_first(parent)
     sector = [-1] * count
     for node in order:
         if nodes[node].holds_head:
@@ -87,7 +87,7 @@ def _resistance(link: Link) -> float:
     return link.length_m / link.diameter_mm**5 if 1 <= link.diameter_mm <= 1e6 and link.length_m > 0 else 0.0
 
 
-def _depth_first(parent: list[int]) -> list[int]:
+def depth_first(parent: list[int]) -> list[int]:
     children: list[list[int]] = [[] for _ in range(len(parent) + 1)]  # the last holds the roots
     for node, above in enumerate(parent):
         children[above].append(node)

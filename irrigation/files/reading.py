@@ -16,7 +16,7 @@ from irrigation.files.tables.network import read_network
 from irrigation.files.tables.plausibility import note_columns
 from irrigation.files.tables.requests import priority_count, read_request_table
 from irrigation.files.tables.schedule import read_turns
-from irrigation.files.tables.settings import Stated, read_settings
+from irrigation.files.tables.settings import Stated, read_settings_table
 from irrigation.files.tables.sheet import Findings
 from irrigation.files.tables.table import Table, lay_out
 from irrigation.files.tables.text import read_text
@@ -86,7 +86,7 @@ class Reading:
                 self.findings.warn(Message("not used: it looks like a schedule, not like requests."), table.name)
         self.stop_if_refused(self.findings.problems)
 
-        stated = read_settings(tables["settings"], self.mapping.decimal) if "settings" in tables else Stated()
+        stated = read_settings_table(tables["settings"], self.mapping.decimal) if "settings" in tables else Stated()
         base = self._read_base(tables, models, stated, name)
         settings = self._settle_day(base.settings, stated, overrides, tables.get("requests"))
         asked, day = base.requests, District(base.network, (), settings)

@@ -63,10 +63,7 @@ def generate_with_witness(
     _check(hydrants, sectors, all_day_share, seed, settings)
     priorities = family_priorities(family, hydrants, settings.periods, low, high, seed)
     network, witness = _design(hydrants, sectors, all_day_share, seed, settings)
-    requests = (
-        Request(name, turn.duration, row) for (name, turn), row in zip(witness.items(), priorities, strict=True)
-    )
-    return District(network, tuple(requests), settings, f"Synthetic district ({family})"), witness
+    return District(network, _requests(witness, priorities), settings, f"Synthetic district ({family})"), witness
 
 
 def demo() -> District:
@@ -74,10 +71,11 @@ def demo() -> District:
     settings = Settings(tariff_per_kwh=DEMO_TARIFF_PER_KWH)
     network, witness = _design(PILOT_HYDRANTS, PILOT_SECTORS, 0.0, 0, settings, DEMO_PUMPED_HEADS)
     priorities = habit_priorities([node.owner for node in network.hydrants], settings, np.random.default_rng(0))
-    requests = (
-        Request(name, turn.duration, row) for (name, turn), row in zip(witness.items(), priorities, strict=True)
-    )
-    return District(network, tuple(requests), settings, "Demo (synthetic)")
+    return District(network, _requests(witness, priorities), settings, "Demo (synthetic)")
+
+
+def _requests(witness: dict[str, Turn], priorities: list[tuple[float, ...]]) -> tuple[Request, ...]:
+    return tuple(Request(name, witness[name].duration, row) for name, row in zip(witness, priorities, strict=True))
 
 
 def _check(hydrants: int, sectors: int, all_day_share: float, seed: int, settings: Settings) -> None:

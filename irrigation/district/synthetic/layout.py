@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irrigation.district.elements import NodeKind
+from irrigation.district.tree import Indices, depth_first
 
 Floats = NDArray[np.float64]
 Corner = tuple[float, float]  # (column, row); rows count downhill
@@ -85,7 +86,7 @@ def lay_out(hydrants: int, sectors: int, rng: np.random.Generator) -> Layout:
     _grow_sectors(sketch, outlets, strip * mains, rows, corners, rng)
     _choose_hydrants(sketch, first_plot, hydrants, rng)
 
-    order = _depth_first(sketch.parent)
+    order = depth_first(sketch.parent)
     position = {node: index for index, node in enumerate(order)} | {-1: -1}
     parent, kind = [position[sketch.parent[node]] for node in order], [sketch.kind[node] for node in order]
     sector = [-1] * len(order)
@@ -153,18 +154,6 @@ def _choose_hydrants(sketch: _Sketch, first_plot: int, hydrants: int, rng: np.ra
         sketch.kind[first_plot + plot] = NodeKind.HYDRANT
 
 
-def _depth_first(parent: list[int]) -> list[int]:
-    size = [1] * len(parent)
-    for node in range(len(parent) - 1, 0, -1):
-        size[parent[node]] += size[node]
-    position, next_free = [0] * len(parent), [1] * len(parent)
-    for node in range(1, len(parent)):
-        position[node] = next_free[parent[node]]
-        next_free[parent[node]] += size[node]
-        next_free[node] = position[node] + 1
-    return np.argsort(position).tolist()
-
-
 def _warp(corners: Floats, columns: int, rows: int, rng: np.random.Generator) -> Floats:
     """Uneven plot widths, a little jitter, then shears. A shear cannot fold the plane, so it adds no crossing."""
     axes = []
@@ -180,7 +169,7 @@ def _warp(corners: Floats, columns: int, rows: int, rng: np.random.Generator) ->
     return np.column_stack([x - x.min(), y - y.min()]).round(1)
 
 
-def _terrain(xy_m: Floats, sector: NDArray[np.int64], rng: np.random.Generator) -> Floats:
+def _terrain(xy_m: Floats, sector: Indices, rng: np.random.Generator) -> Floats:
     """A plain that falls away from the reservoir, with low swells; flattened if a sector would rise too far."""
     relief = SLOPE * xy_m[:, 1]
     for wavelength_m in (1300, 2100, 3400, 5500):

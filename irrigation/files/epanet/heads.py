@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection
 from dataclasses import replace
 
 from irrigation.district import Link, LinkKind, LinkStatus, Network, Node, NodeKind
@@ -40,12 +39,10 @@ def place_sector_heads(network: Network) -> Network:
                 pipe = links[other]
                 links[other] = replace(pipe, from_node=outlet.id, to_node=pipe.from_node, vertices=pipe.vertices[::-1])
             continue
-        head = replace(head, id=_unused(valve.id, node_ids), place=valve.place)
+        head = replace(head, id=_new_id(valve.id, node_ids), place=valve.place)
         stub = Link(
-            _unused(f"{valve.id}-outlet", link_ids), head.id, outlet.id, 0, valve.diameter_mm, place=valve.place
+            _new_id(f"{valve.id}-outlet", link_ids), head.id, outlet.id, 0, valve.diameter_mm, place=valve.place
         )
-        node_ids.add(head.id)
-        link_ids.add(stub.id)
         nodes.append(head)
         links[row] = replace(valve, to_node=head.id)
         links.append(fitting(stub, network.formula, 0.0))
@@ -56,9 +53,10 @@ def _is_two_way(link: Link) -> bool:
     return link.kind == LinkKind.PIPE and link.status != LinkStatus.CHECK_VALVE
 
 
-def _unused(wish: str, taken: Collection[str]) -> str:
+def _new_id(wish: str, taken: set[str]) -> str:
     while wish in taken:
         wish += "'"
+    taken.add(wish)
     return wish
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 from irrigation.district import Formula, Link, LinkKind, LinkStatus
 from irrigation.files.epanet.nodes import read_points
@@ -60,24 +61,25 @@ def _with_ends(source: Source, section: str) -> list[Row]:
     return [row for row in source.rows(section) if len(row.fields) >= 3]
 
 
+def _link(row: Row, **fields: Any) -> Link:
+    return Link(row.id, row.fields[1], row.fields[2], place=row.place, **fields)
+
+
 def _pipe(source: Source, options: Options, row: Row) -> Link:
     status_at = 6 if len(row.fields) == 7 and row.word(6)[:1].isalpha() else 7  # the minor loss may be left out
     status = source.choice(row, status_at, Message("the status"), STATUSES) if row.word(status_at) else None
-    return Link(
-        row.id,
-        row.fields[1],
-        row.fields[2],
+    return _link(
+        row,
         length_m=source.number(row, 3, Message("the length")) * options.length_m,
         diameter_mm=source.number(row, 4, Message("the diameter")) * options.diameter_mm,
         roughness=source.number(row, 5, Message("the roughness")) * options.roughness,
         minor_loss=source.number(row, 6, Message("the minor loss"), 0.0) if status_at == 7 else 0.0,
         status=status or LinkStatus.OPEN,
-        place=row.place,
     )
 
 
 def _pump(source: Source, options: Options, row: Row, curves: dict[str, list[Row]]) -> Link:
-    pump = Link(row.id, row.fields[1], row.fields[2], kind=LinkKind.PUMP, setting=1.0, place=row.place)
+    pump = _link(row, kind=LinkKind.PUMP, setting=1.0)
     for position in range(4, len(row.fields) + 1, 2):
         keyword = source.choice(row, position - 1, Message("the pump's keyword"), PUMP_KEYWORDS)
         if keyword == "HEAD":
@@ -103,14 +105,11 @@ def _is_pump_curve(curve: Curve) -> bool:
 
 
 def _valve(source: Source, options: Options, row: Row, curves: dict[str, list[Row]]) -> Link:
-    valve = Link(
-        row.id,
-        row.fields[1],
-        row.fields[2],
+    valve = _link(
+        row,
         diameter_mm=source.number(row, 3, Message("the diameter")) * options.diameter_mm,
         kind=source.choice(row, 4, Message("the valve type"), VALVES) or LinkKind.TCV,
         minor_loss=source.number(row, 6, Message("the minor loss"), 0.0),
-        place=row.place,
     )
     if valve.kind == LinkKind.GPV:
         curve = _curve(source, row, 5, curves, options.flow_lps, options.length_m)

@@ -29,7 +29,8 @@ def write_pdf(report: Report) -> bytes:
     painter = PanelPainter.fitted(report, PANEL_WIDTH)
     panels = split_into_panels(report, _lines_below(BODY_TOP))
     pages = _Pages(report)
-    pages.write_notes()
+    for note in report.notes:
+        pages.write(report.say(note), colours.ALARM)
     if len(panels) > 2:
         first_panel = {
             line.sector: at
@@ -110,10 +111,6 @@ class _Pages:
             top = self.take(NOTE_HEIGHT)
             self.pages[-1].label(MARGIN, top + NOTE_SIZE, line, TEXT_WIDTH, NOTE_SIZE, colour, bold)
         self.y += 2
-
-    def write_notes(self) -> None:
-        for note in self.report.notes:
-            self.write(self.report.say(note), colours.ALARM)
 
 
 def _lines_below(top: float) -> int:

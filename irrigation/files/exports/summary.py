@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 from typing import Any
 
 from irrigation.files.exports.report import Report
@@ -57,7 +56,8 @@ def summary_json(report: Report) -> bytes:
     if result.method == "published":
         iterations = {point.iteration: _iteration(point) for point in result.history if point.residual is not None}
         summary["history"] = list(iterations.values())
-    return (json.dumps(_finite(summary), indent=2, allow_nan=False) + "\n").encode()
+    finite = json.loads(json.dumps(summary), parse_constant=lambda _: None)  # NaN and the infinities
+    return (json.dumps(finite, indent=2, allow_nan=False) + "\n").encode()
 
 
 def _iteration(point: Progress) -> dict[str, Any]:
@@ -68,11 +68,3 @@ def _iteration(point: Progress) -> dict[str, Any]:
         "residual": point.residual,
         "worst_violation": point.worst_violation,
     }
-
-
-def _finite(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

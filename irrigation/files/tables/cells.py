@@ -42,21 +42,14 @@ class Cells:
         self._signs: dict[int, set[str]] = {}  # the decimal signs that each column shows beyond doubt
         for column in table.columns:
             if column.field in self.fields and self.fields[column.field].shape not in UNPARSED_SHAPES:
-                self._parse_column(column.index, self.raw(column.field or ""))
+                self._parse_column(column.index, self.table.raw(column.field or ""))
         signs = set().union(*self._signs.values())
         table.decimal = decimal or (min(signs) if len(signs) == 1 else None)
         self._shows_no_sign = not signs
 
-    def raw(self, name: str) -> list[Cell]:
-        column = self.table.column(name)
-        return [row[column.index] for row in self.table.rows] if column else [""] * len(self.table.rows)
-
-    def texts(self, name: str) -> list[str]:
-        return ["" if cell == "" else text_of(cell) for cell in self.raw(name)]
-
     def ids(self, name: str) -> list[str]:
         """Text as it is, but for `12.0` among whole numbers, which is how spreadsheets and scripts write 12."""
-        cells, texts = self.raw(name), self._undated(name)
+        cells, texts = self.table.raw(name), self._undated(name)
         whole = {text: found[1] for text in texts if (found := WHOLE_WITH_DECIMALS.fullmatch(text))}
         if not whole or any(re.fullmatch(r"\d+[.,]\d+", text) and text not in whole for text in texts):
             return texts
@@ -83,7 +76,7 @@ class Cells:
         return [meant.get(text, text) for text in texts]
 
     def words(self, name: str, words: Mapping[T, str]) -> list[T | None]:
-        known, texts = by_word(words), self.texts(name)
+        known, texts = by_word(words), self.table.texts(name)
         meanings = {text: known.get(key_of(text)) for text in set(texts)}
         unknown = {text for text, meaning in meanings.items() if meaning is None and text.casefold() not in NO_VALUE}
         for at, text in enumerate(texts):
@@ -115,7 +108,7 @@ class Cells:
         units, parsed = units_of(self.fields[name]), self._parsed[column.index]
         amounts: list[Amount | None] = []
         doubtful: list[tuple[int, Number]] = []
-        for at, cell in enumerate(self.raw(name)):
+        for at, cell in enumerate(self.table.raw(name)):
             found = parsed[cell]
             if (
                 cell == ""
@@ -164,7 +157,7 @@ class Cells:
         by_form = by_form and all(number.sign == "." for _, number in doubtful)
         decimal = "." if by_form else decimal
         is_plain = len(shown) == 1 or (decimal == "." and self.table.sheet.delimiter == "," and not by_form)
-        name, cells, told = column.field or "", self.raw(column.field or ""), bool(self.chosen_decimal)
+        name, told = column.field or "", bool(self.chosen_decimal)
         for at, number in doubtful:
             value = math.nan if not decimal else number.value if number.sign == decimal else number.grouped or 0.0
             amounts[at] = (value, (amounts[at] or (0, None))[1])
@@ -182,7 +175,7 @@ class Cells:
                     '{column} "{text}" is read as {value:g}, and others likewise, taking "{sign}" for the decimal '
                     "sign. If that is wrong, choose the decimal sign (--decimal).",
                     column=column.header,
-                    text=text_of(cells[at]),
+                    text=text_of(self.table.rows[at][column.index]),
                     value=value,
                     sign=decimal,
                 )
@@ -190,7 +183,7 @@ class Cells:
                 told = True
 
     def _undated(self, name: str) -> list[str]:
-        for at, cell in enumerate(self.raw(name)):
+        for at, cell in enumerate(self.table.raw(name)):
             if isinstance(cell, (date, timedelta)):
                 cause = Message(
                     "the spreadsheet has turned an id into a date. Format the column as text and retype it."
@@ -198,7 +191,7 @@ class Cells:
                 self.refuse(name, at, cause)
             elif cell == FAILED_FORMULA:
                 self.refuse(name, at, Message("that is not a number."))
-        return self.texts(name)
+        return self.table.texts(name)
 
 
 def _parse(cell: Cell) -> tuple[Number, str | None] | None:

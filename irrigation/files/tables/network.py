@@ -15,7 +15,7 @@ from irrigation.files.tables.orientation import orient
 from irrigation.files.tables.plausibility import measured
 from irrigation.files.tables.records import read_records
 from irrigation.files.tables.table import Table
-from irrigation.files.tables.values import NO_VALUE, text_of
+from irrigation.files.tables.values import NO_VALUE
 from irrigation.files.tables.vocabulary import LINK_STATUSES, NODE_KINDS, POINT_KINDS, by_word, key_of
 from irrigation.language import Message
 
@@ -70,11 +70,8 @@ def _means_none(parent: str) -> bool:
 
 
 def _ids_with_a_kind(table: Table) -> set[str]:
-    name, kind = table.column("id"), table.column("kind")
-    if not name or not kind:
-        return set()
     kinds = by_word(NODE_KINDS)
-    return {text_of(row[name.index]) for row in table.rows if key_of(str(row[kind.index])) in kinds}
+    return {name for name, kind in zip(table.texts("id"), table.texts("kind"), strict=True) if key_of(kind) in kinds}
 
 
 def _read_nodes(cells: Cells, ids: list[str], parents: list[str]) -> list[Node]:
@@ -87,7 +84,7 @@ def _read_nodes(cells: Cells, ids: list[str], parents: list[str]) -> list[Node]:
             "one with a pressure as a sector head, and one with no parent as a reservoir."
         )
         table.warn(note)
-    for record, word, parent in zip(records, cells.texts("kind"), parents, strict=True):
+    for record, word, parent in zip(records, table.texts("kind"), parents, strict=True):
         if record["kind"] is None:
             record["kind"] = _kind_by_numbers(record, has_parents and not parent)
             if has_kinds and word.casefold() in NO_VALUE:
@@ -121,33 +118,28 @@ def _read_links(
     roughness = cells.table.column("roughness_mm")
     if roughness and formula != Formula.DARCY_WEISBACH:
         roughness.unit, roughness.settled = None, True  # a coefficient
-    _pass_over_other_status(cells)
+    _pass_over_other_status(cells.table)
     bores = measured(cells, "diameter_mm", required=True, stand_in=STAND_IN_DIAMETER_MM)
     records = read_records(cells, fields, id=ids, from_node=starts, to_node=ends, diameter_mm=bores)
     return [Link(**record) for record in records]
 
 
-def _pass_over_other_status(cells: Cells) -> None:
+def _pass_over_other_status(table: Table) -> None:
     """A column called just "status" that never says open or closed is about something else."""
-    column = cells.table.column("pipe_status")
+    column = table.column("pipe_status")
     if column and key_of(column.header) in ("status", "estado"):
-        said = {key_of(text) for text in set(cells.texts("pipe_status"))}
+        said = {key_of(text) for text in set(table.texts("pipe_status"))}
         if said.isdisjoint(by_word(LINK_STATUSES)):
-            cells.table.pass_over("pipe_status")
+            table.pass_over("pipe_status")
 
 
 def _read_pipe_table(
     table: Table, decimal: str | None, nodes: set[str], formula: Formula, others: list[Link]
 ) -> list[Link]:
     table.require("length_m", "diameter_mm")
-    named = table.column("id")
-    start = table.column("from")
-    joined = (
-        {text_of(row[named.index]) for row in table.rows if text_of(row[start.index]) in nodes}
-        if named and start
-        else nodes
-    )
-    table.drop_remarks("id" if named else "from", joined)
+    key = "id" if table.column("id") else "from"
+    joined = {name for name, start in zip(table.texts(key), table.texts("from"), strict=True) if start in nodes}
+    table.drop_remarks(key, joined)
     cells = Cells(table, decimal)
     starts, ends = cells.references("from", nodes), cells.references("to", nodes)
     ids = _fill_ids(cells.ids("id"), starts, ends, {link.id for link in others})

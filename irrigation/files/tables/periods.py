@@ -63,7 +63,7 @@ def read_start_lists(cells: Cells, name: str, horizon: Horizon) -> list[tuple[An
     column = cells.table.column(name)
     in_hours = bool(column and column.unit == "h")
     lists = []
-    for at, cell in enumerate(cells.raw(name)):
+    for at, cell in enumerate(cells.table.raw(name)):
         starts = []
         for item in () if cell == "" else _items(cell):
             hours, number = parse_hours(item), parse_number(text_of(item))

@@ -33,7 +33,7 @@ def _read(cells: Cells, field: Spec, horizon: Horizon | None) -> Sequence[Any]:
     if field.shape in ("choice", "switch"):
         return cells.words(field.column, words_of(field))
     if field.shape == "text":
-        return cells.texts(field.column)
+        return cells.table.texts(field.column)
     numbers = measured(cells, field.column, required=field.required)
     return [None if number is None else whole(number) for number in numbers] if field.shape == "integer" else numbers
 

@@ -7,7 +7,7 @@ import math
 from irrigation.district import District, Horizon, Request
 from irrigation.district.specs import specs
 from irrigation.files.tables.cells import Cells
-from irrigation.files.tables.periods import read_durations, whole
+from irrigation.files.tables.periods import read_durations
 from irrigation.files.tables.records import read_records
 from irrigation.files.tables.table import Table
 from irrigation.files.tables.vocabulary import key_of
@@ -42,7 +42,7 @@ def read_request_table(table: Table, district: District, decimal: str | None, id
     return tuple(Request(**record) for record in records)
 
 
-def _read_asked_durations(cells: Cells, horizon: Horizon) -> list[int]:
+def _read_asked_durations(cells: Cells, horizon: Horizon) -> list[float]:
     table, column = cells.table, cells.table.column("duration")
     if column is None:
         if any(other.field is None and other.header for other in table.columns):
@@ -50,7 +50,7 @@ def _read_asked_durations(cells: Cells, horizon: Horizon) -> list[int]:
         else:
             table.warn(Message("there is no column for the duration, so each request is for one period."))
         return [1] * len(table.rows)
-    durations = [whole(math.nan) if asked is None else asked for asked in read_durations(cells, "duration", horizon)]
+    durations = [math.nan if asked is None else asked for asked in read_durations(cells, "duration", horizon)]
     in_doubt = not column.unit and not cells.states_units(column) and horizon.period_hours > 1
     if in_doubt and durations and all(duration % horizon.period_hours == 0 for duration in durations):
         note = Message(
@@ -59,9 +59,10 @@ def _read_asked_durations(cells: Cells, horizon: Horizon) -> list[int]:
             header=column.header,
             hours=horizon.period_hours,
         )
-        (table.refuse if max(durations) > horizon.periods else table.warn)(note)
         if max(durations) > horizon.periods:
+            table.refuse(note)
             return [1] * len(durations)
+        table.warn(note)
     return durations
 
 

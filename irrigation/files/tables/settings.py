@@ -70,7 +70,7 @@ def setting_rows(district: District, language: str, has_pipe_table: bool) -> Ite
         yield "pipes_as_drawn", yes, None, ""
     if not district.requests:
         yield "no_requests", yes, None, ""
-    if any(request.id != request.default_id for request in district.requests):
+    if any(request.id != request.hydrant for request in district.requests):
         yield "request_ids", yes, None, ""
     if district.baseline:
         text = _baseline_adapter().dump_json(district.baseline).decode()
@@ -79,13 +79,13 @@ def setting_rows(district: District, language: str, has_pipe_table: bool) -> Ite
         )
 
 
-def read_settings(table: Table, decimal: str | None) -> Stated:
+def read_settings_table(table: Table, decimal: str | None) -> Stated:
     stated, declared = Stated(), specs(Settings)
     if table.header_row is None or not table.require("setting", "value"):
         return stated
     cells = Cells(table, decimal)
-    names = [_setting_named(text) for text in cells.texts("setting")]
-    texts, targets, raw = cells.texts("value"), cells.texts("for"), cells.raw("value")
+    names = [_setting_named(text) for text in table.texts("setting")]
+    texts, targets, raw = table.texts("value"), table.texts("for"), table.raw("value")
     versions = [text for name, text in zip(names, texts, strict=True) if name == "format_version"]
     if any(version.partition(".")[0].partition(",")[0] != str(FORMAT_VERSION) for version in versions):
         table.refuse(

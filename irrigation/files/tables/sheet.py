@@ -27,8 +27,5 @@ class Findings:
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
 
-    def refuse(self, cause: Message, file: str, row: int | None = None) -> None:
-        self.problems.append(Problem(cause, Place(file, row)))
-
     def warn(self, note: Message, file: str | None = None, row: int | None = None) -> None:
         self.warnings.append(Problem(note, Place(file, row) if file else None))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from itertools import islice
 
-from irrigation.district import Place
+from irrigation.district import Place, Problem
 from irrigation.district.settings import MAX_PERIODS
 from irrigation.files.tables.fields import ROLES, Match, claimable, fields_of, match_header, split_note, unit_in
 from irrigation.files.tables.mapping import IGNORE, TableMapping
@@ -50,8 +50,15 @@ class Table:
     def column(self, name: str) -> Column | None:
         return next((column for column in self.columns if column.field == name), None)
 
+    def raw(self, name: str) -> list[Cell]:
+        column = self.column(name)
+        return [row[column.index] for row in self.rows] if column else [""] * len(self.rows)
+
+    def texts(self, name: str) -> list[str]:
+        return ["" if cell == "" else text_of(cell) for cell in self.raw(name)]
+
     def refuse(self, cause: Message, row: int | None = None) -> None:
-        self.findings.refuse(cause, self.name, row or self.header_row)
+        self.findings.problems.append(Problem(cause, Place(self.name, row or self.header_row)))
 
     def warn(self, note: Message, row: int | None = None) -> None:
         self.findings.warn(note, self.name, row)
@@ -75,9 +82,8 @@ class Table:
 
     def drop_remarks(self, key: str, known: set[str]) -> None:
         """Leave out totals and lines of prose, unless their id is one of `known`."""
-        column, kept = self.column(key), []
-        for row, place in zip(self.rows, self.places, strict=True):
-            name = text_of(row[column.index]) if column else ""
+        kept = []
+        for name, row, place in zip(self.texts(key), self.rows, self.places, strict=True):
             if name in known or not _is_remark(row, name):
                 kept.append((row, place))
             else:
