@@ -10,14 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from irrigation.language import Message
+from irrigation.scheduling.deadline import usable_cores
 from irrigation.store import Refused, Store
 
 DEFAULT_DATA_DIR = "irrigation-data"
 MIN_SECRET_LENGTH = 32
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,7 @@ class ServerConfig:
     secret_key: str | None = field(default=None, repr=False)  # else one is made, and kept with the data
     hosts: tuple[str, ...] = ()  # with logins: the only names to answer to, if any are given
     proxies: int = 0  # how many reverse proxies stand in front, whose X-Forwarded headers are believed
-    solves: int = field(default_factory=_cores)  # at once; more wait in the queue
+    solves: int = field(default_factory=usable_cores)  # at once; more wait in the queue
     demo: bool = True
 
     @classmethod
@@ -43,7 +40,7 @@ class ServerConfig:
             secret_key=variable("SECRET_KEY") or None,
             hosts=tuple(variable("IRRIGATION_HOSTS", "").lower().replace(",", " ").split()),
             proxies=whole_number_from("IRRIGATION_PROXIES", default=0, least=0),
-            solves=whole_number_from("IRRIGATION_SOLVES", default=_cores(), least=1),
+            solves=whole_number_from("IRRIGATION_SOLVES", default=usable_cores(), least=1),
         )
         if config.secret_key and len(config.secret_key) < MIN_SECRET_LENGTH:
             raise Refused(Message("SECRET_KEY needs at least {least} characters.", least=MIN_SECRET_LENGTH))

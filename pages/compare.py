@@ -32,7 +32,7 @@ from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import View
 from irrigation.language import Message, counted
 from irrigation.scheduling import Result
-from irrigation.scheduling.timetable import Row
+from irrigation.scheduling.timetable import Entry
 
 MOST_OTHERS = 5
 
@@ -160,7 +160,7 @@ def shared(figure: go.Figure, view: View, views: Sequence[View]) -> go.Figure:
 
 
 def moved_card(views: Sequence[View]) -> html.Section:
-    def turn(row: Row | None) -> str:
+    def turn(row: Entry | None) -> str:
         return row.times or _("Not served") if row else _("No request")
 
     moved = moved_requests([view.solved for view in views])

@@ -18,10 +18,9 @@ from irrigation.dashboard.editing.numbers import read_number
 from irrigation.dashboard.editing.tables import with_rows
 from irrigation.dashboard.translations import _, language
 from irrigation.dashboard.view import VIEW, View
-from irrigation.district import District, InputError
+from irrigation.district import District, InputError, refusal
 from irrigation.files.exports import XLSX, file_name_part
 from irrigation.language import Message
-from irrigation.planning.edits import refusal
 
 
 @frame.page(__name__, "/data", Message("Data"))

@@ -13,9 +13,10 @@ from irrigation.dashboard.planning.callbacks import save_proposal
 from irrigation.dashboard.planning.layout import planning_page
 from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import VIEW, View
+from irrigation.district import refusal
 from irrigation.language import Message
 from irrigation.planning import explain_unserved, why_this_hour
-from irrigation.planning.edits import refusal, request_named
+from irrigation.planning.edits import request_named
 from irrigation.planning.findings import hour_findings, times_of
 
 

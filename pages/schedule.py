@@ -29,7 +29,7 @@ from irrigation.dashboard.figures.gantt import district_gantt, in_opening_order,
 from irrigation.dashboard.translations import _, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.language import Message
-from irrigation.scheduling.timetable import Row
+from irrigation.scheduling.timetable import Entry
 
 ROWS_IN_A_PAGE = 30
 
@@ -50,7 +50,7 @@ def draw(view: View) -> list[Any]:
     ]
 
 
-def gantt_card(view: View, picked: Row | None) -> html.Section:
+def gantt_card(view: View, picked: Entry | None) -> html.Section:
     pages = None
     if view.sector:
         rows = in_opening_order(row for row in view.rows if row.requested and row.sector == view.sector)
@@ -92,7 +92,7 @@ def turns_card(view: View) -> html.Section:
 def turn_rows(view: View) -> list[dict[str, Any]]:
     unserved, shortened, pinned = _("Not served"), _("Shortened"), _("Pinned")
 
-    def state(row: Row) -> str:
+    def state(row: Entry) -> str:
         is_pinned = view.scenario.district.request_of.get(row.id, row.request).fixed_start is not None
         return ", ".join([unserved] * (not row.pulses) + [shortened] * row.is_shortened + [pinned] * is_pinned)
 

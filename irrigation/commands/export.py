@@ -11,7 +11,7 @@ from irrigation.commands.check import add_schedule_argument
 from irrigation.commands.console import DONE, NOT_ALL_SERVED, complain, say
 from irrigation.commands.outcome import prepare_folder, warn
 from irrigation.commands.parser import Parser, add_command
-from irrigation.district import InputError, Problem
+from irrigation.district import InputError, refusal
 from irrigation.files.exports import FORMATS, FORMATS_WITH_REASONS, export
 from irrigation.files.exports.report import closed_pipe_notes, reasons_for
 from irrigation.files.writing import write_whole
@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
         cause = Message(
             "{path} cannot hold {formats}. Give a folder, or the format's ending.", path=str(args.out), formats=formats
         )
-        raise InputError([Problem(cause)])
+        raise refusal(cause)
     result = options.read_result(args)
     prepare_folder(args.out.parent if to_file else args.out)
     reasons = reasons_for(result) if FORMATS_WITH_REASONS.intersection(formats) else {}

@@ -8,7 +8,7 @@ from typing import Any
 
 from irrigation.commands import options
 from irrigation.commands.parser import add_command
-from irrigation.district import InputError, Place, Problem
+from irrigation.district import refusal
 from irrigation.language import Message
 
 
@@ -24,7 +24,7 @@ def run(args: argparse.Namespace) -> int:
     from irrigation.scheduling.model_file import FORMATS, write_model
 
     if (format := args.out.suffix.lower()[1:]) not in FORMATS:
-        raise InputError([Problem(Message("The name must end in .lp or .mps."), Place(str(args.out)))])
+        raise refusal(Message("The name must end in .lp or .mps."), str(args.out))
     model = build_model(options.read_district(args))
     args.out.parent.mkdir(parents=True, exist_ok=True)
     write_model(model, args.out, format)

@@ -12,7 +12,7 @@ from typing import Any
 from irrigation import files
 from irrigation.commands.console import say_some
 from irrigation.commands.parser import Parser
-from irrigation.district import District, InputError, Problem, Settings, SolverSettings
+from irrigation.district import District, InputError, Settings, SolverSettings, refusal
 from irrigation.district.checks import check_settings
 from irrigation.district.specs import Spec, specs
 from irrigation.files.tables.mapping import EVERY_TABLE
@@ -124,7 +124,7 @@ def _value(text: str, spec: Spec, language: str) -> Any:
         return text
     if spec.shape == "per_sector":
         sector, amount = read_pair(text)
-        return sector, _number(amount, language)
+        return sector, read_number(amount, language)
     if spec.shape == "per_period":
         # Commas part the values, unless semicolons or spaces do: then they may be decimal commas.
         items = (
@@ -134,16 +134,16 @@ def _value(text: str, spec: Spec, language: str) -> Any:
             if " " in text.strip()
             else text.split(",")
         )
-        return tuple(None if item.strip() in ("", "-") else _number(item, language) for item in items)
+        return tuple(None if item.strip() in ("", "-") else read_number(item, language) for item in items)
     if spec.unit == "h" and (hours := parse_hours(text)) is not None:
         return hours
-    return whole(_number(text, language)) if spec.shape == "integer" else _number(text, language)
+    return whole(read_number(text, language)) if spec.shape == "integer" else read_number(text, language)
 
 
-def _number(text: str, language: str) -> float:
+def read_number(text: str, language: str) -> float:
     number = parse_number(text.strip())
     if number is None:
-        raise InputError([Problem(Message('"{text}" is not a number.', text=text))])
+        raise refusal(Message('"{text}" is not a number.', text=text))
     if number.grouped and (number.sign == "," or language == "es"):
         cause = Message(
             '"{text}" has two readings. Write {large} or {small}.',
@@ -151,14 +151,14 @@ def _number(text: str, language: str) -> float:
             large=f"{number.grouped:.0f}",
             small=f"{number.value:.4f}",
         )
-        raise InputError([Problem(cause)])
+        raise refusal(cause)
     return number.value
 
 
 def read_pair(text: str) -> tuple[str, str]:
     name, sign, value = text.rpartition("=")
     if not sign:
-        raise InputError([Problem(Message('"{text}" must be written NAME=VALUE.', text=text))])
+        raise refusal(Message('"{text}" must be written NAME=VALUE.', text=text))
     return name.strip(), value.strip()
 
 
@@ -168,5 +168,5 @@ def _day(text: str) -> date:
     except ValueError:
         day = date.min
     if not 1970 <= day.year < 9999:
-        raise InputError([Problem(Message('"{text}" is not a date such as 2026-07-31.', text=text))])
+        raise refusal(Message('"{text}" is not a date such as 2026-07-31.', text=text))
     return day

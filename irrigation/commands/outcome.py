@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from irrigation.commands.console import DONE, NOT_ALL_SERVED, say, say_some
-from irrigation.district import InputError, Place, Problem
+from irrigation.district import refusal
 from irrigation.files.exports.lists import schedule_rows
 from irrigation.files.exports.report import Reasons, Report, closed_pipe_notes, reasons_for
 from irrigation.files.exports.summary import summary_json
@@ -47,7 +47,7 @@ def exit_status(result: Result) -> int:
 def refuse_to_overwrite(path: Path, force: bool) -> None:
     if not force and (path.is_file() or (path.is_dir() and any(path.glob("*.csv")))):
         cause = Message("it already exists. Choose another name, or add --force to write over it.")
-        raise InputError([Problem(cause, Place(str(path)))])
+        raise refusal(cause, str(path))
 
 
 def prepare_folder(folder: Path) -> None:

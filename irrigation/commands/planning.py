@@ -12,9 +12,9 @@ from irrigation.commands.outcome import exit_status, refuse_to_overwrite
 from irrigation.commands.parser import Parser, add_command
 from irrigation.commands.planning_options import read_day, read_period, with_share
 from irrigation.commands.planning_output import horizon_of, present, studying
+from irrigation.district import refusal
 from irrigation.language import Message
 from irrigation.planning import findings
-from irrigation.planning.edits import refusal
 
 
 def register(subparsers: Any) -> None:

@@ -12,12 +12,11 @@ from irrigation import planning
 from irrigation.commands import options
 from irrigation.commands.parser import Parser, add_option
 from irrigation.commands.progress import run_solve
-from irrigation.district import District, InputError, Place, Problem, Settings, check_district
+from irrigation.district import District, Settings, check_district, refusal
 from irrigation.district.horizon import Horizon
-from irrigation.files.tables.values import parse_hours, parse_number
+from irrigation.files.tables.values import parse_hours
 from irrigation.language import Message
 from irrigation.planning.changes import Change
-from irrigation.planning.edits import refusal
 from irrigation.planning.restrictions import with_budget_percent
 from irrigation.scheduling import Result
 
@@ -120,7 +119,7 @@ def _read_saved_day(path: Path) -> Result:
         cause = (
             error.message if isinstance(error, StoreError) else Message("This is not a day.json that was saved here.")
         )
-        raise InputError([Problem(cause, Place(path.name))]) from error
+        raise refusal(cause, path.name) from error
     check_district(result.district)
     return result
 
@@ -156,7 +155,5 @@ def _node_fields(text: str) -> dict[str, Any]:
 
 
 def _number(text: str) -> float:
-    number = parse_number(text.strip())
-    if number is None or (number.grouped and number.sign == ","):
-        raise refusal(Message('"{text}" is not a number.', text=text))
-    return int(number.value) if float(number.value).is_integer() else number.value
+    number = options.read_number(text, "en")
+    return int(number) if float(number).is_integer() else number

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from irrigation.commands.console import say
 from irrigation.commands.parser import Parser, add_command
-from irrigation.district import InputError, Problem
+from irrigation.district import refusal
 from irrigation.language import Message
 
 if TYPE_CHECKING:
@@ -64,7 +64,7 @@ def _command(subparsers: Any, name: str, about: Message, work: Callable[[argpars
         try:
             work(args)
         except StoreError as error:
-            raise InputError([Problem(error.message)]) from error
+            raise refusal(error.message) from error
 
     parser = add_command(subparsers, name, about, handler)
     help = Message("Where the data is kept. By default IRRIGATION_DATA_DIR, or else irrigation-data.")
@@ -154,7 +154,7 @@ def _ask_password(language: str) -> str:
         return sys.stdin.readline().rstrip("\r\n")
     password = getpass.getpass(Message("Password").render(language) + ": ")
     if password != getpass.getpass(Message("The same password again").render(language) + ": "):
-        raise InputError([Problem(Message("The two passwords differ. Nothing was changed."))])
+        raise refusal(Message("The two passwords differ. Nothing was changed."))
     return password
 
 

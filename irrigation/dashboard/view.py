@@ -12,12 +12,12 @@ from dash import State
 
 from irrigation.dashboard.access import current_user, store
 from irrigation.dashboard.address import address, whole_number
-from irrigation.district import District
+from irrigation.district import District, refusal
 from irrigation.district.horizon import Horizon
 from irrigation.language import Message
-from irrigation.planning.edits import refusal, request_named
+from irrigation.planning.edits import request_named
 from irrigation.scheduling import Result
-from irrigation.scheduling.timetable import Row, timetable
+from irrigation.scheduling.timetable import Entry, timetable
 from irrigation.store.records import PublicationInfo, Scenario
 
 VIEW = State("view", "data")
@@ -103,11 +103,11 @@ class View:
         return self.district.horizon.on(self.day)
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[Entry]:
         return list(timetable(self.district, self.solved.turns, self.day).values())
 
     @property
-    def picked(self) -> Row | None:
+    def picked(self) -> Entry | None:
         """An address's `hydrant` is a request's id, or else stands for that hydrant's first request."""
         request = request_named(self.district, self.query.get("hydrant", ""))
         return next(row for row in self.rows if row.id == request.id) if request else None

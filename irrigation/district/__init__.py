@@ -5,7 +5,7 @@ from irrigation.district.district import Baseline, District, EarlierNetwork
 from irrigation.district.elements import Formula, Link, LinkKind, LinkStatus, Node, NodeKind
 from irrigation.district.horizon import Horizon
 from irrigation.district.network import Network
-from irrigation.district.problems import InputError, Place, Problem
+from irrigation.district.problems import InputError, Place, Problem, refusal
 from irrigation.district.requests import Request, Schedule, Turn
 from irrigation.district.settings import Settings, SolverSettings
 
@@ -31,4 +31,5 @@ __all__ = [
     "Turn",
     "check_district",
     "find_problems",
+    "refusal",
 ]

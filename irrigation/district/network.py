@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from irrigation.district.elements import Formula, Link, Node, NodeKind
 from irrigation.district.tree import Tree, span_tree
 
@@ -28,6 +30,10 @@ class Network:
     @cached_property
     def hydrants(self) -> tuple[Node, ...]:
         return tuple(node for node in self.nodes if node.kind == NodeKind.HYDRANT)
+
+    @cached_property
+    def elevation_m(self) -> np.ndarray:
+        return np.array([node.elevation_m for node in self.nodes], float)
 
     @cached_property
     def tree(self) -> Tree:

@@ -42,3 +42,7 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+def refusal(cause: Message, file: str | None = None, row: int | None = None) -> InputError:
+    return InputError([Problem(cause, None if file is None else Place(file, row))])

@@ -28,16 +28,21 @@ class Tree:
     supplied: NDArray[np.bool_]
     loop_links: Indices  # open links outside the forest: each closes a loop or joins two sources
 
-    def path(self, node: int) -> list[int]:
-        """The nodes from a node's sector head down to it."""
+    def path(self, node: int, *, from_source: bool = False) -> list[int]:
+        """The nodes from a node's sector head, or from its source, down to it."""
         nodes = [node]
-        while nodes[-1] != self.sector[node] and self.parent[nodes[-1]] >= 0:
+        while (from_source or nodes[-1] != self.sector[node]) and self.parent[nodes[-1]] >= 0:
             nodes.append(int(self.parent[nodes[-1]]))
         return nodes[::-1]
 
 
-def span_tree(nodes: Sequence[Node], links: Sequence[Link], node_index: Mapping[str, int]) -> Tree:
-    """Reach each node by its path of least resistance, through closed links only where nothing else leads."""
+def span_tree(
+    nodes: Sequence[Node], links: Sequence[Link], node_index: Mapping[str, int], rank: Sequence[int] = ()
+) -> Tree:
+    """Reach each node by its path of least resistance or, given the links' ranks, by the lowest ranked links.
+
+    Closed links are used only where nothing else leads.
+    """
     count = len(nodes)
     ends = [(node_index[link.from_node], node_index[link.to_node]) for link in links]
     exits: list[list[tuple[int, int, bool]]] = [[] for _ in range(count)]
@@ -62,7 +67,7 @@ def span_tree(nodes: Sequence[Node], links: Sequence[Link], node_index: Mapping[
         seen[node], parent[node], via[node], supplied[node] = True, above, index, not dry
         for index, below, blocked in exits[node]:
             if not seen[below]:
-                further = max(resistance, 0.0) + _resistance(links[index])
+                further = rank[index] if rank else max(resistance, 0.0) + _resistance(links[index])
                 heapq.heappush(frontier, (dry or blocked, further, below, node, index))
 
     order = depth_first(parent)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from irrigation.district import InputError, Place, Problem
+from irrigation.district import InputError, refusal
 from irrigation.language import Message
 
 MB = 1_000_000
@@ -13,10 +13,6 @@ MAX_NODES = 200_000
 MAX_ROWS = 250_000
 MAX_COLUMNS = 1_000
 MAX_CELLS = 10_000_000
-
-
-def refusal(cause: Message, file: str, row: int | None = None) -> InputError:
-    return InputError([Problem(cause, Place(file, row))])
 
 
 def check_file_size(size: int, file: str) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from irrigation.district import District, InputError, Problem, Request, Settings, Turn, find_problems
+from irrigation.district import District, InputError, Problem, Request, Settings, Turn, find_problems, refusal
 from irrigation.district.checks import check_settings
 from irrigation.district.settings import MAX_PERIODS
 from irrigation.files import limits
@@ -106,7 +106,7 @@ class Reading:
         if table is None:
             raise self._nothing_found(role, name_of(source))
         if table.header_row is None:
-            raise limits.refusal(Message("the table is empty."), table.name)
+            raise refusal(Message("the table is empty."), table.name)
         return table
 
     def requests(self, table: Table | None, district: District, stated: Stated) -> tuple[Request, ...]:
@@ -188,7 +188,7 @@ class Reading:
         if not models:
             raise self._nothing_found("nodes", name)
         if len(models) > 1:
-            raise limits.refusal(Message("it holds several EPANET files. Give one."), name)
+            raise refusal(Message("it holds several EPANET files. Give one."), name)
         from irrigation.files.epanet import read_inp
 
         district = read_inp(models[0].data, models[0].name)
@@ -201,7 +201,7 @@ class Reading:
             columns=[fields_of(role)[group[0]].label for group in ROLES[role].marks],
             title=ROLES[role].titles.split(", ")[:2],
         )
-        return InputError([*self.problems, *limits.refusal(cause, name).problems])
+        return InputError([*self.problems, *refusal(cause, name).problems])
 
     def _settle_day(
         self, base: Settings, stated: Stated, overrides: dict[str, Any], requests: Table | None

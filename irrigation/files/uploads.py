@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from irrigation.district import InputError
+from irrigation.district import InputError, refusal
 from irrigation.files import limits
 from irrigation.language import Message
 
@@ -92,7 +92,7 @@ def unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
 
 def unreadable(name: str) -> InputError:
     cause = Message("the file is damaged, has a password, or is not a table. Save it again as xlsx or CSV.")
-    return limits.refusal(cause, name)
+    return refusal(cause, name)
 
 
 def _load(path: Path) -> list[Upload]:
@@ -104,10 +104,10 @@ def _load(path: Path) -> list[Upload]:
         limits.check_unpacked_size(sum(min(file.stat().st_size, limits.MAX_FILE_BYTES) for file in paths), path.name)
         return [_load_file(file) for file in paths]
     except FileNotFoundError as error:
-        raise limits.refusal(Message("there is no such file or folder."), str(path)) from error
+        raise refusal(Message("there is no such file or folder."), str(path)) from error
     except OSError as error:
         cause = Message("it cannot be read ({reason}).", reason=error.strerror or str(error))
-        raise limits.refusal(cause, str(error.filename or path)) from error
+        raise refusal(cause, str(error.filename or path)) from error
 
 
 def _load_file(path: Path) -> Upload:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from irrigation.district import District, Formula, InputError, Link, LinkKind, Network, Node, Problem
+from irrigation.district import District, Formula, InputError, Link, LinkKind, Network, Node, Problem, refusal
 from irrigation.district.specs import Spec, specs
 from irrigation.files.tables.fields import PIPE_FIELDS, ROLES, fields_of
 from irrigation.files.tables.output import Rows, Verbatim, add_sheet, csv_bytes, new_workbook, zip_bytes
@@ -31,7 +31,7 @@ def write_district(
         write_whole(path, pack_district(district, form, language, every_column=every_column))
         return
     if form in ("csv", "tsv", "xls", "ods", "inp") and not path.is_dir():
-        raise InputError([Problem(Message("A district is written to a folder, or to a file ending in .xlsx or .zip."))])
+        raise refusal(Message("A district is written to a folder, or to a file ending in .xlsx or .zip."))
     files = _csv_files(district_tables(district, language, every_column=every_column), language)
     for name, data in files.items():
         write_whole(path / name, data)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from irrigation.district import Formula, Link, LinkKind, Settings
+from irrigation.district import District, Formula, Link, LinkKind, Settings
 from irrigation.district.district import GRAVITY
 
 Floats = NDArray[np.float64]
@@ -63,6 +63,10 @@ class Pipes:
             float,
         ).reshape(-1, 4, 1)
         return cls(table[:, 0], table[:, 1], table[:, 2], table[:, 3], formula, settings.viscosity_m2s)
+
+    @classmethod
+    def of_district(cls, district: District) -> Pipes:
+        return cls.of(district.network.links, district.network.formula, district.settings)
 
     def __getitem__(self, rows: Any) -> Pipes:
         return replace(

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import heapq
 from dataclasses import replace
 
 import numpy as np
 
-from irrigation.district import District, LinkStatus, Network, NodeKind
-from irrigation.hydraulics.friction import Floats
+from irrigation.district import District, LinkStatus
+from irrigation.district.tree import span_tree
 from irrigation.hydraulics.simulation import simulate
 
 
@@ -20,33 +19,10 @@ def open_loops(district: District) -> tuple[District, tuple[str, ...]]:
     network = district.network
     if not len(network.tree.loop_links):
         return district, ()
-    shut = _spare_links(network, np.abs(simulate(district, district.draw_lps[:, None]).flow_lps[:, 0]))
+    flow_lps = np.abs(simulate(district, district.draw_lps[:, None]).flow_lps[:, 0])
+    busiest_first = np.argsort(np.argsort(-flow_lps, kind="stable")).tolist()
+    shut = span_tree(network.nodes, network.links, network.node_index, busiest_first).loop_links.tolist()
     links = list(network.links)
     for index in shut:
         links[index] = replace(links[index], status=LinkStatus.CLOSED)
     return replace(district, network=replace(network, links=tuple(links))), tuple(links[index].id for index in shut)
-
-
-def _spare_links(network: Network, flow_lps: Floats) -> list[int]:
-    """What Prim's algorithm leaves over when it grows the busiest forest from all sources, the way water can go."""
-    tree = network.tree
-    exits: list[list[tuple[float, int, int]]] = [[] for _ in network.nodes]
-    spare = set()
-    for index, link in enumerate(network.links):
-        start, end = network.node_index[link.from_node], network.node_index[link.to_node]
-        if link.status != LinkStatus.CLOSED and tree.supplied[start] and tree.supplied[end]:
-            spare.add(index)
-            exits[start].append((-flow_lps[index], index, end))
-            if not link.is_one_way and NodeKind.SECTOR_HEAD not in (network.nodes[start].kind, network.nodes[end].kind):
-                exits[end].append((-flow_lps[index], index, start))
-
-    frontier = [(-np.inf, -1, int(source)) for source in np.flatnonzero(tree.supplied & (tree.parent < 0))]
-    reached = set()
-    while frontier:
-        _, index, node = heapq.heappop(frontier)
-        if node not in reached:
-            reached.add(node)
-            spare.discard(index)
-            for way in exits[node]:
-                heapq.heappush(frontier, way)
-    return sorted(spare)

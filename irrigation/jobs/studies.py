@@ -9,12 +9,11 @@ from functools import cached_property
 from typing import Any
 
 from irrigation import planning
-from irrigation.district import District, Settings, SolverSettings
+from irrigation.district import District, Settings, SolverSettings, refusal
 from irrigation.district.horizon import Horizon
 from irrigation.language import Message
 from irrigation.planning import findings
 from irrigation.planning.changes import Change
-from irrigation.planning.edits import refusal
 from irrigation.planning.findings import Findings
 from irrigation.planning.restrictions import with_budget_percent
 from irrigation.planning.study import StudyOptions

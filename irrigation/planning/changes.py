@@ -18,6 +18,7 @@ from irrigation.district import (
     NodeKind,
     Request,
     check_district,
+    refusal,
 )
 from irrigation.language import Message, counted
 from irrigation.planning.edits import (
@@ -25,7 +26,6 @@ from irrigation.planning.edits import (
     find_hydrant,
     find_request,
     place_beside,
-    refusal,
     request_named,
     require_known,
     with_link,

@@ -6,10 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Unpack
 
-from irrigation.district import District, Schedule
+from irrigation.district import District, Schedule, refusal
 from irrigation.language import Message, counted
 from irrigation.planning.changes import AddNode, Change, apply_changes
-from irrigation.planning.edits import refusal
 from irrigation.planning.replanning import Notice, replan, touched_sectors
 from irrigation.planning.study import ROUNDING, Study, StudyOptions, as_whole_district, joined_sectors, only_sectors
 from irrigation.planning.unserved import Explanation, explain_unserved

@@ -6,15 +6,11 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from irrigation.district import District, InputError, Link, Node, Problem, Request
+from irrigation.district import District, Link, Node, Request, refusal
 from irrigation.district.checks import suggest
 from irrigation.language import Message
 
 SIDE_STEP = 0.7  # how far a new node is drawn from its parent, as a share of the pipe beside it
-
-
-def refusal(cause: Message) -> InputError:
-    return InputError([Problem(cause)])
 
 
 def find_head(district: District, name: str) -> Node:

@@ -7,9 +7,8 @@ from typing import Unpack
 
 import numpy as np
 
-from irrigation.district import District
+from irrigation.district import District, refusal
 from irrigation.language import Message
-from irrigation.planning.edits import refusal
 from irrigation.planning.study import Study, StudyOptions
 from irrigation.scheduling.result import Result
 

@@ -7,11 +7,11 @@ from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Unpack
 
-from irrigation.district import Schedule
+from irrigation.district import Schedule, refusal
 from irrigation.language import Message
 from irrigation.planning.changes import SetHeadPressure, apply_changes
 from irrigation.planning.comparing import Comparer, Comparison, service
-from irrigation.planning.edits import find_head, refusal
+from irrigation.planning.edits import find_head
 from irrigation.planning.study import ROUNDING, Study, StudyOptions, joined_sectors, only_sectors
 from irrigation.planning.wording import Worded, sentences
 from irrigation.scheduling.result import Result

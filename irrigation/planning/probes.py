@@ -54,8 +54,8 @@ class Probe:
         self.district, self.turns, self.horizon = district, turns, district.horizon
         self.index_of = {request.id: index for index, request in enumerate(district.requests)}
         self.is_open = np.pad(open_requests(district, turns), ((0, 0), (0, 1)))
-        self.pipes = Pipes.of(network.links, network.formula, district.settings)
-        self.elevation_m = np.array([node.elevation_m for node in network.nodes])
+        self.pipes = Pipes.of_district(district)
+        self.elevation_m = network.elevation_m
         self.needed_m = self.elevation_m + district.required_pressure_m
 
     def node_of(self, request: Request) -> int:
@@ -170,15 +170,7 @@ class TreeProbe(Probe):
 
     def path(self, node: int) -> Indices:
         """The nodes from just below the source down to a node."""
-        nodes = []
-        while self._parent[node] >= 0:
-            nodes.append(node)
-            node = self._parent[node]
-        return np.array(nodes[::-1])
-
-    @cached_property
-    def _parent(self) -> list[int]:
-        return self.district.network.tree.parent.tolist()
+        return np.array(self.district.network.tree.path(node, from_source=True)[1:])
 
     @cached_property
     def _flow_lps(self) -> Floats:
@@ -201,7 +193,7 @@ class TreeProbe(Probe):
         """As ranks by margin, within a sector: the tightest among a node's parent and its parent's other branches,
         and the tightest in its own branch."""
         tree, own = self.district.network.tree, np.argsort(self._by_margin, axis=0)
-        steps = [(node, self._parent[node]) for node in tree.order.tolist() if self._parent[node] >= 0]
+        steps = [(node, int(tree.parent[node])) for node in tree.order.tolist() if tree.parent[node] >= 0]
         counts = (tree.sector != np.arange(len(own))).tolist()
         below, before, beside = own.copy(), own.copy(), own.copy()
         for node, parent in reversed(steps):

@@ -8,11 +8,10 @@ from typing import Unpack
 
 import numpy as np
 
-from irrigation.district import Baseline, District, Turn
+from irrigation.district import Baseline, District, Turn, refusal
 from irrigation.hydraulics import needs_epanet
 from irrigation.language import Message
 from irrigation.planning.changes import Change, apply_changes
-from irrigation.planning.edits import refusal
 from irrigation.planning.study import (
     STUDY_TIME_LIMIT_S,
     Study,

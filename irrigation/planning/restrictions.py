@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import Unpack
 
-from irrigation.district import District, Settings
+from irrigation.district import District, Settings, refusal
 from irrigation.district.specs import specs
 from irrigation.language import Message
-from irrigation.planning.edits import refusal
 from irrigation.planning.study import Study, StudyOptions
 from irrigation.rules import list_rows
 from irrigation.scheduling.result import Result

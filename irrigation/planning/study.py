@@ -6,10 +6,9 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import TypedDict
 
-from irrigation.district import District, Schedule, SolverSettings
+from irrigation.district import District, Schedule, SolverSettings, refusal
 from irrigation.hydraulics import needs_epanet
 from irrigation.language import Message
-from irrigation.planning.edits import refusal
 from irrigation.scheduling.result import Ending, Progress, Result
 from irrigation.scheduling.solving import solve
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Unpack
 
-from irrigation.district import District
+from irrigation.district import District, refusal
 from irrigation.language import Message
 from irrigation.planning.carrying import carry_over
-from irrigation.planning.edits import refusal
 from irrigation.planning.growers import Account, grower_accounts
 from irrigation.planning.study import Study, StudyOptions
 from irrigation.scheduling.result import Result

@@ -8,11 +8,10 @@ from typing import Unpack
 
 import numpy as np
 
-from irrigation.district import LinkKind, Turn
+from irrigation.district import LinkKind, Turn, refusal
 from irrigation.language import Message
 from irrigation.planning.changes import SetDiameter
 from irrigation.planning.comparing import Comparer, Comparison, rank
-from irrigation.planning.edits import refusal
 from irrigation.planning.obstacles import Bottlenecks, turns_of, worth_of
 from irrigation.planning.probes import ALONE, Probe, TreeProbe, open_probe
 from irrigation.planning.sizes import PipeSizes

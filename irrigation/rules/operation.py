@@ -34,7 +34,7 @@ class Operation:
 
     @cached_property
     def pressure_m(self) -> Floats:
-        return self.state.head_m - np.array([node.elevation_m for node in self.district.network.nodes])[:, None]
+        return self.state.head_m - self.district.network.elevation_m[:, None]
 
 
 def with_unasked(district: District, turns: Schedule) -> District:

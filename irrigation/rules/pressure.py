@@ -20,7 +20,7 @@ from irrigation.rules.rule import TOLERANCE, Breach, Excess, Violation
 
 def least_head_m(district: District) -> Floats:
     """By node: the lowest head that passes. NaN for all but hydrants."""
-    return district.required_pressure_m + [node.elevation_m for node in district.network.nodes] - TOLERANCE
+    return district.required_pressure_m + district.network.elevation_m - TOLERANCE
 
 
 def lacks_pressure(district: District, head_m: Floats) -> Flags:

@@ -33,10 +33,9 @@ def violations(operation: Operation) -> Iterator[Violation]:
 
 
 def constraints(model: Any, district: District) -> Iterator[tuple[tuple[str, int], Any]]:
-    network = district.network
-    most = most_lps(district, Pipes.of(network.links, network.formula, district.settings)).tolist()
+    most = most_lps(district, Pipes.of_district(district)).tolist()
     for pipe, period in model.flow_lps:
-        yield (pipe, period), model.flow_lps[pipe, period] <= most[network.link_index[pipe]]
+        yield (pipe, period), model.flow_lps[pipe, period] <= most[district.network.link_index[pipe]]
 
 
 def broken(excess: Excess) -> Message:

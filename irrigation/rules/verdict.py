@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,6 +17,8 @@ from irrigation.rules.book import find_violations
 from irrigation.rules.cautions import find_warnings
 from irrigation.rules.operation import Operation, at_nodes, open_requests, with_unasked
 from irrigation.rules.rule import Violation
+
+Simulate = Callable[[District, Floats], State]
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,18 +108,18 @@ class Verdict(Operation):
         return float(power_kw @ self.district.period_cost_per_kw)
 
 
-def judge(district: District, turns: Schedule) -> Verdict:
+def judge(district: District, turns: Schedule, simulate: Simulate = simulate) -> Verdict:
     """Run the exact hydraulics on a schedule. After a replan, past periods run on the network that they had."""
-    network, periods = district.network, district.horizon.periods
+    periods = district.horizon.periods
     running = open_requests(drawing := with_unasked(district, turns), turns)
     is_open, draw_lps = at_nodes(drawing, running) > 0, at_nodes(drawing, running, drawing.request_lps)
     with_all_shut = simulate(district, np.column_stack([draw_lps, np.zeros(len(draw_lps))]))
     state = State(*(array[..., :periods] for array in vars(with_all_shut).values()))
-    bore = Pipes.of(network.links, network.formula, district.settings).lps_per_ms
+    bore = Pipes.of_district(district).lps_per_ms
     out_of_reach = np.repeat(pressure.lacks_pressure(district, with_all_shut.head_m[:, -1])[:, None], periods, axis=1)
     verdict = Verdict(district, turns, is_open, state, np.abs(state.flow_lps) / bore, out_of_reach)
     for earlier in reversed(district.baseline.earlier if district.baseline else ()):
-        _rewrite_past(verdict, earlier.network, slice(earlier.last_period))
+        _rewrite_past(verdict, earlier.network, slice(earlier.last_period), simulate)
     return verdict
 
 
@@ -126,8 +129,8 @@ def on_network(district: District, network: Network) -> District:
     return replace(district, network=network, requests=requests, baseline=None)
 
 
-def _rewrite_past(verdict: Verdict, network: Network, past: slice) -> None:
-    then = judge(on_network(verdict.district, network), verdict.turns)
+def _rewrite_past(verdict: Verdict, network: Network, past: slice, simulate: Simulate) -> None:
+    then = judge(on_network(verdict.district, network), verdict.turns, simulate)
     now = verdict.district.network
     nodes = np.array([network.node_index.get(node.id, -1) for node in now.nodes], int)
     links = np.array([network.link_index.get(link.id, -1) for link in now.links], int)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from irrigation.district import District, Schedule
 from irrigation.hydraulics.epanet.simulation import simulate_in_epanet
-from irrigation.hydraulics.friction import Pipes
+from irrigation.hydraulics.friction import Floats
 from irrigation.hydraulics.simulation import needs_epanet
+from irrigation.hydraulics.state import State
 from irrigation.language import Message
 from irrigation.rules.verdict import judge, on_network
 
@@ -47,39 +48,23 @@ class Verification:
 
 def verify(district: District, turns: Schedule) -> Verification:
     """Periods that ran on an earlier network, before a replan, are replayed on that network."""
-    network, periods = district.network, district.horizon.periods
-    stages = [(past.last_period, past.network) for past in (district.baseline.earlier if district.baseline else ())]
-    found, first = [], 0
-    for last, built in (*stages, (periods, network)):
-        if first < last:
-            found.append(_compare(on_network(district, built), turns, slice(first, last)))
-        first = max(first, last)
-    pressures = [part.min_pressure_m for part in found if part.min_pressure_m is not None]
-    return replace(
-        max(found, key=lambda part: part.pressure_difference_m),
-        solved=all(part.solved for part in found),
-        independent=any(part.independent for part in found),
-        velocity_difference_ms=max(part.velocity_difference_ms for part in found),
-        min_pressure_m=min(pressures, default=None),
-        max_velocity_ms=max(part.max_velocity_ms for part in found),
-    )
-
-
-def _compare(district: District, turns: Schedule, columns: slice) -> Verification:
-    network, ours = district.network, judge(district, turns)
-    theirs = simulate_in_epanet(network, district.settings, ours.is_open[:, columns] * district.draw_lps[:, None])
-    pressure = theirs.head_m - np.array([node.elevation_m for node in network.nodes])[:, None]
-    velocity = np.abs(theirs.flow_lps) / Pipes.of(network.links, network.formula, district.settings).lps_per_ms
-    difference = np.nan_to_num(np.abs(pressure - ours.pressure_m[:, columns]))
+    ours, theirs = judge(district, turns), judge(district, turns, _in_epanet)
+    networks = [district.network, *(past.network for past in (district.baseline.earlier if district.baseline else ()))]
+    unsolved, past = np.isnan(theirs.pressure_m) & district.network.tree.supplied[:, None], district.horizon.now - 1
+    unsolved[:, :past] &= ~np.isnan(ours.pressure_m[:, :past])  # an earlier network may not have reached them
+    difference = np.nan_to_num(np.abs(theirs.pressure_m - ours.pressure_m))
     node, column = np.unravel_index(difference.argmax(), difference.shape)
-    held = np.nan_to_num(pressure[ours.pressure_applies[:, columns]])
     return Verification(
-        solved=not np.isnan(pressure[network.tree.supplied]).any(),
-        independent=not needs_epanet(district),
+        solved=not unsolved.any(),
+        independent=not all(needs_epanet(on_network(district, network)) for network in networks),
         pressure_difference_m=float(difference.max()),
-        node=network.nodes[node].id,
-        period=columns.start + int(column) + 1,
-        velocity_difference_ms=float(np.abs(velocity - ours.velocity_ms[:, columns]).max(initial=0)),
-        min_pressure_m=float(held.min()) if held.size else None,
-        max_velocity_ms=float(velocity.max(initial=0)),
+        node=district.network.nodes[node].id,
+        period=int(column) + 1,
+        velocity_difference_ms=float(np.abs(theirs.velocity_ms - ours.velocity_ms).max(initial=0)),
+        min_pressure_m=theirs.min_pressure_m,
+        max_velocity_ms=theirs.max_velocity_ms,
     )
+
+
+def _in_epanet(district: District, draw_lps: Floats) -> State:
+    return simulate_in_epanet(district.network, district.settings, draw_lps)

@@ -1,7 +1,8 @@
-"""The time limit and the request to stop, in a form that compiled code can watch."""
+"""What a solve may use: its cores, and its time up to a limit or a request to stop, which compiled code can watch."""
 
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Callable
 
@@ -34,3 +35,7 @@ class Deadline:
         if self.was_stopped or self.is_up():
             self.flag[0] = True
         return bool(self.flag[0])
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
@@ -15,7 +14,7 @@ import numpy as np
 from irrigation.district import District, Schedule, SolverSettings, Turn
 from irrigation.rules import Verdict, judge
 from irrigation.scheduling.aims import Aim
-from irrigation.scheduling.deadline import Deadline
+from irrigation.scheduling.deadline import Deadline, usable_cores
 from irrigation.scheduling.part_solver import FIRST_PROOF_ROUND, PartSolver
 from irrigation.scheduling.parts import in_order, split, whole_part
 from irrigation.scheduling.result import Ending, Phase, Progress, Result
@@ -175,7 +174,3 @@ class ExactSolve:
         if objective is not None and abs(bound - objective) <= 1e-9 * max(abs(objective), 1):
             return objective
         return None if self.looped else bound  # with loops, all we know is "everyone at their best hour"
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

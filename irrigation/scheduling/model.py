@@ -13,7 +13,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from irrigation.district import District, InputError, Problem, SolverSettings, Turn
+from irrigation.district import District, SolverSettings, Turn, refusal
 from irrigation.district.tree import Indices
 from irrigation.hydraulics import needs_epanet
 from irrigation.hydraulics.forest import fixed_head_m
@@ -61,9 +61,9 @@ def build_model(district: District, loss_tolerance_m: float = LOSS_TOLERANCE_M) 
     """The whole day. Head loss is a set of tangents under the true curve, so this is a relaxation."""
     district, closed_pipes = prepare(district, SolverSettings())
     if needs_epanet(district):
-        raise InputError([Problem(Message("The model needs a branched network. Open the loops first."))])
+        raise refusal(Message("The model needs a branched network. Open the loops first."))
     if not loss_tolerance_m > 0:
-        raise InputError([Problem(Message("The tolerance on head loss must be above zero."))])
+        raise refusal(Message("The tolerance on head loss must be above zero."))
     stated = state_network(whole_part(district, drop=False))
     add_loss_tangents(stated, loss_tolerance_m)
     stated.maximise(weighed_aims(stated.part))
@@ -74,10 +74,10 @@ def build_model(district: District, loss_tolerance_m: float = LOSS_TOLERANCE_M) 
 def read_solution(model: pyo.ConcreteModel) -> Result:
     """The schedule in a solved model, for the judge."""
     if any(variable.value is None for variable in model.start.values()):
-        raise InputError([Problem(Message("The model holds no solution. Solve it first."))])
+        raise refusal(Message("The model holds no solution. Solve it first."))
     chosen = [index for index, variable in model.start.items() if variable.value > 0.5]
     if len(turns := {request: Turn(start, length) for request, start, length in chosen}) < len(chosen):
-        raise InputError([Problem(Message("The model's solution gives a request two turns."))])
+        raise refusal(Message("The model's solution gives a request two turns."))
     return Result(model.district, turns, method="model", closed_pipes=model.closed_pipes)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from irrigation.district import District, InputError, Problem, Schedule, SolverSettings
+from irrigation.district import District, Schedule, SolverSettings, refusal
 from irrigation.hydraulics import needs_epanet
 from irrigation.language import Message
 from irrigation.scheduling.deadline import Deadline
@@ -33,7 +33,7 @@ def solve(
     looped = needs_epanet(district)
     if looped and solver.method == "published":
         cause = Message("The published method needs a branched network. Open the loops, or use the exact method.")
-        raise InputError([Problem(cause)])
+        raise refusal(cause)
     warm_up(lambda: report(Progress(0.0, "compiling")), looped=looped)
     deadline = Deadline(solver.time_limit, should_stop)
     if solver.method == "published":

@@ -27,7 +27,7 @@ class Pulse:
 
 
 @dataclass(frozen=True)
-class Row:
+class Entry:
     """One request, and what it got."""
 
     request: Request
@@ -67,13 +67,13 @@ class Row:
         return [period for pulse in self.pulses for period in pulse.periods if period in horizon.all]
 
 
-def timetable(district: District, turns: Schedule, day: date | None = None) -> dict[str, Row]:
+def timetable(district: District, turns: Schedule, day: date | None = None) -> dict[str, Entry]:
     """By request id, in the order of the requests. Without a day, the times are those of an ordinary one."""
     horizon, network = district.horizon.on(day), district.network
     pulses = {turn: _pulses(horizon, turn) for turn in set(turns.values())}
 
-    def row(request: Request, turn: Turn | None) -> Row:
-        return Row(
+    def row(request: Request, turn: Turn | None) -> Entry:
+        return Entry(
             request,
             turn,
             pulses[turn] if turn else (),

@@ -13,7 +13,7 @@ from irrigation.dashboard.access import public, services
 from irrigation.dashboard.translations import day_name, language, number, say
 from irrigation.files.exports.report import Report
 from irrigation.language import LANGUAGES, Message
-from irrigation.scheduling.timetable import Row
+from irrigation.scheduling.timetable import Entry
 from irrigation.server.responses import Denied, page
 from irrigation.store import DistrictInfo
 from irrigation.store.records import GrowerLink
@@ -88,7 +88,7 @@ def _day(report: Report, today: date) -> Day:
     )
 
 
-def _line(report: Report, row: Row) -> dict[str, Any]:
+def _line(report: Report, row: Entry) -> dict[str, Any]:
     return {
         "hydrant": row.hydrant,
         "hours": row.dated_times,

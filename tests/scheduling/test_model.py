@@ -1,11 +1,12 @@
 """The model is one that a stock solver can take, an engineer can extend, and the judge can check."""
 
+import subprocess
+import sys
 from dataclasses import replace
 from pathlib import Path
 
 import highspy
 import pyomo.environ as pyo
-import pyscipopt
 import pytest
 
 import irrigation
@@ -14,6 +15,15 @@ from irrigation.district import InputError, Link, Network, NodeKind
 from irrigation.files import write_district
 from tests.scheduling.small_districts import best_by_enumeration, random_district
 from tests.scheduling.test_published import one_pipe
+
+SCIP = """
+import sys, pyscipopt
+scip = pyscipopt.Model()
+scip.hideOutput()
+scip.readProblem(sys.argv[1])
+scip.optimize()
+print(scip.getObjVal())
+"""
 
 
 def solved(model):
@@ -92,15 +102,13 @@ def test_the_file_has_the_same_optimum_whatever_the_ids(format, tmp_path):
     model = irrigation.build_model(irrigation.read(tmp_path / "district.xlsx"))
     solved(model)
 
-    scip = pyscipopt.Model()
-    scip.hideOutput()
-    scip.readProblem(str(path))
-    scip.optimize()
+    # In a process of its own: SCIP's reader resets the locale, and fails on one that another test has left.
+    scip = subprocess.run([sys.executable, "-c", SCIP, path], capture_output=True, text=True, check=True)
     highs = highspy.Highs()
     highs.silent()
     highs.readModel(str(path))
     highs.run()
-    assert [scip.getObjVal(), highs.getObjectiveValue()] == pytest.approx([pyo.value(model.objective)] * 2, rel=1e-4)
+    assert [float(scip.stdout), highs.getObjectiveValue()] == pytest.approx([pyo.value(model.objective)] * 2, rel=1e-4)
 
 
 def test_what_cannot_be_modelled_or_read_is_refused(tmp_path, capsys):

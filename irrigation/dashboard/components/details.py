@@ -16,7 +16,7 @@ from irrigation.district import Link, LinkKind, Node, NodeKind
 from irrigation.district.specs import specs
 from irrigation.rules.pressure import is_too_low
 from irrigation.rules.velocity import is_too_fast
-from irrigation.scheduling.timetable import Row
+from irrigation.scheduling.timetable import Entry
 
 
 def hydrant_choices(hydrants: Iterable[Node]) -> list[tuple[str, str]]:
@@ -39,7 +39,7 @@ def details(view: View, chosen: Mapping[str, Any], period: int) -> html.Section:
     return empty(_("Nothing is selected"), text, picture="map-pin")
 
 
-def request_facts(row: Row) -> list[tuple[str, Any]]:
+def request_facts(row: Entry) -> list[tuple[str, Any]]:
     return _facts(row.owner, row.times or badge(_("Not served"), "warning"), row.flow_lps, row.volume_m3)
 
 
@@ -52,7 +52,7 @@ def _facts(owner: str, turn: Any, flow_lps: float, volume_m3: float) -> list[tup
     ]
 
 
-def why_link(view: View, row: Row) -> dcc.Link:
+def why_link(view: View, row: Entry) -> dcc.Link:
     text = _("Why this hour?") if row.pulses else _("Why is it not served?")
     return dcc.Link(text, href=view.link("/planning/why", hydrant=row.id))
 

@@ -15,7 +15,7 @@ from irrigation.dashboard.editing.requests import moved
 from irrigation.dashboard.translations import _
 from irrigation.dashboard.view import View
 from irrigation.district import Request
-from irrigation.scheduling.timetable import Row
+from irrigation.scheduling.timetable import Entry
 
 MOST_TRIALS = 100_000  # nodes × periods × starts that can be judged without a noticeable wait
 
@@ -24,7 +24,7 @@ def turn_button_id(action: Any, start: Any) -> dict[str, Any]:
     return {"type": "turn", "action": action, "start": start}
 
 
-def turn_editor(view: View, row: Row) -> html.Section:
+def turn_editor(view: View, row: Entry) -> html.Section:
     horizon, saved = view.horizon, view.scenario.district
     editable = view.can_edit and row.id in saved.request_of and saved.horizon.periods == horizon.periods
     request = saved.request_of[row.id] if editable else row.request

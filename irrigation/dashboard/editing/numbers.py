@@ -6,8 +6,8 @@ import math
 import re
 
 from irrigation.dashboard.translations import language, number
+from irrigation.district import refusal
 from irrigation.language import Message
-from irrigation.planning.edits import refusal
 
 AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")

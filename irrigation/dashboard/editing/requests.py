@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from irrigation.district import District, Request, Turn, check_district
+from irrigation.district import District, Request, Turn, check_district, refusal
 from irrigation.district.synthetic import family_priorities
 from irrigation.language import Message
-from irrigation.planning.edits import refusal, with_request
+from irrigation.planning.edits import with_request
 from irrigation.scheduling import Result
 
 

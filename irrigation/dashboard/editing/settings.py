@@ -9,11 +9,10 @@ from typing import Any, TypeVar
 
 from irrigation.dashboard.editing.numbers import read_number
 from irrigation.dashboard.translations import say
-from irrigation.district import District, InputError, Problem, Request, Settings, SolverSettings
+from irrigation.district import District, InputError, Problem, Request, Settings, SolverSettings, refusal
 from irrigation.district.checks import check_settings
 from irrigation.district.specs import Spec, specs
 from irrigation.language import Message
-from irrigation.planning.edits import refusal
 
 AnySettings = TypeVar("AnySettings", Settings, SolverSettings)
 Typed = Mapping[str, list[Any]]  # a setting's name → what its one or several fields hold

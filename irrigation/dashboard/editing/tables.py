@@ -10,12 +10,11 @@ from typing import Any, Literal
 
 from irrigation.dashboard.editing.numbers import read_number
 from irrigation.dashboard.translations import say
-from irrigation.district import District, InputError, Link, Node, NodeKind, Problem, Request, check_district
+from irrigation.district import District, InputError, Link, Node, NodeKind, Problem, Request, check_district, refusal
 from irrigation.district.elements import PARENT
 from irrigation.district.requests import request_columns
 from irrigation.district.specs import Spec, led_by, specs
 from irrigation.language import LANGUAGES, Message
-from irrigation.planning.edits import refusal
 
 GridName = Literal["requests", "nodes", "pipes"]
 Row = dict[str, Any]

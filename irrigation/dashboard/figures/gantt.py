@@ -13,7 +13,7 @@ from irrigation.dashboard.figures.style import GRID, INK, WATER, clock_axis, fig
 from irrigation.dashboard.translations import _, say
 from irrigation.district.horizon import Horizon
 from irrigation.language import counted
-from irrigation.scheduling.timetable import Pulse, Row
+from irrigation.scheduling.timetable import Entry, Pulse
 
 BAND, WIDE_LANE, LANE_GAP = 0.8, 0.52, 0.03  # shares of a row's height
 ROW_PX, AXIS_PX = 22, 52
@@ -33,17 +33,17 @@ class _Bar(NamedTuple):
     link: str
 
 
-def in_opening_order(rows: Iterable[Row]) -> list[Row]:
+def in_opening_order(rows: Iterable[Entry]) -> list[Entry]:
     """The unserved come first, so that they are seen."""
     return sorted(rows, key=lambda row: ([(pulse.offset, pulse.length) for pulse in row.pulses], row.hydrant))
 
 
-def largest_group(rows: Iterable[Row]) -> int:
+def largest_group(rows: Iterable[Entry]) -> int:
     """The most requests of one sector that open and close together."""
     return max((max(group.values()) for group in _groups(rows).values()), default=1)
 
 
-def district_gantt(rows: Sequence[Row], horizon: Horizon, sectors: Sequence[str], largest: int = 0) -> go.Figure:
+def district_gantt(rows: Sequence[Entry], horizon: Horizon, sectors: Sequence[str], largest: int = 0) -> go.Figure:
     """A band for each sector, and in it a bar for each group of requests that open and close together."""
     groups, largest, bars = _groups(rows), largest or largest_group(rows), []
     for at, sector in enumerate(sectors):
@@ -63,7 +63,7 @@ def district_gantt(rows: Sequence[Row], horizon: Horizon, sectors: Sequence[str]
     return _gantt(bars, sectors, horizon, row_px=band_px, ruled=True)
 
 
-def request_gantt(rows: Sequence[Row], horizon: Horizon, marked: Row | None = None) -> go.Figure:
+def request_gantt(rows: Sequence[Entry], horizon: Horizon, marked: Entry | None = None) -> go.Figure:
     """A line for each request. The `marked` one stands out."""
     bars = []
     for y, row in enumerate(rows):
@@ -79,7 +79,7 @@ def request_gantt(rows: Sequence[Row], horizon: Horizon, marked: Row | None = No
     return _gantt(bars, [row.hydrant for row in rows], horizon, row_px=ROW_PX, ruled=False)
 
 
-def _groups(rows: Iterable[Row]) -> dict[str, Counter[Pulse]]:
+def _groups(rows: Iterable[Entry]) -> dict[str, Counter[Pulse]]:
     groups: dict[str, Counter[Pulse]] = defaultdict(Counter)
     for row in rows:
         for pulse in row.pulses:

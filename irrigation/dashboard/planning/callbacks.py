@@ -18,11 +18,10 @@ from irrigation.dashboard.planning.forms import FIELDS, Typed, read_question
 from irrigation.dashboard.translations import _, language, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.dashboard.watcher import register_watcher
-from irrigation.district import InputError
+from irrigation.district import InputError, refusal
 from irrigation.files.tables.output import csv_bytes
 from irrigation.planning import explain_unserved
 from irrigation.planning.carrying import before_opening_loops
-from irrigation.planning.edits import refusal
 from irrigation.planning.findings import Findings, unserved_findings
 from irrigation.scheduling import Result
 from irrigation.store.records import Scenario

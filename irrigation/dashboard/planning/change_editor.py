@@ -12,12 +12,11 @@ from irrigation.dashboard.components.basics import button, icon, named, select, 
 from irrigation.dashboard.components.details import hydrant_choices
 from irrigation.dashboard.planning.forms import Typed, choice, head_choice, number_input, text_input
 from irrigation.dashboard.translations import _, number, say
-from irrigation.district import District, LinkKind, LinkStatus
+from irrigation.district import District, LinkKind, LinkStatus, refusal
 from irrigation.jobs.studies import Question
 from irrigation.language import Message
 from irrigation.planning import AddNode, ClosePipe, OpenPipe, SetDiameter, SetHeadPressure, SetRequest
 from irrigation.planning.changes import Change
-from irrigation.planning.edits import refusal
 
 LIST_ID = {"type": "planning-changes", "name": "list"}
 KIND_ID = {"type": "planning-kind", "name": "kind"}

@@ -14,13 +14,12 @@ from irrigation.dashboard.editing.numbers import read_number
 from irrigation.dashboard.editing.settings import read_settings
 from irrigation.dashboard.translations import _, number
 from irrigation.dashboard.view import View
-from irrigation.district import District, InputError, SolverSettings
+from irrigation.district import District, InputError, SolverSettings, refusal
 from irrigation.district.checks import check_settings
 from irrigation.jobs.studies import Question
 from irrigation.language import Message
 from irrigation.planning import SetPump, asked_m3
 from irrigation.planning.changes import Change
-from irrigation.planning.edits import refusal
 
 _ANY_FIELD = {"type": "planning-field", "name": ALL}
 FIELDS = (State(_ANY_FIELD, "id"), State(_ANY_FIELD, "value"), State(_ANY_FIELD, "label"))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from irrigation.district.problems import InputError, Problem
+from irrigation.district.problems import refusal
 from irrigation.district.settings import Settings
 from irrigation.language import Message
 
@@ -22,12 +22,12 @@ def family_priorities(
     """One row for each of `count` requests. `early` starts from `high`; `flat` is 1 throughout."""
     if family not in FAMILIES:
         cause = Message('"{family}" is not a priority family; choose from {known}.', family=family, known=FAMILIES)
-        raise InputError([Problem(cause)])
+        raise refusal(cause)
     halves = 0.5 ** np.arange(periods)
     if family in ("early", "flat"):
         return [tuple((high * halves if family == "early" else np.ones(periods)).tolist())] * count
     if not low <= high:
-        raise InputError([Problem(Message("The lowest priority must not exceed the highest."))])
+        raise refusal(Message("The lowest priority must not exceed the highest."))
     drawn = np.random.default_rng(seed).uniform(low - 0.5, high + 0.5, (count, periods)).round().clip(low, high)
     return list(map(tuple, (drawn * halves if family == "halving" else drawn).tolist()))
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from irrigation.district.district import GRAVITY
 from irrigation.district.elements import NodeKind
-from irrigation.district.problems import InputError, Problem
+from irrigation.district.problems import refusal
 from irrigation.district.settings import Settings
 from irrigation.district.synthetic.layout import Floats, Layout
 from irrigation.language import Message
@@ -65,7 +65,7 @@ def size_pipes(
         if layout.sector[node] < 0:
             size[node] = max(size[node], np.searchsorted(capacity_lps, most_lps[node]))
         if size[node] >= len(CATALOGUE_MM):
-            raise InputError([Problem(Message("No pipe is wide enough for these settings."))])
+            raise refusal(Message("No pipe is wide enough for these settings."))
         if layout.sector[node] == node:
             most_lps[node] = min(total[node], capacity_lps[size[node]])
         most_lps[layout.parent[node]] += most_lps[node]

@@ -11,7 +11,7 @@ from irrigation.district import Formula, Link, LinkKind, LinkStatus
 from irrigation.files.epanet.nodes import read_points
 from irrigation.files.epanet.omissions import warn_of
 from irrigation.files.epanet.options import Options
-from irrigation.files.epanet.source import Row, Source, to_number
+from irrigation.files.epanet.source import Line, Source, to_number
 from irrigation.language import Message
 
 Curve = tuple[tuple[float, float], ...]
@@ -23,7 +23,7 @@ FITTING_ROUGHNESS = {Formula.HAZEN_WILLIAMS: 150.0, Formula.CHEZY_MANNING: 0.009
 
 
 def read_links(source: Source, options: Options) -> list[Link]:
-    curves: dict[str, list[Row]] = defaultdict(list)
+    curves: dict[str, list[Line]] = defaultdict(list)
     for row in source.rows("CURVES"):
         curves[row.id].append(row)
     links = [
@@ -54,18 +54,18 @@ def _simplified(link: Link, formula: Formula) -> Link:
     return link
 
 
-def _with_ends(source: Source, section: str) -> list[Row]:
+def _with_ends(source: Source, section: str) -> list[Line]:
     for row in source.rows(section):
         if len(row.fields) < 3:
             source.fail_field(row, Message("it needs the two nodes that it joins."))
     return [row for row in source.rows(section) if len(row.fields) >= 3]
 
 
-def _link(row: Row, **fields: Any) -> Link:
+def _link(row: Line, **fields: Any) -> Link:
     return Link(row.id, row.fields[1], row.fields[2], place=row.place, **fields)
 
 
-def _pipe(source: Source, options: Options, row: Row) -> Link:
+def _pipe(source: Source, options: Options, row: Line) -> Link:
     status_at = 6 if len(row.fields) == 7 and row.word(6)[:1].isalpha() else 7  # the minor loss may be left out
     status = source.choice(row, status_at, Message("the status"), STATUSES) if row.word(status_at) else None
     return _link(
@@ -78,7 +78,7 @@ def _pipe(source: Source, options: Options, row: Row) -> Link:
     )
 
 
-def _pump(source: Source, options: Options, row: Row, curves: dict[str, list[Row]]) -> Link:
+def _pump(source: Source, options: Options, row: Line, curves: dict[str, list[Line]]) -> Link:
     pump = _link(row, kind=LinkKind.PUMP, setting=1.0)
     for position in range(4, len(row.fields) + 1, 2):
         keyword = source.choice(row, position - 1, Message("the pump's keyword"), PUMP_KEYWORDS)
@@ -104,7 +104,7 @@ def _is_pump_curve(curve: Curve) -> bool:
     return falls and curve[0][1] > 0 and curve[-1][0] > 0
 
 
-def _valve(source: Source, options: Options, row: Row, curves: dict[str, list[Row]]) -> Link:
+def _valve(source: Source, options: Options, row: Line, curves: dict[str, list[Line]]) -> Link:
     valve = _link(
         row,
         diameter_mm=source.number(row, 3, Message("the diameter")) * options.diameter_mm,
@@ -122,7 +122,7 @@ def _valve(source: Source, options: Options, row: Row, curves: dict[str, list[Ro
 
 
 def _curve(
-    source: Source, row: Row, position: int, curves: dict[str, list[Row]], x_unit: float, y_unit: float
+    source: Source, row: Line, position: int, curves: dict[str, list[Line]], x_unit: float, y_unit: float
 ) -> Curve:
     if not source.refers(row, position, "[CURVES]", curves):
         return ()
@@ -134,7 +134,7 @@ def _curve(
     return curve
 
 
-def _with_setting(source: Source, options: Options, row: Row, position: int, link: Link) -> Link:
+def _with_setting(source: Source, options: Options, row: Line, position: int, link: Link) -> Link:
     setting = source.number(row, position, Message("the setting"))
     if setting < 0:
         source.fail_field(row, Message("the setting must not be negative."))
@@ -171,7 +171,7 @@ def _in_range(name: str, first: str, last: str) -> bool:
     return number is not None and low <= number <= high
 
 
-def _with_status(source: Source, options: Options, row: Row, position: int, link: Link) -> Link:
+def _with_status(source: Source, options: Options, row: Line, position: int, link: Link) -> Link:
     if link.status == LinkStatus.CHECK_VALVE:
         source.fail_field(row, Message("a check valve's status cannot be set."))
     elif row.word(position).startswith("CLOSED"):

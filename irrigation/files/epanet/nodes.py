@@ -8,7 +8,7 @@ from collections.abc import Collection
 from irrigation.district import Node, NodeKind
 from irrigation.files.epanet.omissions import warn_of
 from irrigation.files.epanet.options import Options
-from irrigation.files.epanet.source import Row, Source, to_number
+from irrigation.files.epanet.source import Line, Source, to_number
 from irrigation.language import Message
 
 NODE_SECTIONS = ("JUNCTIONS", "RESERVOIRS", "TANKS")
@@ -43,7 +43,7 @@ def read_nodes(source: Source, options: Options) -> list[Node]:
     return nodes
 
 
-def is_tank(row: Row) -> bool:
+def is_tank(row: Line) -> bool:
     """EPANET tells a tank from a reservoir by the length of its row, not by its section."""
     return len(row.fields) > 3
 
@@ -61,7 +61,7 @@ def read_points(source: Source, section: str, ids: Collection[str]) -> dict[str,
     return dict(points)
 
 
-def _tank_level(source: Source, row: Row) -> float:
+def _tank_level(source: Source, row: Line) -> float:
     source.number(row, 5, Message("the diameter"))  # a shorter row is no tank, but a reservoir with a slip in it
     return source.number(row, 2, Message("the initial level"))
 
@@ -69,7 +69,7 @@ def _tank_level(source: Source, row: Row) -> float:
 def _demands(source: Source, ids: set[str], patterns: set[str]) -> dict[str, float]:
     """A junction's rows in [DEMANDS] add up, and replace its demand in [JUNCTIONS]."""
 
-    def demand(row: Row, position: int, default: float | None) -> float:
+    def demand(row: Line, position: int, default: float | None) -> float:
         if row.word(position + 1):
             source.refers(row, position + 1, "[PATTERNS]", patterns)
         return source.number(row, position, Message("the demand"), default)

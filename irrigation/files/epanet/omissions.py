@@ -6,13 +6,13 @@ from collections.abc import Sequence
 
 from irrigation.district.district import DEFAULT_PUMP_EFFICIENCY
 from irrigation.files.epanet.options import Options
-from irrigation.files.epanet.source import SHOWN_CHARACTERS, Row, Source, to_number
+from irrigation.files.epanet.source import SHOWN_CHARACTERS, Line, Source, to_number
 from irrigation.language import Message
 
 NAMES_IN_A_WARNING = 8
 
 
-def warn_of(source: Source, rows: Sequence[Row], what: Message, name_at: int = 0) -> None:
+def warn_of(source: Source, rows: Sequence[Line], what: Message, name_at: int = 0) -> None:
     """One warning for all the rows, placed at the first."""
     if not rows:
         return
@@ -53,11 +53,11 @@ def warn_of_omissions(source: Source, options: Options) -> None:
             source.warn(rows(section)[0], Message("[{section}] is not used.", section=section))
 
 
-def _has_amount(row: Row) -> bool:
+def _has_amount(row: Line) -> bool:
     return any(to_number(field) != 0 for field in row.fields[1:])
 
 
-def _changes_energy(row: Row) -> bool:
+def _changes_energy(row: Line) -> bool:
     """EPANET saves its defaults in every file; those lose nothing."""
     default = 100 * DEFAULT_PUMP_EFFICIENCY if row.word(1).startswith("EFFI") else 0
     return row.word(0).startswith("PUMP") or to_number(row.fields[-1]) != default

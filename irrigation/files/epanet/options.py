@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from irrigation.district import Formula, Settings
-from irrigation.files.epanet.source import SHOWN_CHARACTERS, Row, Source
+from irrigation.files.epanet.source import SHOWN_CHARACTERS, Line, Source
 from irrigation.hydraulics.epanet.model import FORMULA_NAMES, WATER_VISCOSITY_M2S
 from irrigation.hydraulics.epanet.toolkit import HORSEPOWER_KW
 from irrigation.hydraulics.friction import FOOT_M
@@ -37,7 +37,7 @@ KEYWORDS = (
 class Options:
     """Each unit field is the size of the file's unit in ours."""
 
-    rows: dict[str, Row]  # the last row of each keyword
+    rows: dict[str, Line]  # the last row of each keyword
     formula: Formula
     settings: Settings
     flow_lps: float
@@ -91,7 +91,7 @@ def read_options(source: Source) -> Options:
     )
 
 
-def _by_keyword(source: Source) -> dict[str, Row]:
+def _by_keyword(source: Source) -> dict[str, Line]:
     rows = {}
     for row in source.rows("OPTIONS"):
         words = f"{row.word(0)} {row.word(1)}"

@@ -9,7 +9,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
 
-from irrigation.district import InputError, Place, Problem
+from irrigation.district import InputError, Place, Problem, refusal
 from irrigation.district.checks import MAX_SUGGESTIONS, suggest
 from irrigation.files import limits
 from irrigation.language import Message
@@ -30,7 +30,7 @@ _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class Line:
     fields: list[str]
     place: Place
 
@@ -47,25 +47,25 @@ class Source:
     def __init__(self, data: bytes, name: str) -> None:
         limits.check_file_size(len(data), name)
         self.name = name
-        self.sections: dict[str, list[Row]] = {section: [] for section in SECTIONS}
+        self.sections: dict[str, list[Line]] = {section: [] for section in SECTIONS}
         self.after_end: list[str] = []
         self.problems: list[Problem] = []
         self.warnings: list[Problem] = []
         text = _decode(data).rstrip("\x1a\x00").replace("\r\n", "\n").replace("\r", "\n")
         if text.count("\n") > MAX_LINES:
-            raise limits.refusal(Message("it has more than the limit of {limit:,} lines.", limit=MAX_LINES), name)
+            raise refusal(Message("it has more than the limit of {limit:,} lines.", limit=MAX_LINES), name)
         self._split(text.split("\n"))
         if not any(self.sections.values()):
-            raise limits.refusal(Message("this is not an EPANET input file: it has no section such as [PIPES]."), name)
+            raise refusal(Message("this is not an EPANET input file: it has no section such as [PIPES]."), name)
         limits.check_node_count(len(self.rows("JUNCTIONS", "RESERVOIRS", "TANKS")), name)
 
     def _split(self, lines: list[str]) -> None:
-        rows: list[Row] = []  # whatever precedes the first section is dropped, as in EPANET
+        rows: list[Line] = []  # whatever precedes the first section is dropped, as in EPANET
         for number, line in enumerate(lines, 1):
             content = line.partition(";")[0].strip(" \t\ufeff\xa0\x0c")
             if not content:
                 continue
-            row = Row([quoted or plain for quoted, plain in _FIELD.findall(content)], Place(self.name, number))
+            row = Line([quoted or plain for quoted, plain in _FIELD.findall(content)], Place(self.name, number))
             if not content.startswith("["):
                 rows.append(row)
                 continue
@@ -82,22 +82,22 @@ class Source:
             else:
                 self.warn(row, Message("[{section}] is not an EPANET section.", section=section[:SHOWN_CHARACTERS]))
 
-    def rows(self, *sections: str) -> list[Row]:
+    def rows(self, *sections: str) -> list[Line]:
         return [row for section in sections for row in self.sections[section]]
 
-    def fail(self, row: Row, cause: Message) -> None:
+    def fail(self, row: Line, cause: Message) -> None:
         self.problems.append(Problem(cause, row.place))
         if len(self.problems) >= MAX_PROBLEMS:
             more = Problem(Message("there may be more problems; reading stopped here."), row.place)
             raise InputError([*self.problems, more])
 
-    def warn(self, row: Row | None, cause: Message) -> None:
+    def warn(self, row: Line | None, cause: Message) -> None:
         self.warnings.append(Problem(cause, row.place if row else Place(self.name)))
 
-    def fail_field(self, row: Row, fault: Message) -> None:
+    def fail_field(self, row: Line, fault: Message) -> None:
         self.fail(row, Message('"{id}": {fault}', id=row.id[:SHOWN_CHARACTERS], fault=fault))
 
-    def number(self, row: Row, position: int, what: Message, default: float | None = None) -> float:
+    def number(self, row: Line, position: int, what: Message, default: float | None = None) -> float:
         """The number in a field; NaN once a problem has been noted."""
         if position >= len(row.fields):
             if default is not None:
@@ -113,7 +113,7 @@ class Source:
             self.fail_field(row, fault)
         return math.nan
 
-    def choice(self, row: Row, position: int, what: Message, choices: Mapping[str, Choice]) -> Choice | None:
+    def choice(self, row: Line, position: int, what: Message, choices: Mapping[str, Choice]) -> Choice | None:
         """The choice whose key begins the field: EPANET reads no more of a keyword than that."""
         word = row.word(position)
         for keyword, value in choices.items():
@@ -125,7 +125,7 @@ class Source:
         )
         return None
 
-    def refers(self, row: Row, position: int, section: str, known: Collection[str]) -> bool:
+    def refers(self, row: Line, position: int, section: str, known: Collection[str]) -> bool:
         """Whether a field names something that the file defines."""
         name = row.fields[position] if position < len(row.fields) else ""
         if name not in known:

@@ -11,7 +11,7 @@ from importlib import import_module
 from types import MappingProxyType
 from typing import NamedTuple
 
-from irrigation.district import InputError, Problem
+from irrigation.district import refusal
 from irrigation.files.exports.report import MOST_LETTERS_IN_A_FILE_NAME, Reasons, Report, require_valid
 from irrigation.files.tables.output import XLSX
 from irrigation.language import Message
@@ -78,15 +78,14 @@ def export(
     formats. `reasons` gives an unserved request's reason and remedy, by its id.
     """
     if format not in FORMATS:
-        cause = Message('"{name}" is not a format; choose from {choices}.', name=format, choices=list(FORMATS))
-        raise InputError([Problem(cause)])
+        raise refusal(Message('"{name}" is not a format; choose from {choices}.', name=format, choices=list(FORMATS)))
     chosen = FORMATS[format]
     if chosen.needs_valid:
         require_valid(result)
     day = day or result.district.horizon.today()
     report = Report(result, day, language, hydrant or None, owner or None, reasons or {})
     if not report.rows and (hydrant or owner):
-        raise InputError([Problem(Message('There is no request for "{name}".', name=hydrant or owner))])
+        raise refusal(Message('There is no request for "{name}".', name=hydrant or owner))
     module, function = chosen.writer.split(":")
     data = getattr(import_module(f"{__name__}.{module}"), function)(report)
     mark = "" if result.valid else report.say(Message("NOT VALID"))

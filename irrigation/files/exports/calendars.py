@@ -12,7 +12,7 @@ from icalendar import Calendar, Event
 from irrigation.files.exports.report import MOST_LETTERS_IN_A_FILE_NAME, Report, require_valid
 from irrigation.files.tables.output import zip_bytes
 from irrigation.language import Message
-from irrigation.scheduling.timetable import Row
+from irrigation.scheduling.timetable import Entry
 
 CONTROL_CHARACTERS = re.compile("[\0-\x1f\x7f\ud800-\udfff]")
 
@@ -39,7 +39,7 @@ def by_owner(report: Report) -> bytes:
     return _one_each(report, lambda row: (row.owner or row.hydrant, not row.owner))
 
 
-def _one_each(report: Report, group_of: Callable[[Row], tuple[str, bool]]) -> bytes:
+def _one_each(report: Report, group_of: Callable[[Entry], tuple[str, bool]]) -> bytes:
     groups: dict[tuple[str, bool], list[Event]] = {}
     for row in report.rows:
         if row.pulses:
@@ -63,7 +63,7 @@ def _calendar(report: Report | None, name: str, events: Iterable[Event]) -> byte
     return bytes(calendar.to_ical())
 
 
-def _events(report: Report, row: Row) -> Iterator[Event]:
+def _events(report: Report, row: Entry) -> Iterator[Event]:
     """Times are in UTC, which stays unambiguous when the clocks change; calendars show them as local times."""
     details = Message(
         "{hours} ({zone}), sector {sector}: {flow:,.1f} l/s, {volume:,.0f} m³.",

@@ -1,7 +1,7 @@
 """Shared by the pictures and the workbook. They differ in grey print too, and no meaning rests on colour alone."""
 
 from irrigation.files.exports.report import Report
-from irrigation.scheduling.timetable import Row
+from irrigation.scheduling.timetable import Entry
 
 INK = "#1B2733"
 FAINT_INK = "#5B6875"
@@ -14,7 +14,7 @@ ALARM = "#B3261E"
 WHITE = "#FFFFFF"
 
 
-def bar_colour(report: Report, row: Row) -> str:
+def bar_colour(report: Report, row: Entry) -> str:
     if not report.result.valid:
         return ALARM
     return SHORTENED if row.is_shortened else SERVED

@@ -11,7 +11,7 @@ from irrigation.files.exports.drawing import Drawing
 from irrigation.files.exports.lettering import printable, width_of
 from irrigation.files.exports.report import Report
 from irrigation.language import Message, counted, format_number
-from irrigation.scheduling.timetable import Row
+from irrigation.scheduling.timetable import Entry
 
 LINE_HEIGHT = 11.0
 TEXT_SIZE = 8.0
@@ -28,7 +28,7 @@ class SectorLine(NamedTuple):
     continued: bool
 
 
-Panel = list[SectorLine | Row]
+Panel = list[SectorLine | Entry]
 
 
 def split_into_panels(report: Report, lines: int, first_lines: tuple[int, ...] = ()) -> list[Panel]:
@@ -108,7 +108,7 @@ class PanelPainter:
         if not line.continued:
             drawing.bookmarks.append(self.report.say(name))
 
-    def _row(self, drawing: Drawing, row: Row, x: float, y: float) -> None:
+    def _row(self, drawing: Drawing, row: Entry, x: float, y: float) -> None:
         report, periods = self.report, self.report.horizon.periods
         flow = format_number(row.flow_lps, ",.1f", report.language)
         ink = colours.INK if row.pulses else colours.ALARM

@@ -11,7 +11,7 @@ from irrigation.files.tables.output import Rows, csv_bytes
 from irrigation.files.tables.schedule import ACTIONS
 from irrigation.files.tables.vocabulary import word_for
 from irrigation.language import Message
-from irrigation.scheduling.timetable import Row
+from irrigation.scheduling.timetable import Entry
 
 # Headers are part of the file format, so they are spelled here and not in the translations.
 HEADERS = {
@@ -67,7 +67,7 @@ def schedule_rows(report: Report, language: str) -> Rows:
     return [_headers(SCHEDULE_COLUMNS, language), *rows]
 
 
-def _lowest_pressure_m(report: Report, row: Row) -> float | None:
+def _lowest_pressure_m(report: Report, row: Entry) -> float | None:
     pressures = report.result.verdict.pressure_m[report.result.district.network.node_index[row.hydrant]].tolist()
     while_open = (pressures[period - 1] for period in row.open_periods(report.horizon))
     return min((round(pressure, 2) for pressure in while_open if not math.isnan(pressure)), default=None)

@@ -12,7 +12,7 @@ from irrigation.district import InputError, Problem
 from irrigation.district.horizon import Horizon
 from irrigation.language import Message
 from irrigation.scheduling import Result
-from irrigation.scheduling.timetable import Row, timetable
+from irrigation.scheduling.timetable import Entry, timetable
 
 Reasons = Mapping[str, tuple[Message, Message | None]]
 """An unserved request's id → its reason and its remedy."""
@@ -38,7 +38,7 @@ class Report:
     def say(self, message: Message | None) -> str:
         return message.render(self.language) if message else ""
 
-    def hours(self, row: Row) -> str:
+    def hours(self, row: Entry) -> str:
         """A turn in clock times, with a star if it is shortened."""
         return row.dated_times + " *" * row.is_shortened if row.pulses else self.say(status_of(row))
 
@@ -57,21 +57,21 @@ class Report:
             "" if self.result.valid else self.say(Message("NOT VALID: this schedule breaks a limit. Do not follow it."))
         )
 
-    def why(self, row: Row) -> tuple[str | None, str | None]:
+    def why(self, row: Entry) -> tuple[str | None, str | None]:
         """The reason and the remedy, where they are known."""
         reason, remedy = self.reasons.get(row.id, (None, None))
         return self.say(reason) or None, self.say(remedy) or None
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[Entry]:
         """In the order of the requests."""
         rows = timetable(self.result.district, self.result.turns, self.day).values()
         return [row for row in rows if self.hydrant in (None, row.hydrant) and self.owner in (None, row.owner)]
 
     @cached_property
-    def sectors(self) -> dict[str, list[Row]]:
+    def sectors(self) -> dict[str, list[Entry]]:
         """Sectors and their hydrants in the order that a person looks them up: H2 before H10."""
-        sectors: dict[str, list[Row]] = {}
+        sectors: dict[str, list[Entry]] = {}
         for row in sorted(self.rows, key=lambda row: (_natural(row.sector), _natural(row.hydrant))):
             sectors.setdefault(row.sector, []).append(row)
         return sectors
@@ -97,7 +97,7 @@ class Report:
         ]
 
 
-def status_of(row: Row) -> Message:
+def status_of(row: Entry) -> Message:
     return Message("shortened") if row.is_shortened else Message("served") if row.pulses else Message("not served")
 
 

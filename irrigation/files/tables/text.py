@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import PurePosixPath
 
-from irrigation.district import InputError
+from irrigation.district import InputError, refusal
 from irrigation.files import limits
 from irrigation.files.tables.fields import ROLES, match_header
 from irrigation.files.tables.sheet import Cell, Findings, Sheet
@@ -66,9 +66,7 @@ def _decode(upload: Upload, chosen: str | None, findings: Findings) -> str:
     try:
         return data.decode(chosen)
     except (ValueError, LookupError) as error:
-        raise limits.refusal(
-            Message('it cannot be read in the encoding "{name}".', name=chosen), upload.name
-        ) from error
+        raise refusal(Message('it cannot be read in the encoding "{name}".', name=chosen), upload.name) from error
 
 
 def _decode_code_page(upload: Upload, findings: Findings) -> str:
@@ -90,7 +88,7 @@ def _decode_code_page(upload: Upload, findings: Findings) -> str:
 
 def _stray(text: str, char: str, name: str) -> InputError:
     cause = Message("a character is damaged, or is in another encoding than the rest. Retype this row.")
-    return limits.refusal(cause, name, text.count("\n", 0, text.index(char)) + 1)
+    return refusal(cause, name, text.count("\n", 0, text.index(char)) + 1)
 
 
 def _first_unusual(text: str) -> int:
@@ -122,13 +120,13 @@ def _split(text: str, delimiter: str, name: str) -> list[list[Cell]]:
                 and width > 1
                 and any("\n" in cell and cell.count(delimiter) >= max(width - 1, 2) for cell in row)
             ):
-                raise limits.refusal(unclosed, name, len(rows) + 1)
+                raise refusal(unclosed, name, len(rows) + 1)
             width = max(width, len(row))
             limits.check_extent(len(rows), width, name)
             rows.append(list(row))
     except csv.Error as error:
         cause = unclosed if quoted else Message("a cell is too long.")
-        raise limits.refusal(cause, name, len(rows) + 1) from error
+        raise refusal(cause, name, len(rows) + 1) from error
     if rows.pop() != [END]:
-        raise limits.refusal(unclosed, name, len(rows) + 1)
+        raise refusal(unclosed, name, len(rows) + 1)
     return rows

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import numpy as np
 
-from irrigation.district import Formula, InputError, LinkKind, Network, Problem, Settings
+from irrigation.district import Formula, LinkKind, Network, Settings, refusal
 from irrigation.district.district import DEFAULT_PUMP_EFFICIENCY, GRAVITY
 from irrigation.hydraulics.epanet.model import Model
 from irrigation.hydraulics.epanet.toolkit import Code, Project, ToolkitError, power_gain
@@ -40,7 +40,7 @@ class Simulator:
             self._project = Project(model.text())
         except ToolkitError as error:
             cause = Message("EPANET cannot use this network (error {code}). Check its curves.", code=error.code)
-            raise InputError([Problem(cause)]) from error
+            raise refusal(cause) from error
 
         # The toolkit numbers nodes and links in the order of the file; here they count from 0.
         node_at = _positions(model, "JUNCTIONS", "RESERVOIRS")
@@ -54,7 +54,7 @@ class Simulator:
         self._standby_at = {link_at[pump]: link_at[other] for pump, other in standby.items()}
         self._switch_to_standby(list(self._standby_at), False)
         self._demand_lps = np.zeros(len(node_at))
-        self._elevation_m = np.array([node.elevation_m for node in network.nodes])[:, None]
+        self._elevation_m = network.elevation_m[:, None]
 
         live = [(row, network.links[row]) for row in self._links]
         self._pumps = [row for row, link in live if link.kind == LinkKind.PUMP]

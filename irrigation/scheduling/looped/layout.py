@@ -41,7 +41,7 @@ def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[
     need_m = least_head_m(district) + room_m
     need_m = np.minimum(need_m, all_shut.state.head_m[:, 0] - PRESSURE_MARGIN_M / 10)  # a margin never outlaws rest
     room_ms = np.array([VELOCITY_MARGIN_MS + margins.velocity_ms.get(link.id, 0.0) for link in network.links])
-    bore = Pipes.of(network.links, network.formula, district.settings).lps_per_ms[:, 0]
+    bore = Pipes.of_district(district).lps_per_ms[:, 0]
     cap_lps = np.maximum(district.settings.max_velocity_ms - room_ms, 1e-3) * bore
 
     forest = whole_forest(district)
