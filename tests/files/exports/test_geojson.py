@@ -3,7 +3,7 @@ import json
 import pytest
 
 from irrigation.district import Turn
-from irrigation.files.exports import export
+from irrigation.files import exports
 from irrigation.scheduling.result import Result
 from tests.files.epanet.samples import BRANCHED, read
 
@@ -12,7 +12,7 @@ MAP = "[COORDINATES]\nR 0 0\nA 300 0\nB 300 200\n[VERTICES]\n2 320 100\n"
 
 def export(text, **turns):
     result = Result(read(text), turns)
-    collection = json.loads(export(result, "geojson").data)
+    collection = json.loads(exports.export(result, "geojson").data)
     return result, collection, {feature["properties"]["id"]: feature for feature in collection["features"]}
 
 
