@@ -10,7 +10,9 @@ from irrigation.district import District, InputError, Problem, Request, Settings
 from irrigation.district.checks import check_settings
 from irrigation.district.settings import MAX_PERIODS
 from irrigation.files import limits
+from irrigation.files.tables.choosing import choose
 from irrigation.files.tables.fields import REPORT_TITLES, ROLES, fields_of
+from irrigation.files.tables.formats import nothing_in, read_sheets
 from irrigation.files.tables.mapping import IGNORE, TableMapping, checked_mapping
 from irrigation.files.tables.network import read_network
 from irrigation.files.tables.plausibility import note_columns
@@ -19,8 +21,6 @@ from irrigation.files.tables.schedule import read_turns
 from irrigation.files.tables.settings import Stated, read_settings_table
 from irrigation.files.tables.sheet import Findings
 from irrigation.files.tables.table import Table, lay_out
-from irrigation.files.tables.text import read_text
-from irrigation.files.tables.workbook import is_workbook, read_workbook
 from irrigation.files.uploads import Source, Upload, gather, name_of
 from irrigation.language import Message
 
@@ -87,6 +87,8 @@ class Reading:
         self.stop_if_refused(self.findings.problems)
 
         stated = read_settings_table(tables["settings"], self.mapping.decimal) if "settings" in tables else Stated()
+        for table in self.used:
+            table.area_unit_m2 = (stated.settings | overrides).get("area_unit_m2")
         base = self._read_base(tables, models, stated, name)
         settings = self._settle_day(base.settings, stated, overrides, tables.get("requests"))
         asked, day = base.requests, District(base.network, (), settings)
@@ -142,10 +144,7 @@ class Reading:
         cells = 0
         for upload in uploads:
             try:
-                if is_workbook(upload):
-                    sheets = read_workbook(upload)
-                else:
-                    sheets = [read_text(upload, self.mapping.encoding, self.findings)]
+                sheets = read_sheets(upload, self.mapping, self.findings)
             except InputError as error:
                 if self.mapping.roles.get(upload.name) != IGNORE:
                     self.findings.problems += error.problems
@@ -158,22 +157,10 @@ class Reading:
         return found
 
     def _pick(self, found: list[Table], role: str) -> Table | None:
-        """The mapping's choice comes before a table with the role's title, and that before one with its columns."""
         rivals = [table for table in found if table.role == role and (table.rows or role not in ("pipes", "points"))]
-        mapped = [table for table in rivals if {table.name, table.sheet.title} & self.mapping.roles.keys()]
-        best = mapped or [table for table in rivals if table.named] or rivals
-        if len(best) > 1:
-            cause = Message(
-                "{role}: there are several ({names}). Remove the others, or say which to use (--table).",
-                role=ROLES[role].label,
-                names=[table.name for table in best],
-            )
-            self.findings.problems.append(Problem(cause))
-        for table in rivals:
-            if not any(table is chosen for chosen in best):
-                self.findings.warn(Message("not used: {name} is read in its place.", name=best[0].name), table.name)
-        self.used += best[:1]
-        return best[0] if best else None
+        table = choose(rivals, self.mapping, self.findings)
+        self.used += [table] if table else []
+        return table
 
     def _read_base(self, tables: dict[str, Table], models: list[Upload], stated: Stated, name: str) -> District:
         if "nodes" in tables:
@@ -196,6 +183,8 @@ class Reading:
         return district
 
     def _nothing_found(self, role: str, name: str) -> InputError:
+        if not any(table.header_row for table in self.tables):
+            return InputError([*self.problems, *nothing_in([table.sheet for table in self.tables], name).problems])
         cause = Message(
             "no table has these columns: {columns}. Give its file or sheet a usual name ({title}), or say which it is.",
             columns=[fields_of(role)[group[0]].label for group in ROLES[role].marks],

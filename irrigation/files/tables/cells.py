@@ -19,6 +19,7 @@ from irrigation.files.tables.values import (
     NO_VALUE,
     WHOLE_WITH_DECIMALS,
     Number,
+    is_nobody,
     parse_hours,
     parse_number,
     parse_plain_column,
@@ -71,9 +72,21 @@ class Cells:
         for at, text in enumerate(texts):
             if text in meant and not (WHOLE_WITH_DECIMALS.fullmatch(text) or text.isdigit()):
                 note = Message('"{text}" is read as "{id}", and others likewise.', text=text, id=meant[text])
-                self.table.warn(note, self.table.places[at].row)
+                self.table.warn(note, self.table.places[at])
                 break
         return [meant.get(text, text) for text in texts]
+
+    def owners(self, name: str = "owner") -> list[str]:
+        """A placeholder is no owner: else one grower's link would show the turns of everyone who shares it."""
+        texts = self.table.texts(name)
+        placeholders = [text for text in dict.fromkeys(texts) if text and is_nobody(text)]
+        if placeholders:
+            note = Message(
+                "these are read as no owner: {texts}.", texts=[f'"{text[:40]}"' for text in placeholders[:10]]
+            )
+            self.table.warn(note, self.table.places[texts.index(placeholders[0])])
+        nobody = set(placeholders)
+        return ["" if text in nobody else text for text in texts]
 
     def words(self, name: str, words: Mapping[T, str]) -> list[T | None]:
         known, texts = by_word(words), self.table.texts(name)
@@ -139,7 +152,7 @@ class Cells:
         if text == FAILED_FORMULA:
             cause = Message("its formula has an error, or was never calculated. Mend it in the spreadsheet and save.")
         located = Message('{column} is "{text}": {cause}', column=column.header, text=text, cause=cause)
-        self.table.refuse(located, self.table.places[at].row)
+        self.table.refuse(located, self.table.places[at])
 
     def _parse_column(self, index: int, cells: list[Cell]) -> None:
         if self.table.role != "settings" and self.chosen_decimal != "," and (plain := parse_plain_column(cells)):
@@ -164,7 +177,7 @@ class Cells:
             if not decimal and not told:
                 cause = Message(
                     "that could be {small:g} or {large:.0f}, and nothing in the table tells which. "
-                    "Choose the decimal sign (--decimal).",
+                    "Choose the decimal sign.",
                     small=number.value,
                     large=number.grouped,
                 )
@@ -173,13 +186,13 @@ class Cells:
             elif not told and (not is_plain or number.sign != decimal):
                 note = Message(
                     '{column} "{text}" is read as {value:g}, and others likewise, taking "{sign}" for the decimal '
-                    "sign. If that is wrong, choose the decimal sign (--decimal).",
+                    "sign. If that is wrong, choose the decimal sign.",
                     column=column.header,
                     text=text_of(self.table.rows[at][column.index]),
                     value=value,
                     sign=decimal,
                 )
-                self.table.warn(note, self.table.places[at].row)
+                self.table.warn(note, self.table.places[at])
                 told = True
 
     def _undated(self, name: str) -> list[str]:

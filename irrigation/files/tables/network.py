@@ -76,7 +76,8 @@ def _ids_with_a_kind(table: Table) -> set[str]:
 
 def _read_nodes(cells: Cells, ids: list[str], parents: list[str]) -> list[Node]:
     table = cells.table
-    records = read_records(cells, specs(Node).values(), id=ids, kind=cells.words("kind", NODE_KINDS))
+    kinds = cells.words("kind", NODE_KINDS)
+    records = read_records(cells, specs(Node).values(), id=ids, kind=kinds, owner=cells.owners())
     has_kinds, has_parents = table.column("kind") is not None, table.column("parent") is not None
     if not has_kinds:
         note = Message(
@@ -88,7 +89,7 @@ def _read_nodes(cells: Cells, ids: list[str], parents: list[str]) -> list[Node]:
         if record["kind"] is None:
             record["kind"] = _kind_by_numbers(record, has_parents and not parent)
             if has_kinds and word.casefold() in NO_VALUE:
-                table.refuse(Message('"{id}": the kind of node is missing.', id=record["id"]), record["place"].row)
+                table.refuse(Message('"{id}": the kind of node is missing.', id=record["id"]), record["place"])
     return [Node(**record) for record in records]
 
 
@@ -98,10 +99,10 @@ def _note_idle_numbers(table: Table, nodes: list[Node]) -> None:
         note = Message(
             '"{id}": a pressure counts only at a head. What a hydrant needs goes in min_pressure_m.', id=node.id
         )
-        table.warn(note, node.place.row if node.place else None)
+        table.warn(note, node.place)
     if node := next((n for n in nodes if n.kind == NodeKind.JUNCTION and (n.area_ha or n.flow_lps)), None):
         note = Message('"{id}": a junction draws no water, so its area or flow does not count.', id=node.id)
-        table.warn(note, node.place.row if node.place else None)
+        table.warn(note, node.place)
 
 
 def _kind_by_numbers(given: dict[str, Any], is_root: bool) -> NodeKind:
@@ -152,7 +153,7 @@ def _read_pipe_table(
                 start=link.from_node,
                 end=link.to_node,
             )
-            table.refuse(cause, link.place.row if link.place else None)
+            table.refuse(cause, link.place)
         if link.kind != LinkKind.PIPE and link.length_m != link.length_m:
             link = replace(link, length_m=0.0)
         if link.kind == LinkKind.PUMP and link.diameter_mm != link.diameter_mm:
@@ -183,7 +184,7 @@ def _add_points(table: Table, decimal: str | None, links: list[Link]) -> list[Li
         if pipe in points and kind and x is not None and y is not None:
             points[pipe][kind].append((x, y))
         else:
-            table.refuse(Message("a point needs a pipe from the pipe table, its kind, x and y."), place.row)
+            table.refuse(Message("a point needs a pipe from the pipe table, its kind, x and y."), place)
     return [
         replace(link, curve=tuple(points[link.id]["curve"]), vertices=tuple(points[link.id]["vertex"]))
         for link in links

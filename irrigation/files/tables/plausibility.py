@@ -24,12 +24,10 @@ def measured(cells: Cells, name: str, *, required: bool = False, stand_in: float
     if not likely:
         return values
     cause = Message(
-        'the values in "{header}" look like {likely}, not {unit}. '
-        "Put the right unit in the header, or choose it (--unit {name}={likely}).",
+        'the values in "{header}" look like {likely}, not {unit}. Put the right unit in the header, or choose it.',
         header=column.header,
         likely=likely,
         unit=column.unit or next(iter(units_of(cells.fields[name]))),
-        name=name,
     )
     cells.table.refuse(cause)
     return [stand_in if value else value for value in values]

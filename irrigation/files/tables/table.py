@@ -42,6 +42,7 @@ class Table:
     places: list[Place] = field(default_factory=list)
     decimal: str | None = None  # as it was read
     findings: Findings = field(default_factory=Findings)  # they count only if the table is used
+    area_unit_m2: float | None = None  # the district's size of a local measure, such as the hanegada
 
     @property
     def name(self) -> str:
@@ -57,11 +58,13 @@ class Table:
     def texts(self, name: str) -> list[str]:
         return ["" if cell == "" else text_of(cell) for cell in self.raw(name)]
 
-    def refuse(self, cause: Message, row: int | None = None) -> None:
-        self.findings.problems.append(Problem(cause, Place(self.name, row or self.header_row)))
+    def refuse(self, cause: Message, row: Place | int | None = None) -> None:
+        """Give a row's `Place` rather than its number: a table may be joined from several sheets."""
+        place = row if isinstance(row, Place) else Place(self.name, row or self.header_row)
+        self.findings.problems.append(Problem(cause, place))
 
-    def warn(self, note: Message, row: int | None = None) -> None:
-        self.findings.warn(note, self.name, row)
+    def warn(self, note: Message, row: Place | int | None = None) -> None:
+        self.findings.warnings.append(Problem(note, row if isinstance(row, Place) else Place(self.name, row)))
 
     def pass_over(self, *names: str) -> None:
         """Treat these fields' columns as not understood."""
@@ -87,7 +90,7 @@ class Table:
             if name in known or not _is_remark(row, name):
                 kept.append((row, place))
             else:
-                self.warn(Message("left out, as a total or a remark."), place.row)
+                self.warn(Message("left out, as a total or a remark."), place)
         self.rows, self.places = [row for row, _ in kept], [place for _, place in kept]
 
 
@@ -169,7 +172,8 @@ def _role_by_columns(top: list[list[str]], chosen: dict[str, str], expected: str
             fitting[name] = (name == expected, is_output and len(found) > 1, len(found))
     if "requests" in fitting and fitting["requests"][2] > SURE_HEADER and expected != "schedule":
         fitting.pop("schedule", None)
-    return max(fitting, key=fitting.__getitem__, default=None)
+    left = [name for name in fitting if fitting.keys().isdisjoint(ROLES[name].yields_to)]
+    return max(left, key=fitting.__getitem__, default=None)
 
 
 def _assign_fields(table: Table, matches: list[Match | None]) -> None:
@@ -200,7 +204,7 @@ def _assign_fields(table: Table, matches: list[Match | None]) -> None:
 def _take_units(table: Table, row: list[Cell]) -> bool:
     """Read a row of units under the header, if that is what it is."""
     cells = {index: text for index, cell in enumerate(row) if (text := text_of(cell)).strip("-–[]()")}
-    keys = [column for column in table.columns if column.field in ("id", "hydrant", "from")]
+    keys = [column for column in table.columns if column.field in ("id", "hydrant", "plot", "from")]
     if not keys or any(column.index in cells for column in keys) or any(map(parse_number, cells.values())):
         return False
     if not any(unit_in(text) or text[0] in "([" for text in cells.values()):

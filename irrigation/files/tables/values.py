@@ -6,13 +6,24 @@ import re
 from datetime import date, datetime, timedelta
 from typing import Any, NamedTuple
 
-from irrigation.files.tables.sheet import Cell
+from irrigation.files.tables.sheet import FAILED_FORMULA, Cell
+from irrigation.files.tables.vocabulary import by_word, key_of
 
 FORMULA_START = re.compile(r"[=+\-@\t\r]")
 WHOLE_WITH_DECIMALS = re.compile(r"(0|-?[1-9]\d*)[.,]0{1,2}")
 EXCEL_TEXT = re.compile(r'="([^"]*)"')
 PADDING = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
-NO_VALUE = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n/d", "nan", "null", "none", "\\n"))
+NO_VALUE = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n/d", "nan", "null", "none", "\\n", "<null>", "<nulo>"))
+NOBODY = by_word(
+    {
+        True: "na, nd, nan, null, nulo, none, nil, no, x, xx, xxx, sd, sn, nc, ninguno, ninguna, nadie, vacío, vacante, "
+        "libre, desconocido, desconocida, pendiente, no consta, no aplica, no disponible, no asignado, sin asignar, "
+        "por asignar, por determinar, sin datos, sin dato, sin nombre, sin titular, sin propietario, sin regante, "
+        "sin dueño, sin identificar, titular desconocido, propietario desconocido, en investigación, varios, baja, "
+        "unknown, nobody, no one, no owner, no name, no data, not known, not assigned, unassigned, vacant, various, "
+        "empty, blank, en blanco, tbd, tbc"
+    }
+)
 
 TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 DIGITS_AND_POINTS = re.compile(r"[0-9.-]*")
@@ -82,6 +93,12 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, timedelta | date):
         return str(cell).removesuffix(" 00:00:00")
     return str(int(cell)) if abs(cell) < 1e18 and cell == int(cell) else repr(cell)
+
+
+def is_nobody(name: str) -> bool:
+    """Whether an owner's name only says that there is none: `-`, `?`, `0`, `N/A`, `sin asignar`."""
+    key = key_of(name)
+    return not key.strip("0") or key in NOBODY or name.casefold() in NO_VALUE or name == FAILED_FORMULA
 
 
 def guard(text: str, *, formulas: bool = True) -> str:

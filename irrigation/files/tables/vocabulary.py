@@ -43,12 +43,17 @@ UNITS: Mapping[str, Mapping[str, float]] = {
     },
     "area": {"ha": 1, "m²": 1e-4, "acre": 0.40468564224},
     "flow": {"l/s": 1, "m³/h": 1 / 3.6, "m³/s": 1000, "l/min": 1 / 60, "l/h": 1 / 3600, "gpm": 3.785411784 / 60},
+    "volume": {"m³": 1, "l": 0.001, "hm³": 1e6},
+    "minutes": {"min": 1, "h": 60},
     "share": {"0–1": 1, "%": 0.01},
     "power": {"kW": 1, "W": 0.001, "CV": 0.73549875, "hp": 0.74569987},
     "duration": {"periods": 1, "h": 1, "min": 1 / 60},  # the last two in hours: the day's settings convert them
     "start": {"periods": 1, "h": 1},
 }
-QUANTITY_OF_UNIT = {"m": "length", "mm": "bore", "ha": "area", "l/s": "flow", "0–1": "share", "kW": "power"}
+QUANTITY_OF_UNIT = {
+    "m": "length", "mm": "bore", "ha": "area", "l/s": "flow", "0–1": "share", "kW": "power", "m³": "volume",
+    "min": "minutes",
+}  # fmt: skip
 QUANTITY_OF_SHAPE = {"periods": "duration", "start": "start", "starts": "start"}
 UNIT_OF_WORD = by_word(
     {unit: unit for units in UNITS.values() for unit in units}
@@ -63,10 +68,12 @@ UNIT_OF_WORD = by_word(
         "l/s": "l/s, lps, l/seg, litros/segundo, litros por segundo",
         "m³/h": "m3/h, cmh, m3/hora",
         "l/min": "l/min, lpm",
+        "m³": "m3, metros cúbicos, cubic metres, cubic meters",
+        "l": "l, litros, litres, liters",
         "%": "%, percent, porcentaje",
         "periods": "periods, period, periodos, periodo, turnos",
         "h": "h, hours, hour, horas, hora, hr, hrs, hh:mm",
-        "min": "min, minutes, minutos",
+        "min": "min, mins, minutes, minutos",
     }
 )
 
