@@ -11,16 +11,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import fields
+from datetime import date
 from os import PathLike
 from typing import Any
 
 from irrigation import scheduling
-from irrigation.district import District, InputError, Request, SolverSettings, Turn
+from irrigation.district import District, InputError, Plot, Request, SolverSettings, Turn, check_district
 from irrigation.scheduling import Progress, Result
 
 __all__ = [
     "District",
     "InputError",
+    "Plot",
     "Progress",
     "Request",
     "Result",
@@ -42,13 +44,19 @@ def read(path: str | PathLike[str], *, requests: str | PathLike[str] | None = No
 def solve(
     district: District,
     *,
+    day: date | str | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
     **settings: Any,
 ) -> Result:
-    """Schedule a district. Keywords are solver settings, such as `time_limit`, or district settings to override."""
+    """Schedule a district. Keywords are solver settings, such as `time_limit`, or district settings to override.
+
+    `day` picks the date, such as "2026-06-17". Where requests have dates and none is picked, it is today.
+    """
     solver = {field.name: settings.pop(field.name) for field in fields(SolverSettings) if field.name in settings}
     district = district.with_settings(**settings) if settings else district
+    if day is not None:
+        district = check_district(district).on(date.fromisoformat(day) if isinstance(day, str) else day)
     return scheduling.solve(district, SolverSettings(**solver), on_progress=on_progress, should_stop=should_stop)
 
 

@@ -5,9 +5,11 @@ from irrigation.district.district import Baseline, District, EarlierNetwork
 from irrigation.district.elements import Formula, Link, LinkKind, LinkStatus, Node, NodeKind
 from irrigation.district.horizon import Horizon
 from irrigation.district.network import Network
+from irrigation.district.plots import Plot
 from irrigation.district.problems import InputError, Place, Problem, refusal
-from irrigation.district.requests import Request, Schedule, Turn
+from irrigation.district.requests import Request
 from irrigation.district.settings import Settings, SolverSettings
+from irrigation.district.turns import Load, Schedule, Turn
 
 __all__ = [
     "Baseline",
@@ -19,10 +21,12 @@ __all__ = [
     "Link",
     "LinkKind",
     "LinkStatus",
+    "Load",
     "Network",
     "Node",
     "NodeKind",
     "Place",
+    "Plot",
     "Problem",
     "Request",
     "Schedule",

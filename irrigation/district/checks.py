@@ -8,9 +8,12 @@ from difflib import get_close_matches
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from irrigation.district.clock_checks import clock_faults, fit_faults
 from irrigation.district.district import District
 from irrigation.district.elements import Formula, Link, LinkKind, Node, NodeKind
+from irrigation.district.horizon import EVEN_DAYS
 from irrigation.district.network import Network
+from irrigation.district.plots import Plot
 from irrigation.district.problems import InputError, Problem
 from irrigation.district.requests import Request
 from irrigation.district.settings import Settings, SolverSettings
@@ -21,7 +24,7 @@ MAX_SUGGESTIONS = 20  # each one searches every id
 CLOSE_ENOUGH = 0.7  # difflib's likeness, from 0 to 1, at which a name is worth suggesting
 LONGEST_SUGGESTED = 100  # characters; comparing longer names is slow
 LARGEST = 1e12  # the end of a range that a field leaves open
-WHOLE_SHAPES = ("integer", "periods", "start", "starts")
+WHOLE_SHAPES = ("integer", "periods", "start", "starts", "weekdays")
 ROUGHNESS_RANGES = {Formula.HAZEN_WILLIAMS: (1, 1000), Formula.CHEZY_MANNING: (0.0001, 1)}
 
 
@@ -42,17 +45,23 @@ def find_problems(district: District) -> list[Problem]:
 def _all_problems(district: District) -> list[Problem]:
     network = district.network
     structure = [*check_ids(network), *check_link_ends(network)]
-    return [
-        *check_settings(district.settings),
-        *check_day(district),
+    day = [*check_settings(district.settings), *check_day(district)]
+    problems = [
+        *day,
         *structure,
         *(problem for node in network.nodes for problem in check_node(node)),
         *(problem for link in network.links for problem in check_link(link, network.formula)),
         *check_cycles(network),
         *(() if structure else check_supply(network)),
-        *check_requested_hydrants(district),
-        *(problem for request in district.requests for problem in check_request(request, district.horizon.periods)),
+        *check_plots(district),
+        *check_outlets(district),
     ]
+    for request in district.requests:
+        faults = [*check_request(request, district.settings.periods), *clock_faults(request)]
+        if request.in_clock_time and not (faults or day):
+            faults += fit_faults(district, request)
+        problems += [_about(request.id, fault, request) for fault in faults]
+    return problems or list(check_horizon(district))
 
 
 def check_settings(settings: Settings | SolverSettings) -> Iterator[Problem]:
@@ -86,8 +95,14 @@ def check_day(district: District) -> Iterator[Problem]:
         yield Problem(
             Message('"{zone}" is not a time zone. Use a name such as Europe/Madrid.', zone=str(settings.time_zone))
         )
+    even_days = EVEN_DAYS if district.in_clock_time else ()
     for name, spec in specs(Settings).items():
-        if spec.shape == "per_period" and len(values := getattr(settings, name)) not in (0, 1, settings.periods):
+        if spec.shape == "per_period" and len(values := getattr(settings, name)) not in (
+            0,
+            1,
+            settings.periods,
+            *even_days,
+        ):
             yield Problem(
                 Message(
                     "{name} has {count} values. Give one for the whole day, or one for each of the {periods} periods.",
@@ -101,10 +116,26 @@ def check_day(district: District) -> Iterator[Problem]:
         if sector not in heads:
             cause = Message('A budget names the sector "{sector}", which is not in the network.', sector=sector)
             yield Problem(suggest(cause, sector, heads))
-    if district.baseline and settings.periods:
+
+
+def check_horizon(district: District) -> Iterator[Problem]:
+    """Only for a district that is otherwise sound, since its horizon follows from its requests."""
+    horizon, settings = district.horizon, district.settings
+    if district.baseline:
         label = Message("The first period to replan")
-        if fault := _number_fault(label, district.baseline.from_period, 1, settings.periods, whole=True):
+        if fault := _number_fault(label, district.baseline.from_period, 1, horizon.periods, whole=True):
             yield Problem(fault)
+    if district.fixed_load and district.day is None:
+        yield Problem(Message("The turns of neighbouring days need this day's date."))
+    steps = settings.period_hours * 60 / horizon.period_minutes
+    if abs(steps - round(steps)) > 1e-6 and not all(request.in_clock_time for request in district.requests):
+        yield Problem(
+            Message(
+                "Some requests are in periods of {hours:g} h, which do not start on a grid of {grid:g} minutes.",
+                hours=settings.period_hours,
+                grid=horizon.period_minutes,
+            )
+        )
 
 
 def check_ids(network: Network) -> Iterator[Problem]:
@@ -180,6 +211,8 @@ def check_node(node: Node) -> Iterator[Problem]:
         yield _about(node.id, Message("a hydrant needs area_ha or flow_lps."), node)
     if node.pump_lift_m and not node.holds_head:
         yield _about(node.id, Message("only a sector head or a reservoir can have a pump."), node)
+    if node.max_flow_lps is not None and node.kind == NodeKind.JUNCTION:
+        yield _about(node.id, Message("only a hydrant or a head can have a maximum flow."), node)
 
 
 def check_link(link: Link, formula: Formula) -> Iterator[Problem]:
@@ -194,41 +227,71 @@ def check_link(link: Link, formula: Formula) -> Iterator[Problem]:
             yield _about(link.id, fault, link)
 
 
-def check_requested_hydrants(district: District) -> Iterator[Problem]:
-    hydrants = {node.id for node in district.network.hydrants}
-    seen: set[str] = set()
+def check_plots(district: District) -> Iterator[Problem]:
+    seen, hydrants = set(), _Known(node.id for node in district.network.hydrants)
+    for plot in district.plots:
+        if not plot.id:
+            yield Problem(Message("the id is missing."), plot.place)
+        elif plot.id in seen:
+            yield Problem(Message('the id "{id}" is used twice. Give each its own.', id=plot.id), plot.place)
+        seen.add(plot.id)
+        if plot.hydrant not in hydrants.names:
+            cause = Message('hydrant "{id}" is not in the network.', id=plot.hydrant)
+            yield Problem(hydrants.suggest(cause, plot.hydrant), plot.place)
+        yield from (_about(plot.id, fault, plot) for _, fault in _range_faults(plot))
+        if plot.area_ha is None and plot.flow_lps is None:
+            yield _about(plot.id, Message("a plot needs area_ha or flow_lps."), plot)
+
+
+def check_outlets(district: District) -> Iterator[Problem]:
+    hydrants, plots = _Known(node.id for node in district.network.hydrants), _Known(district.plot_of)
     ids: set[str] = set()
-    unknown = 0
     for request in district.requests:
-        name = request.hydrant
-        if name in seen:
-            yield Problem(Message('hydrant "{id}" has two requests. Keep one.', id=name), request.place)
-        elif request.id in ids:
-            yield Problem(Message('the id "{id}" is used twice. Give each its own.', id=request.id), request.place)
-        elif name in district.network.node_index and name not in hydrants:
-            yield Problem(Message('"{id}" is not a hydrant, so it cannot be requested.', id=name), request.place)
-        elif name not in hydrants:
-            unknown += 1
-            cause = Message('hydrant "{id}" is not in the network.', id=name)
-            yield Problem(suggest(cause, name, hydrants if unknown <= MAX_SUGGESTIONS else ()), request.place)
-        seen.add(name)
+        name, plot, cause = request.hydrant, district.plot_of.get(request.plot), None
+        if request.id in ids:
+            cause = Message('the id "{id}" is used twice. Give each its own.', id=request.id)
+        elif request.plot and plot is None:
+            cause = plots.suggest(Message('plot "{id}" is not among the plots.', id=request.plot), request.plot)
+        elif plot and plot.hydrant != name:
+            cause = Message(
+                'plot "{id}" is on hydrant "{own}", not "{other}".', id=plot.id, own=plot.hydrant, other=name
+            )
+        elif plot:
+            pass  # its hydrant is checked with the plots
+        elif name in district.network.node_index and name not in hydrants.names:
+            cause = Message('"{id}" is not a hydrant, so it cannot be requested.', id=name)
+        elif name not in hydrants.names:
+            cause = hydrants.suggest(Message('hydrant "{id}" is not in the network.', id=name), name)
+        if cause:
+            yield Problem(cause, request.place)
         ids.add(request.id)
 
 
-def check_request(request: Request, periods: int) -> Iterator[Problem]:
+class _Known:
+    """Names to suggest, for the first few slips only."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names, self._slips = set(names), 0
+
+    def suggest(self, cause: Message, name: str) -> Message:
+        self._slips += 1
+        return suggest(cause, name, self.names if self._slips <= MAX_SUGGESTIONS else ())
+
+
+def check_request(request: Request, periods: int) -> Iterator[Message]:
     if not periods:
         return
     longest = request.duration if request.duration in range(1, periods + 1) else periods
     found = list(_range_faults(request, periods, min_duration=longest))
     faults: list[Message | None] = [fault for _, fault in found]
-    if not any(name in ("duration", "min_duration", "fixed_start") for name, _ in found):
+    if not request.in_clock_time and not any(name in ("duration", "min_duration", "fixed_start") for name, _ in found):
         faults.append(_timing_fault(request, periods))
     if len(request.priorities) not in (0, periods):
         count = len(request.priorities)
         faults.append(
             Message("it has {count} priorities, but the day has {periods} periods.", count=count, periods=periods)
         )
-    yield from (_about(request.id, fault, request) for fault in faults if fault)
+    yield from filter(None, faults)
 
 
 def _timing_fault(request: Request, periods: int) -> Message | None:
@@ -248,14 +311,16 @@ def _timing_fault(request: Request, periods: int) -> Message | None:
     return None
 
 
-def _range_faults(item: Node | Link | Request, periods: int = 0, **highest: float) -> Iterator[tuple[str, Message]]:
+def _range_faults(
+    item: Node | Link | Plot | Request, periods: int = 0, **highest: float
+) -> Iterator[tuple[str, Message]]:
     """Each number outside its declared range, by field. A start ends with the day, and `highest` gives other ends."""
     for name, spec in specs(type(item)).items():
         value = getattr(item, name)
         if spec.low is None or (value is None and spec.default is None and not spec.required):
             continue
         high = periods if spec.shape in ("start", "starts") else highest.get(name, spec.high or LARGEST)
-        for at, number in enumerate(value if spec.shape in ("starts", "per_period") else (value,), 1):
+        for at, number in enumerate(value if spec.shape in ("starts", "weekdays", "per_period") else (value,), 1):
             column = f"{spec.column}_{at}" if spec.shape == "per_period" else spec.column
             if fault := _number_fault(column, number, spec.low, high, spec.shape in WHOLE_SHAPES):
                 yield name, fault
@@ -282,5 +347,5 @@ def _number_fault(name: str | Message, value: Any, low: float, high: float, whol
     return None
 
 
-def _about(name: str, fault: Message, item: Node | Link | Request) -> Problem:
+def _about(name: str, fault: Message, item: Node | Link | Plot | Request) -> Problem:
     return Problem(Message('"{id}": {fault}', id=name, fault=fault), item.place)

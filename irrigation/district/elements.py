@@ -92,6 +92,15 @@ class Node:
         None, Message("Pump efficiency"), Message("That of the head's pump; 0.75 if blank."), unit="0–1",
         low=0.01, high=1, spanish="Rendimiento de la bomba", synonyms="efficiency, rendimiento, eficiencia")
     place: Place | None = field(default=None, compare=False, repr=False)
+    max_flow_lps: float | None = declare(
+        None, Message("Maximum flow"), Message("The most that a hydrant's plots or a head's sector may draw at once."),
+        unit="l/s", low=0, high=1e7, spanish="Caudal máximo (l/s)", synonyms="max flow, maximum flow, caudal máximo")
+    lowest_pressure_m: float | None = declare(
+        None, Message("Lowest head pressure"), Message("A pumped head's pressure may be set anywhere down to this."),
+        unit="m", quantity="pressure", low=0, high=1e4, spanish="Presión más baja (m)", advanced=True)
+    phone: str = declare(
+        "", Message("Phone"), Message("For telling its owner of a change."), shape="text", spanish="Teléfono",
+        synonyms="telephone, mobile, móvil, tel, tfno")
 
     @property
     def holds_head(self) -> bool:

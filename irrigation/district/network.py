@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from irrigation.district.elements import Formula, Link, Node, NodeKind
 from irrigation.district.tree import Tree, span_tree
+
+STAND_IN_PRESSURE_M = 1e4
+STAND_IN_BORE_MM = 1e5
 
 
 @dataclass(frozen=True)
@@ -18,6 +22,15 @@ class Network:
     nodes: tuple[Node, ...]
     links: tuple[Link, ...]
     formula: Formula = Formula.DARCY_WEISBACH
+    has_pipes: bool = True  # if not, its links only say which sector a hydrant is in, and no pressure is checked
+
+    @classmethod
+    def without_pipes(cls, heads: Iterable[Node], sector_of: Mapping[Node, str]) -> Network:
+        """Sector heads and their hydrants, joined by stand-ins that limit nothing."""
+        nodes = [replace(head, elevation_m=0, pressure_m=STAND_IN_PRESSURE_M) for head in heads]
+        nodes += [replace(hydrant, elevation_m=0, min_pressure_m=None) for hydrant in sector_of]
+        links = (Link(hydrant.id, head, hydrant.id, 0, STAND_IN_BORE_MM) for hydrant, head in sector_of.items())
+        return cls(tuple(nodes), tuple(links), has_pipes=False)
 
     @cached_property
     def node_index(self) -> dict[str, int]:

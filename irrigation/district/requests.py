@@ -1,23 +1,29 @@
-"""What growers ask for, and the turns that they get."""
+"""What growers ask for."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import MISSING, dataclass, field, replace
+from dataclasses import dataclass, field, replace
+from datetime import date, time
 from typing import Any
 
 from irrigation.district.problems import Place
 from irrigation.district.specs import Spec, declare, specs
 from irrigation.language import Message
 
+MAX_PULSES = 48
+CLOCK_FIELDS = ("earliest", "latest", "preferred_start", "fixed_time")
+
 
 @dataclass(frozen=True, slots=True)
 class Request:
-    """One hydrant, open for `duration` consecutive periods. Periods count from 1."""
+    """Water for one outlet: for `duration` consecutive periods, which count from 1, or an amount in clock time.
+
+    Clock times are text such as "22:00". `district.ask(request)` works them out for the day.
+    """
 
     # fmt: off
     hydrant: str = declare(
-        MISSING, Message("Hydrant"), Message("Its id in the network."), shape="text", required=True, spanish="Hidrante",
+        "", Message("Hydrant"), Message("Its id in the network."), shape="text", required=True, spanish="Hidrante",
         synonyms="hydrant id, id hidrante, código hidrante, nº hidrante, toma; id, node, nudo, nodo, código")
     duration: int = declare(
         1, Message("Duration (periods)"), Message("How many consecutive periods it is open."),
@@ -44,18 +50,77 @@ class Request:
         shape="integer", low=0, high=1e4, spanish="Periodos pendientes", synonyms="periodos perdidos")
     place: Place | None = field(default=None, compare=False, repr=False)
     id: str = declare(
-        "", Message("Request id"), Message("Its own name; by default, its hydrant's."), shape="text", spanish="Id")
+        "", Message("Request id"), Message("Its own name; by default, its plot's or its hydrant's."),
+        shape="text", spanish="Id")
     default_id: str = field(default="", compare=False, repr=False)  # so that a copy for another hydrant follows it
+    plot: str = declare(
+        "", Message("Plot"), Message("In place of the hydrant: one of its plots."), shape="text", spanish="Parcela")
+    minutes: float | None = declare(
+        None, Message("Minutes"), Message("The whole amount, in place of the duration."), unit="min", low=1, high=1e6,
+        spanish="Minutos")
+    volume_m3: float | None = declare(
+        None, Message("Volume"), Message("The whole amount, turned into minutes at the outlet's flow."), unit="m³",
+        low=0.001, high=1e9, spanish="Volumen (m³)")
+    earliest: str = declare(
+        "", Message("Not before"), Message("It opens no sooner; by default 00:00."), shape="clock", spanish="Desde")
+    latest: str = declare(
+        "", Message("Not after"), Message("It closes no later; on the next date if that is not after the earliest."),
+        shape="clock", spanish="Hasta")
+    preferred_start: str = declare(
+        "", Message("Preferred start"), Message("By default the earliest."), shape="clock", spanish="Hora preferida")
+    fixed_time: str = declare(
+        "", Message("Pinned at"), Message("The clock time at which it must open."), shape="clock", spanish="Hora fija")
+    pulses: int = declare(
+        1, Message("Pulses"), Message("The amount is given in this many equal pulses."), shape="integer",
+        low=1, high=MAX_PULSES, spanish="Pulsos")
+    every_minutes: int | None = declare(
+        None, Message("Every"), Message("From the start of one pulse to the start of the next."), shape="integer",
+        unit="min", low=1, high=1440, spanish="Cada (min)")
+    min_minutes: float | None = declare(
+        None, Message("Fewest minutes accepted"), Message("The least that it accepts, in all."), unit="min",
+        low=1, high=1e6, spanish="Minutos mínimos")
+    missed_minutes: float = declare(
+        0, Message("Minutes missed before"), Message("Asked for on earlier days and not given; they raise its claim."),
+        unit="min", low=0, high=1e7, spanish="Minutos pendientes")
+    days: tuple[int, ...] = declare(
+        (), Message("Weekdays"), Message("The days on which it applies, from 1 for Monday; by default all."),
+        shape="weekdays", low=1, high=7, spanish="Días")
+    from_date: date | None = declare(
+        None, Message("First date"), Message("The first date on which it applies."), shape="date",
+        spanish="Fecha inicial")
+    until_date: date | None = declare(
+        None, Message("Last date"), Message("The last date on which it applies."), shape="date", spanish="Fecha final")
     # fmt: on
 
     def __post_init__(self) -> None:
         if self.id in ("", self.default_id):
-            object.__setattr__(self, "id", self.hydrant)
-        object.__setattr__(self, "default_id", self.hydrant)
+            object.__setattr__(self, "id", self.plot or self.hydrant)
+        object.__setattr__(self, "default_id", self.plot or self.hydrant)
+        for name in CLOCK_FIELDS:
+            if isinstance(given := getattr(self, name), time):
+                object.__setattr__(self, name, f"{given:%H:%M}")
+
+    @property
+    def outlet(self) -> tuple[str, str]:
+        """A plot, or a hydrant asked for as a whole."""
+        return self.hydrant, self.plot
+
+    @property
+    def in_clock_time(self) -> bool:
+        has_times = self.earliest or self.latest or self.preferred_start or self.fixed_time
+        return bool(has_times) or self.minutes is not None or self.volume_m3 is not None or self.pulses != 1
+
+    @property
+    def is_dated(self) -> bool:
+        return bool(self.days or self.from_date or self.until_date)
+
+    def applies_on(self, day: date) -> bool:
+        in_range = (self.from_date or day) <= day <= (self.until_date or day)
+        return in_range and (not self.days or day.isoweekday() in self.days)
 
     @property
     def claim(self) -> float:
-        """The importance, raised by as much again for each whole turn that was missed."""
+        """The importance, raised by as much again for each whole turn in periods that was missed."""
         return self.importance * (1 + self.missed_periods / self.duration)
 
     def priorities_for(self, periods: int) -> tuple[float, ...]:
@@ -63,12 +128,20 @@ class Request:
 
     def as_row(self) -> dict[str, Any]:
         """By the names of `request_columns`. An id that only repeats the hydrant's is left out."""
-        row = {name: getattr(self, name) for name in specs(Request) if name != "id" or self.id != self.hydrant}
+        row = {name: getattr(self, name) for name in specs(Request) if name != "id" or self.id != self.default_id}
         priorities = row.pop("priorities")
         return row | {f"priority_{period}": priority for period, priority in enumerate(priorities, 1)}
 
     def allows_start(self, start: int) -> bool:
         return start not in self.forbidden_starts and self.fixed_start in (None, start)
+
+
+@dataclass(frozen=True, slots=True)
+class FixedDraw(Request):
+    """A neighbouring day's pulse as the rules and the search see it: a request that has one turn only."""
+
+    flow_lps: float = 0.0
+    span: tuple[float, float] = (0, 0)
 
 
 def request_columns(periods: int) -> list[Spec]:
@@ -83,17 +156,3 @@ def request_columns(periods: int) -> list[Spec]:
             each = replace(spec, name=name, column=name, label=label, spanish=f"{spec.spanish} {period}")
             columns.append(replace(each, shape="number", default=None))
     return columns
-
-
-@dataclass(frozen=True, slots=True)
-class Turn:
-    start: int
-    duration: int
-
-    @property
-    def periods(self) -> range:
-        return range(self.start, self.start + self.duration)
-
-
-Schedule = Mapping[str, Turn]
-"""Request id → its turn. A request with no entry is unserved."""

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Literal
 
 from irrigation.district.horizon import Horizon
-from irrigation.district.specs import declare
+from irrigation.district.specs import declare, specs
 from irrigation.language import Message
 
 MAX_PERIODS = 96
+QUARTER_HOUR_MINUTES = 15
 
 
 # fmt: off
@@ -78,10 +80,40 @@ class Settings:
     cost_weight: float = declare(
         0.0, Message("Weight of cost"), Message("The priority points worth giving up to save one euro."),
         unit="1/€", low=0, high=1e9)
+    grid_minutes: int | None = declare(
+        None, Message("Starts every"),
+        Message("In clock time, turns start on this grid. If empty: 15 minutes, or the periods where those are set."),
+        shape="integer", unit="min", low=5, high=1440, advanced=True)
+    least_turn_minutes: int = declare(
+        30, Message("Least useful turn"), Message("A turn in clock time is never shortened below this."),
+        shape="integer", unit="min", low=1, high=1440, advanced=True)
+    area_unit_m2: float | None = declare(
+        None, Message("Local measure of area"), Message("The size here of a hanegada, a tahúlla or a fanega."),
+        unit="m²", low=1, high=1e6, advanced=True)
+    goal: Literal["priority", "cost"] = declare(
+        "priority", Message("Goal"), Message("What comes first, once as many as possible are served."),
+        shape="choice", choices={"priority": Message("The growers' hours"), "cost": Message("The lowest bill")})
+    pressure_changes: int | None = declare(
+        None, Message("Pressure changes"), Message("How often a station's pressure may change; freely if empty."),
+        shape="integer", low=0, high=1000, advanced=True)
+
+    def __post_init__(self) -> None:
+        for name, spec in specs(Settings).items():
+            if spec.shape == "per_period" and not isinstance(given := getattr(self, name), tuple):
+                each = () if given is None else (given,) if isinstance(given, str | Real) else tuple(given)
+                object.__setattr__(self, name, each)
+
+    @property
+    def periods_are_set(self) -> bool:
+        return (self.periods, self.period_hours) != (Settings.periods, Settings.period_hours)
 
     @property
     def horizon(self) -> Horizon:
         return Horizon(self.periods, self.period_hours, self.first_hour, self.time_zone)
+
+    @property
+    def clock_grid_minutes(self) -> float:
+        return self.grid_minutes or (self.period_hours * 60 if self.periods_are_set else QUARTER_HOUR_MINUTES)
 
     def each_period(self, values: tuple[float | None, ...], blank: float) -> list[float]:
         return self.horizon.each_period(values, blank)

@@ -12,6 +12,7 @@ from irrigation.language import Message
 Shape = Literal[
     "number", "integer", "choice", "switch", "text",
     "periods", "start", "starts",  # a length of time in periods, the period that something starts in, and several such
+    "clock", "weekdays", "date",  # text such as 22:00; several numbers from 1 for Monday; a date
     "per_period", "per_sector",  # one value for all periods or one each, and one by sector; None is no limit
 ]  # fmt: skip
 

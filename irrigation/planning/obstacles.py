@@ -13,11 +13,11 @@ from irrigation.language import Message
 from irrigation.planning.changes import Change, SetHeadPressure
 from irrigation.planning.probes import ALONE, NO_LIMIT_M, Probe, Strain, columns_of
 from irrigation.rules import RULES, Breach, Excess, list_rows
+from irrigation.rules.operation import Steps
 from irrigation.rules.pressure import is_too_low
 from irrigation.rules.velocity import is_too_fast
 
 PIPE_AS_PRESSURE_M = 5  # in ranking turns, a pipe to widen counts as much as this missing pressure
-WHOLE_DAY = 0  # in place of a period
 
 
 @dataclass(frozen=True)
@@ -37,10 +37,10 @@ class Allowances:
     """The rows of the linear rules, such as budgets and caps, and what a schedule has used of them."""
 
     def __init__(self, probe: Probe, district: District | None = None) -> None:
-        self._probe, self._rows = probe, list_rows(district or probe.district)
-        self._periods = np.array([row.period or WHOLE_DAY for row in self._rows])
-        self._weights = np.array([row.weights for row in self._rows])
-        self._used = np.array([row.used(probe.is_open[:, :ALONE]) for row in self._rows])
+        steps = Steps.of(district or probe.district, probe.turns)
+        self._probe, self._rows = probe, list_rows(steps.district)
+        self._weights = [row.dense(len(steps.district.requests)) for row in self._rows]
+        self._used = [row.used(steps) for row in self._rows]
         self._a_metre_higher: dict[str, Allowances] = {}
 
     def exceeded(self, request: Request, turn: Turn, changes: Iterable[Change] = ()) -> list[Obstacle]:
@@ -48,9 +48,8 @@ class Allowances:
         if not self._rows:
             return []
         district, index = self._probe.district, self._probe.index_of[request.id]
-        opened = -1.0 * np.roll(self._probe.is_open[index], 1)  # by period: 1 where it would open, −1 where shut
-        opened[list(turn.periods)] += 1
-        opened[WHOLE_DAY] = opened.sum()
+        opened = -1.0 * self._probe.is_open[index, :ALONE]  # by period: 1 where it would open, −1 where shut
+        opened[np.array(turn.periods) - 1] += 1
         used = as_things_stand = self._used_with(index, opened)
         for change in changes:
             if isinstance(change, SetHeadPressure):
@@ -59,14 +58,18 @@ class Allowances:
                 if change.head not in self._a_metre_higher:
                     raised = SetHeadPressure(change.head, now_m + 1).apply(district)
                     self._a_metre_higher[change.head] = Allowances(self._probe, raised)
-                per_metre = self._a_metre_higher[change.head]._used_with(index, opened) - as_things_stand
-                used = used + (change.pressure_m - now_m) * per_metre
-        counts = (used > self._used) | ((self._periods == WHOLE_DAY) & (self._weights[:, index] != 0))
-        found = ((self._rows[at].kind, self._rows[at].excess(float(used[at]))) for at in np.flatnonzero(counts))
-        return [Obstacle(kind, *excess) for kind, excess in found if excess]
+                higher = self._a_metre_higher[change.head]._used_with(index, opened)
+                rise_m = change.pressure_m - now_m
+                used = [now + rise_m * (up - was) for now, up, was in zip(used, higher, as_things_stand, strict=True)]
+        return [
+            Obstacle(row.kind, *excess)
+            for row, weights, before, after in zip(self._rows, self._weights, self._used, used, strict=True)
+            for excess in row.excesses(after * ((after > before) | (row.is_daily and weights[index] != 0)))
+        ]
 
-    def _used_with(self, index: int, opened: Floats) -> Floats:
-        return self._used + self._weights[:, index] * opened[self._periods]
+    def _used_with(self, index: int, opened: Floats) -> list[Floats]:
+        rows = zip(self._rows, self._weights, self._used, strict=True)
+        return [used + weights[index] * (opened.sum() if row.is_daily else opened) for row, weights, used in rows]
 
 
 class Bottlenecks:

@@ -49,13 +49,14 @@ class Pins:
         }
         self._probe = stack.enter_context(open_probe(district, turns))
         self._nodes, self._lps = district.request_nodes, district.request_lps
-        self._rows = list_rows(district)
+        self._rows = [(row.dense(len(self._lps)), row.most) for row in list_rows(district) if not row.is_daily]
         self._branches: dict[int, tuple[Probe, Indices]] = {}
         self._work_left = WORK_FOR_ALL
 
     def conflict(self, request: Request, turn: Turn) -> Conflict | None:
         probe, own = self._probe, self._probe.index_of[request.id]
-        if not probe.turns or any(row.excess(row.weights[own]) for row in self._rows if row.period in turn.periods):
+        alone = (weights[own] > most[period - 1] + TOLERANCE for weights, most in self._rows for period in turn.periods)
+        if not probe.turns or any(alone):
             return None
         strain, found = probe.strain(request, [turn]), []
         for period in turn.periods:
@@ -68,9 +69,9 @@ class Pins:
     def _first_sets(self, own: int, column: int, strain: Strain) -> Iterator[Indices]:
         """For each limit that the pins break, some of them that break it with this request."""
         probe, draw, node, pinned = self._probe, self._lps, int(self._nodes[own]), self._probe.open_in(column)
-        for row in self._rows:
-            if row.period == column + 1:
-                yield from _largest_past(pinned, row.weights, row.most + TOLERANCE - row.weights[own])
+        for weights, most in self._rows:
+            if weights[own] and most[column] < np.inf:
+                yield from _largest_past(pinned, weights, most[column] + TOLERANCE - weights[own])
         too_fast, too_low = self._broken(strain, column)
         if not isinstance(probe, TreeProbe):
             yield from [pinned[np.argsort(-draw[pinned])]] * bool(len(too_fast) or len(too_low))

@@ -83,7 +83,7 @@ def replan(result: Result, events: Iterable[Change], from_period: int = 1, **opt
     asked = _shares_as_given(district, result) if district.settings.sharing_rule == "equal" else district
     kept: dict[str, Turn] = {}
     sector = district.network.tree.sector[district.request_nodes]
-    if untouched and any(len(set(sector[row.weights != 0])) > 1 for row in list_rows(district)):
+    if untouched and any(len(set(sector[row.dense(len(sector)) != 0])) > 1 for row in list_rows(district)):
         # Solved whole, a drought day would be shared out afresh, and turns would be cancelled far from the event.
         sectors = joined_sectors(asked, touched, pipes_only=True)
         others = {request.id for request in asked.requests if asked.network.sector_of(request.hydrant) not in sectors}

@@ -6,8 +6,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, fields, replace
 from importlib import import_module
 
+import numpy as np
+
 from irrigation.district import District, Request, Schedule
-from irrigation.rules.operation import Operation, open_requests
+from irrigation.hydraulics.friction import Floats
+from irrigation.rules.operation import Operation, Steps
 from irrigation.rules.rule import Breach, Row, Violation
 
 RULES = {kind: import_module(f"irrigation.rules.{kind}") for kind in Breach}
@@ -17,17 +20,18 @@ RULES = {kind: import_module(f"irrigation.rules.{kind}") for kind in Breach}
 class Remainder(District):
     """Some of a day's requests, which have what the other requests' turns leave of each row."""
 
-    taken: dict[tuple[Breach, str, int | None], float] = field(default_factory=dict)  # by kind, place and period
+    taken: dict[tuple[Breach, str], Floats] = field(default_factory=dict)  # by kind and place
 
     @classmethod
     def of(cls, district: District, fixed: Schedule, requests: Iterable[Request]) -> Remainder:
-        is_open = open_requests(district, fixed)
-        taken = {(row.kind, row.where, row.period): row.used(is_open) for row in list_rows(district)}
-        day = {each.name: getattr(district, each.name) for each in fields(District)}
-        return replace(cls(**day), requests=tuple(requests), taken=taken)
+        """The fixed load stays with the remainder, and so is not taken."""
+        steps = Steps.of(replace(district, fixed_load=()), fixed)
+        taken = {(row.kind, row.where): row.used(steps) for row in list_rows(steps.district)}
+        rest = district.with_requests(requests)
+        return cls(**{each.name: getattr(rest, each.name) for each in fields(District)}, taken=taken)
 
     def left_of(self, row: Row) -> Row:
-        return replace(row, most=max(row.most - self.taken.get((row.kind, row.where, row.period), 0.0), 0.0))
+        return replace(row, most=np.maximum(row.most - self.taken.get((row.kind, row.where), 0.0), 0.0))
 
 
 def list_rows(district: District) -> list[Row]:
@@ -39,6 +43,6 @@ def find_violations(operation: Operation) -> Iterator[Violation]:
     for rule in RULES.values():
         if hasattr(rule, "violations"):
             yield from rule.violations(operation)
-    for row in list_rows(operation.drawing):
-        if excess := row.excess(row.used(operation.request_is_open)):
+    for row in list_rows(operation.steps.district):
+        for excess in row.excesses(row.used(operation.steps)):
             yield Violation(row.kind, *excess, RULES[row.kind].broken(excess))

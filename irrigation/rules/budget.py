@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from irrigation.district import District
+from irrigation.district.requests import FixedDraw
 from irrigation.language import Message
 from irrigation.rules.rule import Breach, Excess, Row
 
 
 def rows(district: District) -> Iterator[Row]:
     settings, network = district.settings, district.network
-    period_m3 = district.request_lps * district.horizon.period_m3_per_lps
+    is_todays = [not isinstance(request, FixedDraw) for request in district.requests]  # another day pays for its own
+    period_m3 = district.request_lps * is_todays * district.horizon.period_m3_per_lps
     if settings.water_budget_m3 is not None:
         yield Row(Breach.BUDGET, period_m3, settings.water_budget_m3)
     for sector, budget_m3 in settings.sector_budgets_m3.items():

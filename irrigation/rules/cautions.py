@@ -17,6 +17,8 @@ NAMES_IN_A_WARNING = 8
 
 def find_warnings(operation: Operation) -> Iterator[Message]:
     nodes = operation.district.network.nodes
+    if not operation.district.network.has_pipes:
+        yield Message("Pressures were not checked: the district has no pipes yet.")
 
     def named(found: ArrayLike, kind: NodeKind) -> tuple[int, list[str]]:
         ids = [nodes[index].id for index in np.flatnonzero(found) if nodes[index].kind == kind]

@@ -10,8 +10,8 @@ from irrigation.rules.rule import Breach, Excess, Row
 
 
 def rows(district: District) -> Iterator[Row]:
-    for period, cap_lps in district.horizon.limits_to_come(district.settings.flow_cap_lps):
-        yield Row(Breach.FLOW_CAP, district.request_lps, cap_lps, period)
+    if caps_lps := district.settings.flow_cap_lps:
+        yield Row(Breach.FLOW_CAP, district.request_lps, district.horizon.limits_to_come(caps_lps))
 
 
 def broken(excess: Excess, unit: str = "l/s") -> Message:

@@ -11,8 +11,8 @@ from irrigation.rules.rule import Breach, Row
 
 
 def rows(district: District) -> Iterator[Row]:
-    for period, cap_kw in district.horizon.limits_to_come(district.settings.power_cap_kw):
-        yield Row(Breach.POWER_CAP, district.request_kw, cap_kw, period)
+    if caps_kw := district.settings.power_cap_kw:
+        yield Row(Breach.POWER_CAP, district.request_kw, district.horizon.limits_to_come(caps_kw))
 
 
 broken = partial(flow_cap.broken, unit="kW")

@@ -35,7 +35,7 @@ def binds_shut_hydrants(district: District) -> bool:
 def applies(district: District, is_open: Flags, out_of_reach: Flags) -> Flags:
     """Where and when the minimum must hold. All three are nodes × columns."""
     is_hydrant = ~np.isnan(district.required_pressure_m)[:, None]
-    return is_open | (is_hydrant & ~out_of_reach & binds_shut_hydrants(district))
+    return (is_open | (is_hydrant & ~out_of_reach & binds_shut_hydrants(district))) & district.network.has_pipes
 
 
 def margin_m(operation: Operation) -> Floats:
@@ -51,6 +51,7 @@ def is_too_low(margin_m: Any) -> Any:
 
 def violations(operation: Operation) -> Iterator[Violation]:
     district, dry = operation.district, operation.is_open & np.isnan(operation.pressure_m)
+    dry &= district.network.has_pipes
     for node, column in np.argwhere(is_too_low(margin_m(operation)) | dry).tolist():
         value = 0.0 if dry[node, column] else float(operation.pressure_m[node, column])
         excess = Excess(district.network.nodes[node].id, column + 1, value, float(district.required_pressure_m[node]))

@@ -7,12 +7,16 @@ the model. `broken(excess)` and `would_break(excess)` are its words, for a sched
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
-from irrigation.hydraulics.friction import Flags, Floats
+import numpy as np
+
+from irrigation.district.tree import Indices
+from irrigation.hydraulics.friction import Floats
 from irrigation.language import Message
+from irrigation.rules.operation import Steps
 
 TOLERANCE = 1e-6  # in each limit's own unit: room for rounding, and for nothing else
 
@@ -26,6 +30,9 @@ class Breach(StrEnum):
     BUDGET = "budget"
     FLOW_CAP = "flow_cap"
     POWER_CAP = "power_cap"
+    OUTLET = "outlet"
+    MAX_FLOW = "max_flow"
+    PUMPS = "pumps"
 
 
 class Excess(NamedTuple):
@@ -47,17 +54,35 @@ class Violation:
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """Σ weight × open[request, t] ≤ most: in one period or, where none is named, summed over the whole day."""
+    """Σ weight × open[request] ≤ most.
+
+    Where `most` is an array by period, that holds at every moment; infinity is no limit. Where it is one number, it
+    holds for the whole day, with each request counted for as many periods' worth of time as it is open.
+    """
 
     kind: Breach
-    weights: Floats  # by request
-    most: float
-    period: int | None = None
+    weights: Floats  # for each of `requests`
+    most: float | Floats
     where: str = ""
+    requests: Indices | slice = field(default_factory=lambda: slice(None))
 
-    def used(self, is_open: Flags) -> float:
-        """`is_open` is requests × periods."""
-        return float(self.weights @ (is_open.sum(axis=1) if self.period is None else is_open[:, self.period - 1]))
+    @property
+    def is_daily(self) -> bool:
+        return np.ndim(self.most) == 0
 
-    def excess(self, used: float) -> Excess | None:
-        return Excess(self.where, self.period, used, self.most) if used > self.most + TOLERANCE else None
+    def dense(self, count: int) -> Floats:
+        """The weights of all `count` requests."""
+        weights = np.zeros(count)
+        weights[self.requests] = self.weights
+        return weights
+
+    def used(self, steps: Steps) -> Floats:
+        """Shaped as `most`: the day's sum, or each period's peak."""
+        if self.is_daily:
+            return self.weights @ steps.periods_open[self.requests]
+        return steps.by_period(np.maximum, steps.total(self.weights, self.requests))
+
+    def excesses(self, used: Floats) -> list[Excess]:
+        used, most = np.atleast_1d(used, self.most)
+        over = np.flatnonzero(used > most + TOLERANCE).tolist()
+        return [Excess(self.where, None if self.is_daily else at + 1, float(used[at]), float(most[at])) for at in over]

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from irrigation.district import District, Network, Schedule
-from irrigation.hydraulics import State, simulate
+from irrigation.district.requests import FixedDraw
+from irrigation.district.tree import Indices
+from irrigation.hydraulics import State, needs_epanet, simulate
 from irrigation.hydraulics.friction import Flags, Floats, Pipes
 from irrigation.language import Message
-from irrigation.rules import pressure
+from irrigation.rules import pressure, pumps
 from irrigation.rules.book import find_violations
 from irrigation.rules.cautions import find_warnings
-from irrigation.rules.operation import Operation, at_nodes, open_requests, with_unasked
+from irrigation.rules.operation import Operation, Steps, at_nodes
 from irrigation.rules.rule import Violation
 
 Simulate = Callable[[District, Floats], State]
@@ -44,16 +47,22 @@ class Verdict(Operation):
 
     @property
     def total_flow_lps(self) -> Floats:
-        return self.drawing.request_lps @ self.request_is_open
+        """Each period's peak, with what neighbouring days draw."""
+        return self.steps.by_period(np.maximum, self.steps.total(self.steps.district.request_lps))
 
     @property
     def volume_m3(self) -> float:
-        return float(self.total_flow_lps.sum() * self.district.horizon.period_m3_per_lps)
+        return float(self._own_mean(self.steps.district.request_lps).sum() * self.district.horizon.period_m3_per_lps)
 
     @property
     def head_pump_kw(self) -> Floats:
-        """What the pumps at the heads take in each period: the power that is capped, and weighed against priority."""
-        return self.drawing.request_kw @ self.request_is_open
+        """What the pumps at the heads take, on average, in each period: the power that is weighed against priority."""
+        return self._own_mean(self.steps.district.request_kw)
+
+    def _own_mean(self, weights: Floats) -> Floats:
+        """By period: the mean sum of the open requests' weights, without the neighbouring days'."""
+        is_own = [not isinstance(request, FixedDraw) for request in self.steps.district.requests]
+        return self.steps.by_period(np.add, self.steps.total(weights * is_own) * self.steps.share)
 
     @property
     def power_kw(self) -> Floats:
@@ -85,7 +94,7 @@ class Verdict(Operation):
     @property
     def shortened(self) -> tuple[str, ...]:
         served = (request for request in self.district.requests if request.id in self.turns)
-        return tuple(request.id for request in served if self.turns[request.id].duration < request.duration)
+        return tuple(request.id for request in served if self.district.is_shortened(request, self.turns[request.id]))
 
     @cached_property
     def violations(self) -> tuple[Violation, ...]:
@@ -108,29 +117,59 @@ class Verdict(Operation):
         return float(power_kw @ self.district.period_cost_per_kw)
 
 
-def judge(district: District, turns: Schedule, simulate: Simulate = simulate) -> Verdict:
+def judge(
+    district: District, turns: Schedule, simulate: Simulate = simulate, setpoints: tuple[Any, ...] = ()
+) -> Verdict:
     """Run the exact hydraulics on a schedule. After a replan, past periods run on the network that they had."""
-    periods = district.horizon.periods
-    running = open_requests(drawing := with_unasked(district, turns), turns)
-    is_open, draw_lps = at_nodes(drawing, running) > 0, at_nodes(drawing, running, drawing.request_lps)
+    steps = Steps.of(district, turns)
+    simulated = _steps_to_simulate(steps)
+    running = steps.is_open[:, simulated]
+    is_open = at_nodes(steps.district, running) > 0
+    draw_lps = at_nodes(steps.district, running, steps.district.request_lps)
     with_all_shut = simulate(district, np.column_stack([draw_lps, np.zeros(len(draw_lps))]))
-    state = State(*(array[..., :periods] for array in vars(with_all_shut).values()))
-    bore = Pipes.of_district(district).lps_per_ms
-    out_of_reach = np.repeat(pressure.lacks_pressure(district, with_all_shut.head_m[:, -1])[:, None], periods, axis=1)
-    verdict = Verdict(district, turns, is_open, state, np.abs(state.flow_lps) / bore, out_of_reach)
+    state = State(*(array[..., :-1] for array in vars(with_all_shut).values()))
+    state = pumps.with_setpoints(state, steps, simulated, setpoints) if setpoints else state
+    if len(simulated) > district.horizon.periods:
+        state, is_open = _worst_by_period(state, is_open, steps, simulated)
+    if not district.network.has_pipes:
+        state.head_m[:] = state.supply_head_m[:] = np.nan
+    velocity_ms = np.abs(state.flow_lps) / Pipes.of_district(district).lps_per_ms * district.network.has_pipes
+    out_of_reach = pressure.lacks_pressure(district, with_all_shut.head_m[:, -1])[:, None]
+    verdict = Verdict(district, turns, is_open, state, velocity_ms, out_of_reach.repeat(is_open.shape[1], 1), setpoints)
+    vars(verdict)["steps"] = steps
     for earlier in reversed(district.baseline.earlier if district.baseline else ()):
         _rewrite_past(verdict, earlier.network, slice(earlier.last_period), simulate)
     return verdict
 
 
+def _steps_to_simulate(steps: Steps) -> Indices:
+    """On a tree with fixed heads, closing a valve harms nobody, so a step in which none opens cannot be the worst."""
+    is_first = np.diff(steps.period, prepend=-1) > 0
+    if is_first.all() or needs_epanet(steps.district):
+        return np.arange(len(is_first))
+    return np.flatnonzero(is_first | np.append(True, (steps.is_open[:, 1:] & ~steps.is_open[:, :-1]).any(axis=0)))
+
+
+def _worst_by_period(state: State, is_open: Flags, steps: Steps, simulated: Indices) -> tuple[State, Flags]:
+    """Each period's lowest heads and largest flows. Where only open hydrants count, theirs are those while open."""
+    by_period = partial(steps.by_period, steps=simulated)
+    ever_open, head_m = by_period(np.logical_or, is_open), by_period(np.minimum, state.head_m)
+    if not pressure.binds_shut_hydrants(steps.district):
+        head_m = np.where(ever_open, by_period(np.minimum, np.where(is_open, state.head_m, np.inf)), head_m)
+    forward, backward = by_period(np.maximum, state.flow_lps), by_period(np.minimum, state.flow_lps)
+    flow_lps = np.where(forward >= -backward, forward, backward)
+    pump_kw = by_period(np.add, state.pump_kw * steps.share[simulated])
+    return State(head_m, flow_lps, by_period(np.minimum, state.supply_head_m), pump_kw), ever_open
+
+
 def on_network(district: District, network: Network) -> District:
     """The day on an earlier network, which may have lacked some of today's hydrants."""
     requests = tuple(request for request in district.requests if request.hydrant in network.node_index)
-    return replace(district, network=network, requests=requests, baseline=None)
+    return replace(district.with_requests(requests), network=network, baseline=None)
 
 
 def _rewrite_past(verdict: Verdict, network: Network, past: slice, simulate: Simulate) -> None:
-    then = judge(on_network(verdict.district, network), verdict.turns, simulate)
+    then = judge(on_network(verdict.district, network), verdict.turns, simulate, verdict.setpoints)
     now = verdict.district.network
     nodes = np.array([network.node_index.get(node.id, -1) for node in now.nodes], int)
     links = np.array([network.link_index.get(link.id, -1) for link in now.links], int)

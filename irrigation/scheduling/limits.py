@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from irrigation.district import District
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
@@ -33,9 +35,12 @@ class Limit:
 
 def list_limits(district: District, options: Options) -> Iterator[Limit]:
     for row in list_rows(district):
-        periods = options.length if row.period is None else options.is_open[:, row.period - 1]
-        use = row.weights[options.request] * periods
-        # Where the past has already spent a budget, nothing more is given; the judge reports the excess.
-        most = max(row.most, use[options.offsets[:-1]].sum()) + TOLERANCE
-        index = f"{row.where}, {row.period}" if row.where and row.period else row.period or row.where
-        yield Limit(use, most, str(row.kind), index)
+        weights = row.dense(len(district.requests))[options.request]
+        if row.is_daily:
+            use = weights * options.length
+            # Where the past has already spent a budget, nothing more is given; the judge reports the excess.
+            yield Limit(use, max(row.most, use[options.offsets[:-1]].sum()) + TOLERANCE, str(row.kind), row.where)
+            continue
+        for column in np.flatnonzero(row.most < np.inf).tolist():
+            index = f"{row.where}, {column + 1}" if row.where else column + 1
+            yield Limit(weights * options.is_open[:, column], row.most[column] + TOLERANCE, str(row.kind), index)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from irrigation.district import District, Request, Schedule, Turn
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
-from irrigation.rules.request import allowed_lengths, allowed_starts
+from irrigation.rules.request import allowed_lengths, allowed_turns
 
 UNSERVED = (0, 0)
 
@@ -87,10 +87,10 @@ def _options_of(district: District, request: Request, can_open: bool) -> Iterato
     begun = baseline.turns.get(request.id) if baseline else None
     if begun and begun.start < now:
         done = min(begun.duration, now - begun.start)
-        longest = min(request.duration, periods - begun.start + 1) if can_open and begun.periods.stop >= now else done
+        longest = min(request.duration, periods - begun.start + 1) if can_open and begun.stop >= now else done
         yield from ((begun.start, length) for length in range(done, max(longest, done) + 1))
         return
     yield UNSERVED
     if can_open:
-        for length in allowed_lengths(district, request):
-            yield from ((start, length) for start in allowed_starts(district, request, length))
+        for minutes in allowed_lengths(district.ask(request)):
+            yield from ((turn.start, turn.duration) for turn in allowed_turns(district, request, minutes))

@@ -11,4 +11,6 @@ def prepare(district: District, solver: SolverSettings) -> tuple[District, tuple
     """The checked district as it is to be solved, and the pipes that were shut to open its loops."""
     if problems := [*check_settings(solver), *find_problems(district)]:
         raise InputError(problems)
+    if district.day or any(request.is_dated for request in district.requests):
+        district = district.on(district.day or district.horizon.today())
     return open_loops(district) if district.settings.open_loops else (district, ())

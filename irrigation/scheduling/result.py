@@ -107,7 +107,7 @@ class Result:
     @property
     def served_weight(self) -> float:
         """The claims of the served requests: their count, unless importances or missed periods are given."""
-        return sum(request.claim for request in self.district.requests if request.id in self.turns)
+        return sum(self.district.claim_of(request) for request in self.district.requests if request.id in self.turns)
 
     @property
     def status(self) -> Status:
@@ -120,11 +120,22 @@ class Result:
     @property
     def headline(self) -> Message:
         """The day in one plain sentence."""
+        if self.district.network.has_pipes:
+            return self._summary
+        return Message("{summary} Pressures were not checked.", summary=self._summary)
+
+    @property
+    def _summary(self) -> Message:
         if not self.valid:
             count = len(self.verdict.violations)
             return counted("Not valid: a limit is broken.", "Not valid: limits are broken {n:,} times.", count)
         asked, shortened = len(self.district.requests), len(self.verdict.shortened)
-        if self.unserved:
+        by_hydrant = not self.district.plots and len({request.hydrant for request in self.district.requests}) == asked
+        if not by_hydrant:
+            figures = {"served": asked - len(self.unserved), "asked": asked}
+            every = counted("The one request is served", "All {n:,} requests served", asked)
+            served = Message("{served:,} of {asked:,} requests served", **figures) if self.unserved else every
+        elif self.unserved:
             served = Message("{served:,} of {asked:,} hydrants served", served=asked - len(self.unserved), asked=asked)
         else:
             served = counted("The one hydrant is served", "All {n:,} hydrants served", asked)

@@ -5,11 +5,13 @@ A view finds a row by its request's id, and takes its times from its pulses, nev
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from datetime import date, datetime
 
 from irrigation.district import District, Request, Schedule, Turn
 from irrigation.district.horizon import Horizon
+from irrigation.district.turns import Span
 from irrigation.rules.operation import with_unasked
 
 
@@ -41,10 +43,18 @@ class Entry:
     volume_m3: float
     priority: float | None
     requested: bool  # a turn that nobody asked for makes the schedule invalid, and is shown all the same
+    minutes: float  # what it got
+    asked_minutes: float
+    asked_periods: int
+    phone: str
+
+    @property
+    def plot(self) -> str:
+        return self.request.plot
 
     @property
     def is_shortened(self) -> bool:
-        return self.turn is not None and self.turn.duration < self.request.duration
+        return self.turn is not None and self.minutes < self.asked_minutes - 1e-3
 
     @property
     def start_period(self) -> int | None:
@@ -53,7 +63,7 @@ class Entry:
     @property
     def duration(self) -> int:
         """In periods: what it got or, if it is unserved, what it asked for."""
-        return (self.turn or self.request).duration
+        return self.turn.duration if self.turn else self.asked_periods
 
     @property
     def times(self) -> str:
@@ -69,7 +79,7 @@ class Entry:
 
 def timetable(district: District, turns: Schedule, day: date | None = None) -> dict[str, Entry]:
     """By request id, in the order of the requests. Without a day, the times are those of an ordinary one."""
-    horizon, network = district.horizon.on(day), district.network
+    horizon, network = district.horizon.on(day or district.day), district.network
     pulses = {turn: _pulses(horizon, turn) for turn in set(turns.values())}
 
     def row(request: Request, turn: Turn | None) -> Entry:
@@ -85,11 +95,23 @@ def timetable(district: District, turns: Schedule, day: date | None = None) -> d
             district.volume_of(request, turn) if turn else 0.0,
             district.priority_of(request, turn) if turn else None,
             request.id in district.request_of,
+            district.minutes_of(request, turn) if turn else 0.0,
+            district.minutes_of(request),
+            math.ceil(district.minutes_of(request) / horizon.period_minutes - 1e-6),
+            district.holder_of(request).phone,
         )
 
     return {request.id: row(request, turns.get(request.id)) for request in with_unasked(district, turns).requests}
 
 
 def _pulses(horizon: Horizon, turn: Turn) -> tuple[Pulse, ...]:
-    labels = horizon.span(turn.start, turn.duration), horizon.turn_label(turn)
-    return (Pulse(*horizon.turn_times(turn), turn.periods, turn.start - 1, turn.duration, *labels),)
+    def pulse(span: Span) -> Pulse:
+        own, (opens, closes) = Turn.during([span], horizon.period_minutes), map(horizon.at_minute, span)
+        offset, length = (
+            round(span[0] / horizon.period_minutes, 9),
+            round((span[1] - span[0]) / horizon.period_minutes, 9),
+        )
+        times = f"{opens:%H:%M}–{closes:%H:%M}" if turn.spans else horizon.span(turn.start, turn.duration)
+        return Pulse(opens, closes, range(own.start, own.stop), offset, length, times, horizon.span_label(span))
+
+    return tuple(map(pulse, horizon.spans(turn)))

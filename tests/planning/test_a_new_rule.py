@@ -17,7 +17,7 @@ from tests.planning.hard_districts import EXACTLY, fan, side_by_side, with_reque
 @pytest.fixture(autouse=True)
 def two_at_a_time(monkeypatch):
     def rows(district):
-        return [Row("crew", np.ones(len(district.requests)), 2, period) for period in district.horizon.to_come]
+        return [Row("crew", np.ones(len(district.requests)), district.horizon.limits_to_come([2]))]
 
     def words(excess):
         return Message("{parts}", parts=f"{excess.value:g} valves are too many.")

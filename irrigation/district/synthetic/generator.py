@@ -13,7 +13,8 @@ from irrigation.district.district import District
 from irrigation.district.elements import Link, Node, NodeKind
 from irrigation.district.network import Network
 from irrigation.district.problems import InputError, Problem
-from irrigation.district.requests import Request, Turn
+from irrigation.district.requests import Request
+from irrigation.district.turns import Turn
 from irrigation.district.settings import Settings
 from irrigation.district.synthetic.layout import Floats, Layout, lay_out
 from irrigation.district.synthetic.priorities import family_priorities, habit_priorities
