@@ -14,11 +14,11 @@ from irrigation.district.elements import Link, Node, NodeKind
 from irrigation.district.network import Network
 from irrigation.district.problems import InputError, Problem
 from irrigation.district.requests import Request
-from irrigation.district.turns import Turn
 from irrigation.district.settings import Settings
 from irrigation.district.synthetic.layout import Floats, Layout, lay_out
 from irrigation.district.synthetic.priorities import family_priorities, habit_priorities
 from irrigation.district.synthetic.sizing import size_pipes, spread_starts
+from irrigation.district.turns import Turn
 from irrigation.language import Message
 
 PILOT_HYDRANTS = 2025
