@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import logging
+import math
 import os
 import sys
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -15,6 +17,19 @@ from irrigation.store import Refused, Store
 
 DEFAULT_DATA_DIR = "irrigation-data"
 MIN_SECRET_LENGTH = 32
+DAILY_BACKUPS = 14
+CGROUP = Path("/sys/fs/cgroup")
+CPU_QUOTA_FILES = (("cpu.max",), ("cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"))  # cgroups version 2, and 1
+
+
+def allowed_cores() -> int:
+    """A container sees all of its host's cores, however few its CPU quota lets it use."""
+    for names in CPU_QUOTA_FILES:
+        with suppress(OSError, ValueError):  # there is no such file, or it says "max"
+            quota_us, period_us = map(int, " ".join((CGROUP / name).read_text() for name in names).split())
+            if quota_us > 0:
+                return min(usable_cores(), math.ceil(quota_us / period_us))
+    return usable_cores()
 
 
 @dataclass(frozen=True)
@@ -26,8 +41,9 @@ class ServerConfig:
     secret_key: str | None = field(default=None, repr=False)  # else one is made, and kept with the data
     hosts: tuple[str, ...] = ()  # with logins: the only names to answer to, if any are given
     proxies: int = 0  # how many reverse proxies stand in front, whose X-Forwarded headers are believed
-    solves: int = field(default_factory=usable_cores)  # at once; more wait in the queue
+    solves: int = field(default_factory=allowed_cores)  # at once; more wait in the queue
     demo: bool = True
+    daily_backups: int = DAILY_BACKUPS  # how many are kept; with 0, none is made
 
     @classmethod
     def from_environment(cls, **given: Any) -> ServerConfig:
@@ -40,7 +56,8 @@ class ServerConfig:
             secret_key=variable("SECRET_KEY") or None,
             hosts=tuple(variable("IRRIGATION_HOSTS", "").lower().replace(",", " ").split()),
             proxies=whole_number_from("IRRIGATION_PROXIES", default=0, least=0),
-            solves=whole_number_from("IRRIGATION_SOLVES", default=usable_cores(), least=1),
+            solves=whole_number_from("IRRIGATION_SOLVES", default=allowed_cores(), least=1),
+            daily_backups=whole_number_from("IRRIGATION_BACKUPS", default=DAILY_BACKUPS, least=0),
         )
         if config.secret_key and len(config.secret_key) < MIN_SECRET_LENGTH:
             raise Refused(Message("SECRET_KEY needs at least {least} characters.", least=MIN_SECRET_LENGTH))

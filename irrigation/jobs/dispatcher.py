@@ -9,23 +9,25 @@ from threading import Event, Thread
 
 from filelock import FileLock, Timeout
 
+from irrigation.config import ServerConfig
 from irrigation.jobs.local import LocalSolvers
 from irrigation.jobs.remote import RemoteSolvers
 from irrigation.store import Store, StoreError
 
 LOOK_EVERY_S = 0.1
 CHECK_EVERY_S = 1.0
-TIDY_EVERY_S = 3600.0
+FIRST_TIDY_AFTER_S, TIDY_EVERY_S = 60.0, 3600.0
 PAUSE_AFTER_ERROR_S = 3.0
 
 log = logging.getLogger(__name__)
 
 
 class Dispatcher:
-    def __init__(self, store: Store, solvers: LocalSolvers | RemoteSolvers) -> None:
-        self._store, self._solvers = store, solvers
+    def __init__(self, store: Store, solvers: LocalSolvers | RemoteSolvers, config: ServerConfig) -> None:
+        self._store, self._solvers, self._daily_backups = store, solvers, config.daily_backups
+        self._exporter = LocalSolvers(1, config.storage_variables(), ready=0, duty="exports")
         self._closing = Event()
-        self._checked_at, self._tidied_at = -math.inf, -math.inf
+        self._checked_at, self._tidied_at = -math.inf, time.monotonic() - TIDY_EVERY_S + FIRST_TIDY_AFTER_S
         self._thread = Thread(target=self._stand_by, name="dispatcher", daemon=True)
 
     def start(self) -> None:
@@ -44,6 +46,7 @@ class Dispatcher:
                     while not self._closing.wait(LOOK_EVERY_S):
                         self._step()
                     self._solvers.close()
+                    self._exporter.close()
             except (Timeout, OSError):
                 self._closing.wait(CHECK_EVERY_S)
 
@@ -53,11 +56,21 @@ class Dispatcher:
                 self._checked_at = time.monotonic()
                 for run_id in self._store.queue.interrupt_abandoned():
                     log.warning("Run %s was interrupted", run_id)
-            self._solvers.dispatch(self._store.queue.active())
+            self._exporter.dispatch(self._store.queue.active(exports=True))
             if time.monotonic() - self._tidied_at > TIDY_EVERY_S:
                 self._tidied_at = time.monotonic()
-                self._store.tidy()
+                Thread(target=self._keep_house, name="housekeeping", daemon=True).start()
+            self._solvers.dispatch(self._store.queue.active())
         except Exception as error:  # this thread must outlast a full disk, and Redis or the database being away
             unforeseen = not isinstance(error, StoreError | OSError)
             log.error("Runs cannot be started just now: %s", error, exc_info=unforeseen)
             self._closing.wait(PAUSE_AFTER_ERROR_S)
+
+    def _keep_house(self) -> None:
+        """On a thread of its own, as a large backup would hold up the queue."""
+        try:
+            if self._daily_backups and (path := self._store.back_up_daily(self._daily_backups)):
+                log.info("Backed up to %s", path)
+            self._store.tidy()
+        except (StoreError, OSError) as error:
+            log.error("The daily backup or the tidying failed, and is tried again in an hour: %s", error)

@@ -6,20 +6,23 @@ import logging
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from threading import Thread
 from typing import Any, TypeVar
 
 import psutil
-from filelock import FileLock
 
 from irrigation import scheduling
+from irrigation.config import allowed_cores
 from irrigation.district import InputError
+from irrigation.jobs.exports import make_file
 from irrigation.jobs.reporter import COMPILING, LOOK_EVERY_S, Reporter
 from irrigation.jobs.studies import STUDIES, Job
 from irrigation.language import Message
 from irrigation.store import Refused, RunState, Store, StoreError, WriteFailed
 from irrigation.store.queue import ClaimedRun
-from irrigation.store.records import SOLVE
+from irrigation.store.records import EXPORT, SOLVE
+from irrigation.store.store import taking_turns
 
 RETRY_EVERY_S = 2.0
 PROBLEMS_SHOWN = 5
@@ -32,10 +35,11 @@ log = logging.getLogger(__name__)
 class Executor:
     """One for each solver process. It loads the solver at once, so that no click has to wait for that."""
 
-    def __init__(self, store: Store) -> None:
+    def __init__(self, store: Store, solves: bool = True) -> None:
         self.store = store
         self._warming = Thread(target=self._warm_up, daemon=True)
-        self._warming.start()
+        if solves:
+            self._warming.start()
 
     def carry_out(self, run_id: int, announce: Callable[[Any], None]) -> None:
         claim = _patiently(lambda: self.store.queue.claim(run_id))
@@ -54,6 +58,8 @@ class Executor:
         log.info("Run %s has ended: %s", run_id, state)
 
     def _work(self, claim: ClaimedRun, reporter: Reporter) -> Any:
+        if claim.kind == EXPORT:
+            return make_file(self.store, claim.run_id)
         if self._warming.is_alive():
             reporter.say(COMPILING)
             while self._warming.is_alive():
@@ -61,12 +67,12 @@ class Executor:
                     return None
                 self._warming.join(LOOK_EVERY_S)
             reporter.say(None)
-        last = claim.last_result
+        last, solver = claim.last_result, replace(claim.solver, workers=claim.solver.workers or allowed_cores())
         if claim.kind == SOLVE:
             hint = last.turns if last and last.valid and claim.solver.method == "exact" else None  # even if out of date
             return scheduling.solve(
                 claim.district,
-                claim.solver,
+                solver,
                 on_progress=reporter.report,
                 should_stop=reporter.should_stop,
                 start_from=hint,
@@ -74,12 +80,12 @@ class Executor:
         if claim.kind not in STUDIES:
             raise Refused(Message("There is no study called {kind}.", kind=claim.kind))
         current = last if claim.last_result_is_current else None
-        job = Job(claim.district, claim.solver, claim.day, claim.params, current, reporter.should_stop, reporter.say)
+        job = Job(claim.district, solver, claim.day, claim.params, current, reporter.should_stop, reporter.say)
         return STUDIES[claim.kind](job)
 
     def _warm_up(self) -> None:
         # One compiles, and the others find its cache.
-        with FileLock(self.store.data_dir / "compiling.lock"):
+        with taking_turns(self.store.data_dir / "compiling.lock"):
             scheduling.warm_up()
 
 
@@ -91,7 +97,7 @@ def yield_to_pages() -> None:
 
 
 def _patiently(step: Callable[[], T]) -> T:
-    """A finished solve waits in memory for as long as the disk is full."""
+    """A finished solve waits in memory for as long as the disk is full, or the database is away or read-only."""
     while True:
         try:
             return step()

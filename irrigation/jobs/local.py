@@ -16,9 +16,7 @@ from dataclasses import dataclass, field
 
 from irrigation.store import RunState
 
-ALWAYS_READY = 2
-SPARE_AFTER_S = 10.0  # a spare waits its turn, so as not to slow the start of the one before it
-RETIRE_AFTER_S = 600.0
+RETIRE_AFTER_S = 300.0
 RETRY_AFTER_S = 2.0
 
 log = logging.getLogger(__name__)
@@ -28,10 +26,11 @@ log = logging.getLogger(__name__)
 class Runner:
     process: subprocess.Popen[bytes]
     run_id: int | None = None
+    has_worked: bool = False
     used_at: float = field(default_factory=time.monotonic)
 
     def give(self, run_id: int) -> None:
-        self.run_id, self.used_at = run_id, time.monotonic()
+        self.run_id, self.has_worked, self.used_at = run_id, True, time.monotonic()
         assert self.process.stdin
         with suppress(OSError):  # it has just died, and the run is still in the queue
             self.process.stdin.write(b"%d\n" % run_id)
@@ -42,11 +41,13 @@ class Runner:
 
 
 class LocalSolvers:
-    def __init__(self, size: int, environment: Mapping[str, str]) -> None:
-        self._size = size
+    """`ready` processes are kept at rest. `duty` is the argument of `irrigation.jobs.runner`."""
+
+    def __init__(self, size: int, environment: Mapping[str, str], ready: int = 1, duty: str = "solves") -> None:
+        self._size, self._ready, self._duty = size, ready, duty
         self._environment = {**os.environ, **environment, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
         self._runners: list[Runner] = []
-        self._started_at = self._lost_at = -float("inf")
+        self._lost_at = -float("inf")
 
     def dispatch(self, active: Mapping[int, RunState]) -> None:
         """Give the oldest waiting runs to the runners that are free."""
@@ -60,7 +61,7 @@ class LocalSolvers:
             if free is None:
                 break
             free.give(run_id)
-        self._keep_one_spare()
+        self._keep_ready()
 
     def close(self) -> None:
         while self._runners:
@@ -73,19 +74,18 @@ class LocalSolvers:
             self._runners.remove(runner)
             self._lost_at = time.monotonic()
 
-    def _keep_one_spare(self) -> None:
-        free = [runner for runner in self._runners if runner.run_id is None]
-        if not free or len(self._runners) < ALWAYS_READY:
-            if not self._runners or time.monotonic() - self._started_at > SPARE_AFTER_S:
-                self._start()
-        elif len(free) > ALWAYS_READY and time.monotonic() - free[-1].used_at > RETIRE_AFTER_S:
-            self._runners.remove(free[-1])
-            free[-1].end()
+    def _keep_ready(self) -> None:
+        """A process keeps the memory that its largest run took, so one that has worked and then rested is replaced."""
+        for runner in [runner for runner in self._runners if runner.run_id is None and runner.has_worked]:
+            if time.monotonic() - runner.used_at > RETIRE_AFTER_S:
+                self._runners.remove(runner)
+                runner.end()
+        if len(self._runners) < self._ready:
+            self._start()
 
     def _start(self) -> Runner | None:
         if len(self._runners) >= self._size or time.monotonic() - self._lost_at < RETRY_AFTER_S:
             return None
-        command = [sys.executable, "-P", "-m", "irrigation.jobs.runner"]
+        command = [sys.executable, "-P", "-m", "irrigation.jobs.runner", self._duty]
         self._runners.append(Runner(subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0, env=self._environment)))
-        self._started_at = time.monotonic()
         return self._runners[-1]

@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import json
 import logging
+import sqlite3
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -87,15 +89,33 @@ class _JoinsRuns:
         raise NotImplementedError
 
 
+class _NoCache(Cache):
+    """Stands in on a full disk, and keeps nothing."""
+
+    def __init__(self) -> None:
+        pass
+
+    def get(self, *_: Any, **__: Any) -> None:
+        return None
+
+    set = add = touch = delete = get
+
+
 class LocalManager(_JoinsRuns, DiskcacheManager):  # type: ignore[misc]
     def __init__(self, store: Store, executor: Callable[[], Executor] | None = None) -> None:
-        super().__init__(Cache(store.data_dir / "cache", disk=JSONDisk, timeout=CACHE_WAIT_S))
+        try:
+            super().__init__(Cache(store.data_dir / "cache", disk=JSONDisk, timeout=CACHE_WAIT_S))
+        except (OSError, sqlite3.Error) as error:
+            log.warning("There is no room for the cache of progress, so pages will ask the database: %s", error)
+            super().__init__(_NoCache())
         self.store, self._job = store, self._make_job(executor)
 
     def run_here(self, run_id: int) -> None:
         self._job(str(run_id), f"{run_id}-progress", [run_id], {}, expire=KEEP_S)
 
     def _announced(self, key: str) -> Any:
+        if isinstance(self.handle, _NoCache):
+            return [{"news": int(time.time())}]  # so a page looks again each second
         return self.handle.get(key)
 
 

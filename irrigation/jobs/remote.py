@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import signal
+import sys
 import time
 from collections.abc import Mapping
-from functools import cache
-from typing import TYPE_CHECKING, Any
+from contextlib import closing, suppress
+from typing import TYPE_CHECKING
 
-from irrigation.jobs.execution import Executor, yield_to_pages
+from irrigation.jobs.execution import Executor
+from irrigation.jobs.local import LocalSolvers
 from irrigation.jobs.managers import KEEP_S, RemoteManager
 from irrigation.language import Message
 from irrigation.store import Refused, RunState
@@ -18,7 +21,7 @@ if TYPE_CHECKING:
     from irrigation.config import ServerConfig
 
 SEND_AGAIN_AFTER_S = 30.0
-CHILD_START_S = 120  # a new child opens the store first
+LOOK_EVERY_S = 1.0
 REDIS_CONNECT_S, REDIS_REPLY_S = 2, 5
 
 
@@ -38,7 +41,6 @@ def make_celery(redis_url: str) -> Celery:
         task_default_queue="irrigation",
         task_acks_late=True,  # with the next line: a busy worker reserves nothing that a free one could start
         worker_prefetch_multiplier=1,
-        worker_proc_alive_timeout=CHILD_START_S,
         worker_hijack_root_logger=False,
         worker_redirect_stdouts=False,
         worker_enable_remote_control=False,
@@ -73,21 +75,27 @@ class RemoteSolvers:
 
 
 def serve_as_worker(config: ServerConfig) -> None:
-    from celery.signals import worker_process_init
+    """Keep one solver process for each solve at once, each a Celery worker of its own, until Ctrl-C or SIGTERM.
 
+    Celery's own pool hands its tasks down by forking, and they are lost where processes are spawned.
+    """
     if not config.redis_url:
         raise Refused(Message("A worker needs REDIS_URL. Without it, the server solves by itself."))
-    config.open_store().close()  # refuse bad data now; each child opens its own connections, after the fork
-    celery = make_celery(config.redis_url)
+    config.open_store().close()  # refuse bad data or a bad address now, and once
+    make_celery(config.redis_url).close()
+    environment = config.storage_variables() | {"REDIS_URL": config.redis_url}
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with (
+        closing(LocalSolvers(config.solves, environment, config.solves, "celery")) as solvers,
+        suppress(KeyboardInterrupt),
+    ):
+        while True:
+            solvers.dispatch({})
+            time.sleep(LOOK_EVERY_S)
 
-    @cache
-    def executor() -> Executor:
-        return Executor(config.open_store())
 
-    def prepare(**_: Any) -> None:
-        yield_to_pages()
-        executor()
-
-    RemoteManager(celery, executor)
-    worker_process_init.connect(prepare, weak=False)
-    celery.Worker(concurrency=config.solves, loglevel="WARNING", quiet=True).start()
+def take_from_celery(redis_url: str, executor: Executor) -> None:
+    celery = make_celery(redis_url)
+    RemoteManager(celery, lambda: executor)
+    alone = {"without_gossip": True, "without_mingle": True, "without_heartbeat": True}
+    celery.Worker(pool_cls="solo", concurrency=1, loglevel="WARNING", quiet=True, **alone).start()

@@ -39,10 +39,10 @@ def create_app(config: ServerConfig) -> Flask:
     if config.redis_url:
         manager = RemoteManager(make_celery(config.redis_url))
         manager.store = held.store
-        held.dispatcher = Dispatcher(held.store, RemoteSolvers(manager))
+        held.dispatcher = Dispatcher(held.store, RemoteSolvers(manager), config)
     else:
         manager = LocalManager(held.store)
-        held.dispatcher = Dispatcher(held.store, LocalSolvers(config.solves, config.storage_variables()))
+        held.dispatcher = Dispatcher(held.store, LocalSolvers(config.solves, config.storage_variables()), config)
     held.dispatcher.start()
     try:
         _add_dashboard(server, manager)

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import os
 import shutil
+import zlib
 from contextlib import closing
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from alembic.util import CommandError
 from sqlalchemy import Connection, MetaData, delete, func, insert, select, text, update
 from sqlalchemy.exc import DatabaseError
 
 from irrigation.language import Message
-from irrigation.store import schema
+from irrigation.store import counters, schema, verifying
 from irrigation.store.database import Database, sqlite_url
 from irrigation.store.errors import Refused, WriteFailed
 from irrigation.store.records import RunState
@@ -21,6 +23,7 @@ from irrigation.store.repository import MAX_NAME_LENGTH, add, clean_name, now
 from irrigation.store.upgrading import migrate, version_of
 
 ROWS_AT_ONCE = 200
+IDS_SKIPPED = 100
 LONG_AGO = datetime(2000, 1, 1, tzinfo=UTC)
 NO_WORKER = '["", 0, 0]'
 
@@ -45,10 +48,23 @@ def back_up(database: Database, path: Path) -> Path:
             with closing(Database(sqlite_url(draft))) as copy, copy.writing() as target:
                 migrate(target, version)
                 _copy_rows(source, target)
+                verifying.seal(target)
             os.replace(draft, path)
     except OSError as error:
         cause = Message("The backup {path} could not be written: {cause}", path=str(path), cause=error.strerror or "")
         raise WriteFailed(cause) from error
+    return path
+
+
+def back_up_daily(database: Database, data_dir: Path, kept: int) -> Path | None:
+    """Make today's backup unless there is one, and only then drop the oldest. No other backup is ever deleted."""
+    path = data_dir / "backups" / f"daily-{now():%Y%m%d}.sqlite3"
+    if path.exists():
+        return None
+    back_up(database, path)
+    others = sorted(set(path.parent.glob(f"daily-{'[0-9]' * 8}.sqlite3")) - {path}, reverse=True)
+    for old in others[kept - 1 :]:
+        old.unlink()
     return path
 
 
@@ -72,20 +88,27 @@ def restore(database: Database, path: Path, data_dir: Path, who: str) -> Path:
 def _check_and_upgrade(copy: Database, path: Path) -> None:
     damaged = Refused(Message("{path} is not a backup, or is damaged. Nothing was changed.", path=str(path)))
     try:
-        with copy.writing() as connection:
-            if connection.scalar(text("PRAGMA integrity_check")) != "ok" or version_of(connection) is None:
+        # Not `reading`, which would report a damaged file as a database that is away.
+        with copy.engine.connect() as connection:
+            if not verifying.file_is_whole(connection) or version_of(connection) is None:
                 raise damaged
+        with copy.writing() as connection:
             migrate(connection)
-    except DatabaseError as error:
+        with copy.engine.connect() as connection:
+            if not verifying.contents_are_whole(connection):
+                raise damaged
+    except (DatabaseError, CommandError, zlib.error, ValueError, TypeError, KeyError, AttributeError) as error:
         raise damaged from error
 
 
 def _replace_all(source: Connection, target: Connection) -> None:
     scenarios, runs = schema.scenarios, schema.runs
+    issued = counters.readings(target)
     last_revision = target.scalar(select(func.max(scenarios.c.revision))) or 0
     for table in reversed(schema.metadata.sorted_tables):
         target.execute(delete(table))
     _copy_rows(source, target)
+    _carry_counters(target, issued)
     # Pages that are still open hold revisions of the replaced data: none of them may pass for current.
     fresh = scenarios.c.revision + last_revision
     target.execute(update(scenarios).values(revision=fresh, edited_revision=fresh))
@@ -96,6 +119,16 @@ def _replace_all(source: Connection, target: Connection) -> None:
             if "id" in table.c:
                 following = func.coalesce(func.max(table.c.id), 0) + 1
                 target.execute(select(func.setval(func.pg_get_serial_sequence(table.name, "id"), following, False)))
+
+
+def _carry_counters(target: Connection, issued: dict[str, int]) -> None:
+    restored = counters.readings(target).get("publications", 0)
+    if restored > issued.get("publications", 0):
+        # The data that followed this backup is gone, and its ids with it: allow for one a minute since.
+        since = now() - (target.scalar(select(func.max(schema.audit.c.at))) or now())
+        issued["publications"] = restored + max(since // timedelta(minutes=1), 0) + IDS_SKIPPED
+    for name, last in issued.items():
+        counters.advance(target, name, last)
 
 
 def _copy_rows(source: Connection, target: Connection) -> None:

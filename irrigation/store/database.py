@@ -7,19 +7,22 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from threading import RLock
 from typing import Any
 
 from sqlalchemy import URL, Connection, create_engine, event, make_url, text
-from sqlalchemy.exc import ArgumentError, OperationalError
+from sqlalchemy.exc import ArgumentError, DBAPIError, OperationalError
 
 from irrigation.language import Message
 from irrigation.store.errors import Refused, WriteFailed
 
 FILE_NAME = "irrigation.sqlite3"
 LOCK_WAIT_S, CONNECT_WAIT_S = 60, 10
-MAX_OVERFLOW = 20  # connections beyond the pool's own, for a burst of requests
+SQLITE_POOL = {"max_overflow": 20}
+POSTGRESQL_POOL = {"pool_size": 3, "max_overflow": 2, "pool_pre_ping": True}  # a small hosted database allows 20 in all
 WRITE_LOCK = 0x1221_6A7E  # any number that no other program on the same PostgreSQL database locks
-POSTGRESQL_DISK_FULL = "53100"
+POSTGRESQL_DISK_FULL, POSTGRESQL_READ_ONLY = "53100", "25006"
+SQLITE_NO_ROOM = (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
 
 log = logging.getLogger(__name__)
 
@@ -44,12 +47,14 @@ class Database:
         self.is_sqlite = url.get_backend_name() == "sqlite"
         options = {"timeout": LOCK_WAIT_S} if self.is_sqlite else {"connect_timeout": CONNECT_WAIT_S}
         try:
-            pool = {"pool_pre_ping": not self.is_sqlite, "max_overflow": MAX_OVERFLOW}
+            pool = SQLITE_POOL if self.is_sqlite else POSTGRESQL_POOL
             self.engine = create_engine(url, connect_args=options, hide_parameters=True, **pool)
         except ImportError as error:
             raise Refused(Message('DATABASE_URL needs a driver: pip install "psycopg[binary]"')) from error
+        self._writer = RLock()
         if self.is_sqlite:
-            event.listen(self.engine, "connect", _prepare_sqlite)
+            event.listen(self.engine, "do_connect", _connect_sqlite)
+            event.listen(self.engine, "checkin", _drop_stopgap)
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -63,28 +68,39 @@ class Database:
     @contextmanager
     def writing(self) -> Iterator[Connection]:
         """All or nothing, and one writer at a time: what is read inside stays true until the end."""
+        # Threads wait here, without a connection, so that the one who writes can always get a second to read with.
+        if not self._writer.acquire(timeout=LOCK_WAIT_S):
+            raise write_failure(None)
         try:
             with self.engine.begin() as connection:
+                if isinstance(stopgap := connection.connection.dbapi_connection, _Stopgap):
+                    raise write_failure(stopgap.cause)
                 lock = "BEGIN IMMEDIATE" if self.is_sqlite else f"SELECT pg_advisory_xact_lock({WRITE_LOCK})"
                 connection.execute(text(lock))
                 yield connection
-        except OperationalError as error:
+        except DBAPIError as error:
+            if getattr(error.orig, "sqlstate", "") == POSTGRESQL_READ_ONLY:
+                self.engine.dispose()  # after a failover, only a new connection reaches the server that can write
+            elif not isinstance(error, OperationalError):
+                raise
             log.error("A write failed: %s", error.orig)
             raise write_failure(error.orig) from error
+        finally:
+            self._writer.release()
 
     def share_between_processes(self) -> None:
         """With SQLite's write-ahead log, readers never wait for a writer."""
         if self.is_sqlite:
             with self.reading() as connection:
-                connection.execute(text("PRAGMA journal_mode = WAL"))
+                if not isinstance(connection.connection.dbapi_connection, _Stopgap):
+                    connection.execute(text("PRAGMA journal_mode = WAL"))
 
     def close(self) -> None:
         self.engine.dispose()
 
 
 def write_failure(cause: BaseException | None) -> WriteFailed:
-    code = getattr(cause, "sqlite_errorcode", 0) & 0xFF
-    if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR) or getattr(cause, "sqlstate", "") == POSTGRESQL_DISK_FULL:
+    if _no_room(cause) or getattr(cause, "sqlstate", "") == POSTGRESQL_DISK_FULL:
         return WriteFailed(
             Message(
                 "Not saved: the disk is full or failing. Everything saved before is safe. Free space and try again."
@@ -93,7 +109,35 @@ def write_failure(cause: BaseException | None) -> WriteFailed:
     return WriteFailed(Message("Not saved: the database cannot be written to. Everything saved before is safe."))
 
 
-def _prepare_sqlite(connection: sqlite3.Connection, _record: Any) -> None:
-    connection.isolation_level = None  # the driver would leave schema changes outside the transaction
-    connection.execute("PRAGMA foreign_keys = ON")
-    connection.execute("PRAGMA synchronous = FULL")
+def _no_room(cause: BaseException | None) -> bool:
+    return getattr(cause, "sqlite_errorcode", 0) & 0xFF in SQLITE_NO_ROOM
+
+
+class _Stopgap(sqlite3.Connection):
+    """Reads where there is no room for the index of the write-ahead log, which SQLite makes even for a reader."""
+
+    cause: BaseException
+
+
+def _connect_sqlite(_dialect: Any, _record: Any, arguments: list[Any], options: dict[str, Any]) -> sqlite3.Connection:
+    options = options | {"isolation_level": None}  # the driver would leave schema changes outside the transaction
+    connection = sqlite3.connect(*arguments, **options)
+    try:
+        for pragma in ("foreign_keys = ON", "synchronous = FULL", "schema_version"):
+            connection.execute(f"PRAGMA {pragma}").fetchall()
+    except sqlite3.Error as error:
+        connection.close()
+        if not _no_room(error):
+            raise
+        path, log_path = Path(arguments[0]), Path(f"{arguments[0]}-wal")
+        way = "readonly_shm=1" if log_path.exists() and log_path.stat().st_size else "immutable=1"
+        stopgap = sqlite3.connect(f"{path.as_uri()}?mode=ro&{way}", uri=True, factory=_Stopgap, **options)
+        stopgap.cause = error
+        return stopgap
+    return connection
+
+
+def _drop_stopgap(connection: Any, record: Any) -> None:
+    """So that the next use finds out whether there is room again."""
+    if isinstance(connection, _Stopgap):
+        record.invalidate()

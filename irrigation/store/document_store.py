@@ -43,7 +43,11 @@ def pack(value: Any) -> Packed:
     elif isinstance(value, District):
         base, value = pack(value.network), replace(value, network=NO_NETWORK)
     text = documents.dumps(value).encode()
-    return Packed(hashlib.sha256((base.digest.encode() if base else b"") + text).hexdigest(), text, base)
+    return Packed(digest_of(text, base.digest if base else None), text, base)
+
+
+def digest_of(text: bytes, base: str | None) -> str:
+    return hashlib.sha256((base or "").encode() + text).hexdigest()
 
 
 def put(connection: Connection, packed: Packed) -> str:

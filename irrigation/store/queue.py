@@ -17,9 +17,9 @@ from irrigation.language import Message
 from irrigation.scheduling import Result
 from irrigation.store import documents
 from irrigation.store.document_store import pack, put
-from irrigation.store.records import ACTIVE, SOLVE, RunState
+from irrigation.store.records import ACTIVE, EXPORT, SOLVE, RunState
 from irrigation.store.repository import Repository, fetch, now
-from irrigation.store.runs import History, Runs, Turns
+from irrigation.store.runs import History, Runs, Turns, in_lane
 from irrigation.store.scenarios import JudgedResult, Scenarios
 from irrigation.store.schema import runs, scenarios
 
@@ -47,9 +47,9 @@ class Queue(Repository):
     _runs: Runs
     _scenarios: Scenarios
 
-    def active(self) -> dict[int, RunState]:
-        """The runs that are waiting or running, the oldest first."""
-        query = select(runs.c.id, runs.c.state).where(runs.c.state.in_(ACTIVE)).order_by(runs.c.id)
+    def active(self, exports: bool = False) -> dict[int, RunState]:
+        """The solves and studies, or else the exports, that are waiting or running; the oldest first."""
+        query = select(runs.c.id, runs.c.state).where(runs.c.state.in_(ACTIVE), in_lane(exports)).order_by(runs.c.id)
         return {row.id: RunState(row.state) for row in self._rows(query)}
 
     def claim(self, run_id: int) -> ClaimedRun | None:
@@ -68,7 +68,7 @@ class Queue(Repository):
             row.kind,
             json.loads(row.params),
             scenario.day,
-            cache.get(row.district, District),
+            cache.get(row.district, Result).district if row.kind == EXPORT else cache.get(row.district, District),
             documents.loads(row.solver, SolverSettings),
             cache.get(scenario.result, Result) if scenario.result else None,
             scenario.result_for == row.district,

@@ -111,7 +111,7 @@ class RunState(StrEnum):
 
 
 ACTIVE = (RunState.QUEUED, RunState.RUNNING)
-SOLVE = "solve"
+SOLVE, EXPORT = "solve", "export"
 
 
 @dataclass(frozen=True)
@@ -142,7 +142,7 @@ class Run:
             case RunState.RUNNING if self.stop_asked:
                 return Message("Stopping, and keeping the best so far…")
             case RunState.RUNNING:
-                return self.note or Message("Solving…")
+                return self.note or (Message("Making the file…") if self.kind == EXPORT else Message("Solving…"))
             case RunState.DONE:
                 return Message("Finished.")
             case RunState.STOPPED if self.has_answer:

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from sqlalchemy import Connection, Row, Select, Table, insert, select
 
 from irrigation.language import Message
-from irrigation.store import schema
+from irrigation.store import counters, schema
 from irrigation.store.database import Database
 from irrigation.store.document_store import DocumentCache
 from irrigation.store.errors import Conflict, Forbidden, NotFound, Refused
@@ -94,6 +94,8 @@ def require_revision(row: Row[Any], revision: Any, with_result: bool) -> None:
 
 
 def add(connection: Connection, table: Table, **values: Any) -> int:
+    if table.name in counters.NAMED_OUTSIDE:
+        values["id"] = counters.take(connection, table.name, above=counters.highest_id(connection, table.name))
     return connection.execute(insert(table).values(values).returning(table.c.id)).scalar_one()
 
 

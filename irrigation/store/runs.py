@@ -6,7 +6,7 @@ import json
 from datetime import timedelta
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, Row, func, select, update
+from sqlalchemy import ColumnElement, Connection, Row, func, select, update
 
 from irrigation.district import District, InputError, SolverSettings, Turn
 from irrigation.hydraulics.loops import open_loops
@@ -14,7 +14,7 @@ from irrigation.language import Message
 from irrigation.scheduling import Progress, Result
 from irrigation.store import documents
 from irrigation.store.errors import Refused
-from irrigation.store.records import ACTIVE, SOLVE, Run, RunState
+from irrigation.store.records import ACTIVE, EXPORT, SOLVE, Run, RunState
 from irrigation.store.repository import Repository, add, as_id, build, fetch, now
 from irrigation.store.schema import runs, scenarios
 
@@ -46,11 +46,15 @@ class Runs(Repository):
             if all(getattr(other, name) == value for name, value in inputs.items()):
                 return other.id
             _ask_to_stop(connection, other)
-        if connection.execute(select(func.count()).where(runs.c.state == RunState.QUEUED)).scalar_one() >= MAX_QUEUED:
-            raise Refused(Message("The queue is full. Try again when some solves have finished."))
         self._record(connection, "run.solve" if kind == SOLVE else "run.study", scenario.name, scenario.id)
+        return self.enqueue(connection, scenario.id, kind, **inputs)
+
+    def enqueue(self, connection: Connection, scenario_id: int, kind: str, **inputs: str) -> int:
+        waiting = select(func.count()).where(runs.c.state == RunState.QUEUED, in_lane(exports=kind == EXPORT))
+        if connection.execute(waiting).scalar_one() >= MAX_QUEUED:
+            raise Refused(Message("The queue is full. Try again when some solves have finished."))
         fresh = {"state": RunState.QUEUED, "stop_asked": False, "started_by": self._storage.who, "created_at": now()}
-        return add(connection, runs, scenario_id=scenario.id, kind=kind, **inputs, **fresh)
+        return add(connection, runs, scenario_id=scenario_id, kind=kind, **inputs, **fresh)
 
     def stop(self, run_id: int) -> Run:
         """Ask the job to end with its best so far."""
@@ -64,9 +68,10 @@ class Runs(Repository):
 
     def get(self, run_id: int, with_history: bool = True) -> Run:
         ahead = runs.alias()
-        place = select(func.count()).where(ahead.c.state == RunState.QUEUED, ahead.c.id <= runs.c.id).scalar_subquery()
+        place = select(func.count()).where(ahead.c.state == RunState.QUEUED, ahead.c.id <= runs.c.id)
+        place = place.where((ahead.c.kind == EXPORT) == (runs.c.kind == EXPORT))
         columns = (column for column in runs.c if column is not runs.c.best_turns)
-        row = self._row(runs, run_id, select(*columns, place.label("place")))
+        row = self._row(runs, run_id, select(*columns, place.scalar_subquery().label("place")))
         return build(
             Run,
             row,
@@ -104,6 +109,11 @@ class Runs(Repository):
             return best if best.valid else None
         except InputError:  # the network cannot be simulated
             return None
+
+
+def in_lane(exports: bool) -> ColumnElement[bool]:
+    """Exports have a queue of their own, so that a print-out never waits for a long solve."""
+    return runs.c.kind == EXPORT if exports else runs.c.kind != EXPORT
 
 
 def forget_old_progress(connection: Connection) -> None:

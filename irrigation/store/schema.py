@@ -50,6 +50,8 @@ metadata = MetaData()
 
 facts = Table("facts", metadata, Column("name", Text, primary_key=True), _required("value", Text))
 
+counters = Table("counters", metadata, Column("name", Text, primary_key=True), _required("last", Integer))
+
 documents = Table(
     "documents",
     metadata,
@@ -86,6 +88,7 @@ scenarios = Table(
     Column("summary", Text),
     _required("updated_at", Moment),
     _required("updated_by", Text),
+    Column("follows", Integer),  # the publication of its day that it was last made from, or published as
     Index("scenarios_by_day", "district_id", "day"),
 )
 
@@ -101,7 +104,19 @@ publications = Table(
     _required("summary", Text),
     _required("published_at", Moment),
     _required("published_by", Text),
+    _required("version", Integer, server_default="1"),  # of its day
     Index("publications_by_day", "district_id", "day"),
+)
+
+request_changes = Table(
+    "request_changes",
+    metadata,
+    _id(),
+    _required("district_id", Integer, ForeignKey("districts.id")),
+    _required("request_id", Text),
+    _required("first_day", Date),
+    Column("last_day", Date),  # the same for one day's exception; none for "from now on"
+    Column("request", Text),  # none for a cancellation
 )
 
 runs = Table(
@@ -179,4 +194,5 @@ audit = Table(
     _required("action", Text),
     _required("subject", Text),
     Column("scenario_id", Integer),
+    Column("publication_id", Integer),
 )

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import logging
 import secrets
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -18,6 +20,7 @@ from irrigation.store.database import FILE_NAME, Database, postgresql_url, sqlit
 from irrigation.store.districts import Districts
 from irrigation.store.document_store import DocumentCache, discard_unused
 from irrigation.store.errors import Forbidden, Refused, StoreError, WriteFailed
+from irrigation.store.exports import Exports, forget_old_exports
 from irrigation.store.keys import ApiTokens, GrowerLinks
 from irrigation.store.publications import Publications
 from irrigation.store.queue import Queue
@@ -38,6 +41,7 @@ class Store(Storage):
         self.publications = Publications(self)
         self.scenarios = Scenarios(self, self.districts, self.publications)
         self.runs = Runs(self)
+        self.exports = Exports(self, self.runs)
         self.queue = Queue(self, self.runs, self.scenarios)
         self.users = Users(self)
         self.grower_links = GrowerLinks(self)
@@ -51,7 +55,7 @@ class Store(Storage):
         database = Database(postgresql_url(database_url) if database_url else sqlite_url(data_dir / FILE_NAME))
         try:
             data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with FileLock(data_dir / "opening.lock"):
+            with taking_turns(data_dir / "opening.lock"):
                 _upgrade(database, data_dir)
         except (OSError, DatabaseError, StoreError) as error:
             database.close()
@@ -81,6 +85,9 @@ class Store(Storage):
     def back_up(self, path: Path | None = None) -> Path:
         return backup.back_up(self.database, path or backup.dated_path(self.data_dir, "backup"))
 
+    def back_up_daily(self, kept: int) -> Path | None:
+        return backup.back_up_daily(self.database, self.data_dir, kept)
+
     def restore(self, path: Path) -> Path:
         """Return where the data that was replaced is kept."""
         if self.read_only:
@@ -92,10 +99,20 @@ class Store(Storage):
     def tidy(self) -> None:
         with self.database.writing() as connection:
             forget_old_progress(connection)
+            forget_old_exports(connection)
             discard_unused(connection)
 
     def close(self) -> None:
         self.database.close()
+
+
+@contextmanager
+def taking_turns(path: Path) -> Iterator[None]:
+    """A lock that only saves work or waiting, and so is done without where the disk has no room for its file."""
+    with ExitStack() as held:
+        with suppress(OSError):
+            held.enter_context(FileLock(path))
+        yield
 
 
 def _upgrade(database: Database, data_dir: Path) -> None:

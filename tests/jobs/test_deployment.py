@@ -61,4 +61,4 @@ def test_with_postgresql_and_redis_solves_wait_for_a_celery_worker_and_outlive_i
             for ended, state in ((stopped, RunState.STOPPED), (killed, RunState.INTERRUPTED)):
                 assert store.runs.get(ended.id).state == state
                 assert store.scenarios.get(ended.scenario_id).current_result.valid
-    assert list(tmp_path.rglob("*.sqlite3")) == []
+    assert list(tmp_path.rglob("irrigation.sqlite3")) == []

@@ -1,16 +1,20 @@
+from contextlib import closing
 from dataclasses import dataclass
 from threading import Event, Thread
+from types import SimpleNamespace
 
 import pytest
 
+from irrigation import config
 from irrigation.district import InputError, Problem
+from irrigation.files.exports import export
 from irrigation.jobs import execution, reporter
 from irrigation.jobs.execution import Executor
 from irrigation.jobs.managers import LocalManager
 from irrigation.language import Message
 from irrigation.scheduling import Progress, Result, Status
-from irrigation.store import RunState, WriteFailed
-from tests.store.support import add_scenario, eventually, scheduled
+from irrigation.store import RunState, Store, WriteFailed
+from tests.store.support import add_scenario, eventually, running_postgresql, scheduled
 
 
 @dataclass(frozen=True)
@@ -118,3 +122,57 @@ def test_a_result_waits_for_room_on_the_disk(store, monkeypatch):
     monkeypatch.setattr(execution, "RETRY_EVERY_S", 0)
     run = carried_out(store, store.runs.submit(add_scenario(store, starts=None).id))
     assert (run.state, store.scenarios.get(run.scenario_id).current_result.objective) == (RunState.DONE, 250)
+
+
+def test_a_result_waits_while_postgresql_is_read_only(tmp_path, monkeypatch):
+    with running_postgresql() as new_database, closing(Store.open(tmp_path, url := new_database())) as store:
+        import psycopg
+
+        def set_read_only(value):
+            with psycopg.connect(url, autocommit=True, options="-c default_transaction_read_only=off") as connection:
+                connection.execute(f"ALTER DATABASE {url.rpartition('/')[2]} SET default_transaction_read_only={value}")
+
+        def solve(district, *_, **__):
+            set_read_only("on")
+            store.database.close()
+            return scheduled(district)
+
+        waits = []
+        monkeypatch.setattr("irrigation.scheduling.solve", solve)
+        monkeypatch.setattr(execution, "time", SimpleNamespace(sleep=lambda _: waits.append(set_read_only("off"))))
+        run = carried_out(store, store.runs.submit(add_scenario(store, starts=None).id))
+        assert (run.state, store.scenarios.get(run.scenario_id).current_result.objective) == (RunState.DONE, 250)
+        assert waits
+
+
+def test_a_viewer_gets_an_export_of_the_schedule_as_it_was_and_it_waits_for_no_solve(store):
+    scenario = add_scenario(store)
+    store.runs.submit(scenario.id)
+    exports = store.acting_as("gatekeeper", read_only=True).exports
+    run = exports.of_scenario(scenario.id, "csv", language="es")
+    assert (run.place, exports.of_scenario(scenario.id, "csv", language="es").id) == (1, run.id)
+    store.scenarios.save(scenario.id, scenario.revision, result=scheduled(scenario.district, (3, 4, 5)))
+    store.tidy()
+    assert carried_out(store, run).state == RunState.DONE
+    file = exports.file(run.id)
+    assert (file.name, file.media_type, file.data) == export(scenario.result, "csv", day=scenario.day, language="es")
+    assert "not a format" in str(carried_out(store, exports.of_scenario(scenario.id, "doc")).status)
+
+
+@pytest.mark.parametrize(
+    ("files", "cores"),
+    [
+        ({"cpu.max": "150000 100000"}, 2),
+        ({"cpu.max": "max 100000"}, 64),
+        ({"cpu/cpu.cfs_quota_us": "50000", "cpu/cpu.cfs_period_us": "100000"}, 1),
+        ({"cpu/cpu.cfs_quota_us": "-1", "cpu/cpu.cfs_period_us": "100000"}, 64),
+        ({}, 64),
+    ],
+)
+def test_a_containers_cpu_quota_limits_the_solves(tmp_path, monkeypatch, files, cores):
+    (tmp_path / "cpu").mkdir()
+    for name, text in files.items():
+        (tmp_path / name).write_text(text + "\n")
+    monkeypatch.setattr(config, "CGROUP", tmp_path)
+    monkeypatch.setattr(config, "usable_cores", lambda: 64)
+    assert config.ServerConfig().solves == cores

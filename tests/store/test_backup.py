@@ -12,7 +12,7 @@ from irrigation.store import Conflict, NewerData, Refused, Role, RunState, Store
 from irrigation.store.database import FILE_NAME
 from tests.store.support import add_scenario, contents, scheduled
 
-CHANGED_BY_RESTORING = ("audit", "scenarios", "logins")
+CHANGED_BY_RESTORING = ("audit", "scenarios", "logins", "counters")
 NEXT_MIGRATION = """
 from alembic import op
 
@@ -161,3 +161,61 @@ def test_a_database_that_is_away_is_named_as_the_cause_without_its_password(tmp_
     with pytest.raises(WriteFailed, match="cannot be reached") as refusal:
         Store.open(tmp_path, new_postgresql().replace("tests@", "tests:hidden@") + "_absent")
     assert "hidden" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("sealed", [True, False])
+def test_a_damaged_byte_anywhere_in_a_document_is_refused(store, sealed):
+    add_scenario(store, publish=True)
+    path, before = store.back_up(), contents(store)
+    with closing(sqlite3.connect(path)) as connection:
+        if not sealed:  # as release 0.1.0 wrote them
+            connection.execute("PRAGMA user_version = 0")
+        bodies = [body for (body,) in connection.execute("SELECT body FROM documents")]
+    whole = path.read_bytes()
+    places = [whole.index(body) + at for body in bodies for at in (0, len(body) // 2, len(body) - 1)]
+    for at in [*places, whole.index(b'"headline"')]:
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 0x10]) + whole[at + 1 :])
+        with pytest.raises(Refused, match="damaged"):
+            store.restore(path)
+    assert contents(store) == before
+    assert list(path.parent.iterdir()) == [path]
+
+
+@pytest.mark.parametrize("damaged", [b"Mondax plan", b"Monda\xff plan"])
+def test_a_damaged_name_breaks_the_seal(store, damaged):
+    add_scenario(store)
+    path = store.back_up()
+    path.write_bytes(path.read_bytes().replace(b"Monday plan", damaged, 1))
+    with pytest.raises(Refused, match="damaged"):
+        store.restore(path)
+
+
+def test_one_backup_is_made_a_day_and_only_old_daily_ones_are_dropped(store):
+    add_scenario(store)
+    own = store.back_up()
+    older = [shutil.copy(own, own.with_name(f"daily-2020010{day}.sqlite3")) for day in (1, 2, 3)]
+    today = store.back_up_daily(kept=2)
+    assert store.back_up_daily(kept=2) is None
+    assert set(own.parent.iterdir()) == {own, older[-1], today}
+    store.restore(today)
+
+
+def test_no_id_is_given_twice_after_a_revocation_or_a_restore(store, tmp_path):
+    def issue():
+        store.api_tokens.create("SCADA", Role.VIEWER)
+        store.grower_links.create(1, [("Grower 0412", "")])
+        (token,), (link,) = store.api_tokens.list(), store.grower_links.list(1)
+        store.api_tokens.revoke(token.id)
+        store.grower_links.revoke(link.id)
+        scenario = add_scenario(store, publish=True)
+        publication = store.publications.current(1, scenario.day)
+        return token.id, link.id, scenario.id, publication.id, publication.version
+
+    add_scenario(store, publish=True)
+    path, issued = store.back_up(), [issue(), issue()]
+    store.restore(path)
+    issued.append(issue())
+    assert all(first < second < third for first, second, third in zip(*issued, strict=True))
+    with closing(Store.open(tmp_path / "new disk")) as other:
+        other.restore(path)
+        assert other.publications.current(1, add_scenario(other, publish=True).day).id > issued[-1][3]

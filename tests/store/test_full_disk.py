@@ -1,10 +1,13 @@
+import shutil
+import subprocess
+import sys
 from contextlib import closing
 from dataclasses import replace
 
 import pytest
 
 from irrigation.district.synthetic import generate
-from irrigation.store import Store, WriteFailed
+from irrigation.store import Role, Store, WriteFailed
 from tests.store.support import add_scenario, contents, no_room_in, no_room_on_disk
 
 
@@ -26,3 +29,40 @@ def test_a_backup_that_does_not_fit_leaves_no_file(tmp_path):
         with no_room_on_disk(store), pytest.raises(WriteFailed):
             store.back_up()
     assert list((tmp_path / "backups").iterdir()) == []
+
+
+START_WITH_NO_ROOM = """
+import resource, sys
+from contextlib import closing
+from datetime import date
+from pathlib import Path
+from irrigation.config import ServerConfig
+from irrigation.server.application import create_app
+
+room = resource.getrlimit(resource.RLIMIT_FSIZE)
+resource.setrlimit(resource.RLIMIT_FSIZE, (0, room[1]))
+app = create_app(ServerConfig(Path(sys.argv[1]), solves=0))
+with closing(app.extensions["irrigation"]):
+    client, token = app.test_client(), {"Authorization": f"Bearer {sys.argv[2]}"}
+    print(client.get("/").status_code)
+    print(len(client.get("/api/v1/districts/1/schedules/2027-06-30", headers=token).json["turns"]))
+    print(client.post("/api/v1/scenarios/1/runs", headers=token).json["error"])
+    resource.setrlimit(resource.RLIMIT_FSIZE, room)
+    print(client.post("/api/v1/scenarios/1/runs", headers=token).status_code)
+"""
+
+
+@pytest.mark.parametrize("killed", [False, True])
+def test_the_server_starts_on_a_full_disk_shows_what_is_published_and_saves_once_there_is_room(tmp_path, killed):
+    pytest.importorskip("resource", reason="this system cannot limit the size of files")
+    with closing(Store.open(tmp_path / "closed")) as store:
+        add_scenario(store, publish=True)
+        store.secret_key()
+        token = store.api_tokens.create("SCADA", Role.MANAGER)
+        shutil.copytree(store.data_dir, tmp_path / "killed")  # with everything still in the write-ahead log
+    command = [sys.executable, "-B", "-c", START_WITH_NO_ROOM, tmp_path / ("killed" if killed else "closed"), token]
+    ran = subprocess.run(command, capture_output=True, text=True)
+    assert "Traceback" not in ran.stderr
+    page, turns, refusal, afterwards = ran.stdout.splitlines()
+    assert (page, turns, afterwards) == ("200", "3", "202")
+    assert "the disk is full" in refusal
