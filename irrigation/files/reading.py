@@ -16,6 +16,7 @@ from irrigation.files.tables.formats import nothing_in, read_sheets
 from irrigation.files.tables.mapping import IGNORE, TableMapping, checked_mapping
 from irrigation.files.tables.network import read_network
 from irrigation.files.tables.plausibility import note_columns
+from irrigation.files.tables.plots import read_plot_table
 from irrigation.files.tables.requests import priority_count, read_request_table
 from irrigation.files.tables.schedule import read_turns
 from irrigation.files.tables.settings import Stated, read_settings_table
@@ -40,7 +41,7 @@ def read_requests(path: Source, district: District, *, mapping: Choices = None) 
     """The district with the requests of a file in place of its own. Its settings stay as they are."""
     reading = Reading(checked_mapping(mapping))
     table = reading.only(path, "requests")
-    return reading.checked(replace(district, requests=reading.requests(table, district, Stated())))
+    return reading.checked(replace(district, requests=reading.requests(table, district, Stated(), given=True)))
 
 
 def read_schedule(path: Source, district: District, *, mapping: Choices = None) -> dict[str, Turn]:
@@ -91,9 +92,11 @@ class Reading:
             table.area_unit_m2 = (stated.settings | overrides).get("area_unit_m2")
         base = self._read_base(tables, models, stated, name)
         settings = self._settle_day(base.settings, stated, overrides, tables.get("requests"))
-        asked, day = base.requests, District(base.network, (), settings)
+        if "plots" in tables:
+            base = replace(base, plots=read_plot_table(tables["plots"], base.network, self.mapping.decimal))
+        asked, day = base.requests, District(base.network, (), settings, plots=base.plots)
         if "requests" in tables or not (asked or stated.no_requests):
-            asked = self.requests(tables.get("requests"), day, Stated() if requests else stated)
+            asked = self.requests(tables.get("requests"), day, Stated() if requests else stated, given=bool(requests))
         name = base.name if stated.name is None else stated.name
         return self.checked(replace(base, requests=asked, settings=settings, name=name, baseline=stated.baseline))
 
@@ -111,13 +114,14 @@ class Reading:
             raise refusal(Message("the table is empty."), table.name)
         return table
 
-    def requests(self, table: Table | None, district: District, stated: Stated) -> tuple[Request, ...]:
+    def requests(self, table: Table | None, district: District, stated: Stated, given: bool) -> tuple[Request, ...]:
+        """A table that is `given` for the purpose, and has no rows, means that nobody asks."""
         if table and table.header_row:
-            day = District(district.network, ()) if any(check_settings(district.settings)) else district
+            day = replace(district, settings=Settings()) if any(check_settings(district.settings)) else district
             asked = read_request_table(table, day, self.mapping.decimal, stated.request_ids)
             if asked or table.findings.problems:
                 return asked
-        if stated.no_requests:
+        if stated.no_requests or (table and given):
             return ()
         self.findings.warn(Message("There are no requests, so each hydrant asks for one period."))
         return tuple(Request(name) for name in dict.fromkeys(hydrant.id for hydrant in district.network.hydrants))

@@ -8,7 +8,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from irrigation.district import District, Formula, InputError, Link, LinkKind, Network, Node, Problem, refusal
+from irrigation.district import (
+    District,
+    Formula,
+    InputError,
+    Link,
+    LinkKind,
+    Network,
+    Node,
+    Plot,
+    Problem,
+    Request,
+    refusal,
+)
 from irrigation.district.specs import Spec, specs
 from irrigation.files.tables.fields import PIPE_FIELDS, ROLES, fields_of
 from irrigation.files.tables.output import Rows, Verbatim, add_sheet, csv_bytes, new_workbook, zip_bytes
@@ -89,7 +101,8 @@ def district_tables(district: District, language: str, *, every_column: bool = F
             for kind, points in (("curve", link.curve), ("vertex", link.vertices))
             for x, y in points
         ],
-        "requests": [request.as_row() for request in district.requests],
+        "plots": [_record(plot, specs(Plot).values()) for plot in district.plots],
+        "requests": [_request_record(request) for request in district.requests],
         "settings": [
             dict(zip(fields_of("settings"), row, strict=True))
             for row in setting_rows(district, language, not in_node_table)
@@ -134,8 +147,13 @@ def _id(name: str) -> str:
     return Verbatim(f"'{name}") if WHOLE_WITH_DECIMALS.fullmatch(name) and name[0] != "'" else name
 
 
-def _record(item: Node | Link, fields: Iterable[Spec]) -> Record:
+def _record(item: Node | Link | Plot, fields: Iterable[Spec]) -> Record:
     return {field.name: getattr(item, field.name) for field in fields} | {"id": _id(item.id)}
+
+
+def _request_record(request: Request) -> Record:
+    has_amount = request.minutes is not None or request.volume_m3 is not None
+    return request.as_row() | ({"duration": None} if has_amount and request.duration == 1 else {})
 
 
 def _node_record(node: Node, network: Network, with_pipe: bool) -> Record:

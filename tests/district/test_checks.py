@@ -42,7 +42,6 @@ def test_all_problems_are_reported_at_once():
         "diameter_mm is 0",
         '"X" is not in the network',
         "longer than the day",
-        "two requests",
         "is not a hydrant",
     ):
         assert cause in found

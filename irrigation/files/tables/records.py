@@ -8,11 +8,13 @@ from typing import Any
 from irrigation.district import Horizon
 from irrigation.district.specs import Spec
 from irrigation.files.tables.cells import Cells
+from irrigation.files.tables.clocks import read_clocks, read_dates, read_weekdays, weekdays_text
 from irrigation.files.tables.periods import read_durations, read_start_lists, read_starts, whole
 from irrigation.files.tables.plausibility import measured
 from irrigation.files.tables.vocabulary import word_for, words_of
 
 TIME_READERS = {"periods": read_durations, "start": read_starts, "starts": read_start_lists}
+CLOCK_READERS = {"clock": read_clocks, "weekdays": read_weekdays, "date": read_dates}
 
 
 def read_records(
@@ -30,6 +32,8 @@ def _read(cells: Cells, field: Spec, horizon: Horizon | None) -> Sequence[Any]:
     if field.shape in TIME_READERS:
         assert horizon
         return TIME_READERS[field.shape](cells, field.column, horizon)
+    if field.shape in CLOCK_READERS:
+        return CLOCK_READERS[field.shape](cells, field.column)
     if field.shape in ("choice", "switch"):
         return cells.words(field.column, words_of(field))
     if field.shape == "text":
@@ -41,4 +45,8 @@ def _read(cells: Cells, field: Spec, horizon: Horizon | None) -> Sequence[Any]:
 def written(field: Spec, value: Any, language: str) -> Any:
     if field.shape in ("choice", "switch"):
         return word_for(value, words_of(field), language)
+    if field.shape == "weekdays":
+        return weekdays_text(value, language)
+    if field.shape == "date":
+        return value.isoformat()
     return " ".join(map(str, value)) if field.shape == "starts" else value

@@ -33,13 +33,15 @@ def test_stated_ids_name_requests_and_their_turns():
     assert read_schedule(Upload("schedule.csv", b"hydrant,start_period\nA,3\n"), found) == {"first": Turn(3, 2)}
 
 
-@pytest.mark.parametrize(
-    ("rows", "cause"), [(b"x,A,1\nx,B,1\n", '"x" is used twice'), (b"x,A,1\ny,A,1\n", '"A" has two requests')]
-)
-def test_an_id_or_a_hydrant_given_twice_is_refused_once(rows, cause):
-    with pytest.raises(InputError, match=f"row 3: .*{cause}") as refused:
-        district(b"id,hydrant,duration\n" + rows, IDS_MEANT)
+def test_an_id_given_twice_is_refused_once():
+    with pytest.raises(InputError, match=r'row 3: .*"x" is used twice') as refused:
+        district(b"id,hydrant,duration\nx,A,1\nx,B,1\n", IDS_MEANT)
     assert len(refused.value.problems) == 1
+
+
+def test_a_hydrant_may_ask_twice():
+    assert list(district(b"id,hydrant,duration\nx,A,1\ny,A,1\n").request_of) == ["x", "y"]
+    assert list(district(b"hydrant,duration\nA,1\nA,2\n").request_of) == ["A", "A/2"]
 
 
 @pytest.mark.parametrize("language", ["en", "es"])

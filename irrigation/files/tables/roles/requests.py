@@ -21,11 +21,11 @@ def _priority(header: str) -> Match | None:
 TABLE = TableSpec(
     Message("Request table"),
     "requests, solicitudes, peticiones, pedidos",
-    marks=(("hydrant",), ("duration", "priority_1", "fixed_start")),
+    marks=(("hydrant", "plot"), ("duration", "minutes", "volume_m3", "priority_1", "fixed_start")),
     fields=tuple(request_columns(MAX_PERIODS)),
     always_written=("hydrant", "duration"),
     order=30,
     match=_priority,
     unclaimed=("id",),  # first of all a word for the hydrant
-    row_keys=(("hydrant",),),
+    row_keys=(("hydrant", "plot"), ("hydrant",), ("plot",)),
 )
