@@ -10,7 +10,7 @@ from typing import Any
 from irrigation.commands import options
 from irrigation.commands.outcome import conclude, exit_status
 from irrigation.commands.parser import add_command
-from irrigation.files.exports.report import Report
+from irrigation.files.exports.report import Report, day_of
 from irrigation.files.exports.summary import summary_json
 from irrigation.language import Message
 
@@ -19,6 +19,7 @@ def register(subparsers: Any) -> None:
     parser = add_command(subparsers, "check", Message("Judge a schedule by the exact hydraulics."), run)
     options.add_district_options(parser)
     add_schedule_argument(parser)
+    options.add_day_option(parser)
     parser.add_argument("--json", action="store_true", help=Message("Print the summary as JSON, with every violation."))
 
 
@@ -31,5 +32,5 @@ def run(args: argparse.Namespace) -> int:
     result = options.read_result(args)
     if not args.json:
         return conclude(result, args.language, reasons={})
-    sys.stdout.write(summary_json(Report(result, result.district.horizon.today(), args.language)).decode())
+    sys.stdout.write(summary_json(Report(result, day_of(result), args.language)).decode())
     return exit_status(result)

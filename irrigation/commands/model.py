@@ -16,6 +16,7 @@ def register(subparsers: Any) -> None:
     parser = add_command(subparsers, "model", Message("Write the day's model, for any MILP solver."), run)
     help = Message("The file to write; its name ends in .lp or .mps.")
     parser.add_argument("--out", metavar="FILE", type=Path, required=True, help=help)
+    options.add_day_option(parser)
     options.add_district_options(parser)
 
 
@@ -25,7 +26,7 @@ def run(args: argparse.Namespace) -> int:
 
     if (format := args.out.suffix.lower()[1:]) not in FORMATS:
         raise refusal(Message("The name must end in .lp or .mps."), str(args.out))
-    model = build_model(options.read_district(args))
+    model = build_model(options.read_day(args))
     args.out.parent.mkdir(parents=True, exist_ok=True)
     write_model(model, args.out, format)
     note = Message(

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from irrigation import files
-from irrigation.commands.console import say_some
+from irrigation.commands.console import say, say_some
 from irrigation.commands.parser import Parser
 from irrigation.district import District, InputError, Settings, SolverSettings, refusal
 from irrigation.district.checks import check_settings
@@ -47,7 +47,7 @@ def add_solver_options(parser: Parser) -> None:
 
 
 def add_day_option(parser: Parser) -> None:
-    help = Message("The date of the schedule, for its clock times; by default, today.")
+    help = Message("The date: it picks the requests that apply, and sets the clock. By default, today.")
     parser.add_argument("--day", metavar="YYYY-MM-DD", type=parser.reader(_day), help=help)
 
 
@@ -104,9 +104,21 @@ def read_district(args: argparse.Namespace) -> District:
     return district
 
 
+def read_day(args: argparse.Namespace) -> District:
+    """The district with the requests of `--day`, on that date's clock."""
+    standing = read_district(args)
+    day = args.day or standing.horizon.today()
+    district = standing.on(day)
+    if len(district.requests) < len(standing.requests):
+        counts = {"count": len(district.requests), "total": len(standing.requests)}
+        note = Message("Requests that apply on {day}: {count:,} of {total:,}.", day=day.isoformat(), **counts)
+        say(note, args.language, aside=True)
+    return district
+
+
 def read_result(args: argparse.Namespace) -> Result:
     """The district with the turns of the file `args.schedule`, and with its loops opened if that is set."""
-    district = read_district(args)
+    district = read_day(args)
     turns = files.read_schedule(args.schedule, district, mapping=table_mapping(args))
     district, closed = open_loops(district) if district.settings.open_loops else (district, ())
     return Result(district, turns, closed_pipes=closed)

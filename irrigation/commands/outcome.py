@@ -9,7 +9,7 @@ from pathlib import Path
 from irrigation.commands.console import DONE, NOT_ALL_SERVED, say, say_some
 from irrigation.district import refusal
 from irrigation.files.exports.lists import schedule_rows
-from irrigation.files.exports.report import Reasons, Report, closed_pipe_notes, reasons_for
+from irrigation.files.exports.report import Reasons, Report, closed_pipe_notes, day_of, reasons_for
 from irrigation.files.exports.summary import summary_json
 from irrigation.files.tables.output import csv_bytes
 from irrigation.files.writing import write_whole
@@ -27,7 +27,7 @@ def conclude(
     if out is None:
         print_summary(result, language, reasons)
     else:
-        report = Report(result, day or result.district.horizon.today(), language, reasons=reasons)
+        report = Report(result, day or day_of(result), language, reasons=reasons)
         write_schedule(report, out)
         print_summary(result, language, reasons)
         warn(report.horizon.notes, language)

@@ -30,7 +30,7 @@ def register(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     began_at = monotonic()
-    solver, district = options.solver_settings(args), options.read_district(args)
+    solver, district = options.solver_settings(args), options.read_day(args)
     prepare_folder(args.out)
     result = run_solve(district, solver, args.language, began_at=began_at)
     reasons = reasons_for(result)

@@ -12,7 +12,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from irrigation.district import refusal
-from irrigation.files.exports.report import MOST_LETTERS_IN_A_FILE_NAME, Reasons, Report, require_valid
+from irrigation.files.exports.report import MOST_LETTERS_IN_A_FILE_NAME, Reasons, Report, day_of, require_valid
 from irrigation.files.tables.output import XLSX
 from irrigation.language import Message
 from irrigation.scheduling import Result
@@ -74,7 +74,7 @@ def export(
 ) -> Export:
     """Raise InputError for a format that is unknown, or that needs a valid schedule and has none.
 
-    `day` defaults to today in the district. `hydrant` or `owner` keeps only those turns, in all but the network
+    `day` defaults to the district's own, or to today. `hydrant` or `owner` keeps only those turns, in all but the network
     formats. `reasons` gives an unserved request's reason and remedy, by its id.
     """
     if format not in FORMATS:
@@ -82,7 +82,7 @@ def export(
     chosen = FORMATS[format]
     if chosen.needs_valid:
         require_valid(result)
-    day = day or result.district.horizon.today()
+    day = day or day_of(result)
     report = Report(result, day, language, hydrant or None, owner or None, reasons or {})
     if not report.rows and (hydrant or owner):
         raise refusal(Message('There is no request for "{name}".', name=hydrant or owner))

@@ -30,10 +30,12 @@ HEADERS = {
     "time": "Hora local",
     "time_utc": "Hora UTC",
     "period": "Periodo",
+    "request": "Solicitud",
+    "plot": "Parcela",
 }
 SCHEDULE_COLUMNS = (
     *("hydrant", "start_period", "duration", "opens", "closes", "status", "sector", "owner"),
-    *("flow_lps", "volume_m3", "min_pressure_m", "priority", "reason", "remedy"),
+    *("flow_lps", "volume_m3", "min_pressure_m", "priority", "reason", "remedy", "request", "plot"),
 )
 SCADA_COLUMNS = ("time", "time_utc", "action", "hydrant", "sector", "flow_lps", "period")
 
@@ -60,6 +62,8 @@ def schedule_rows(report: Report, language: str) -> Rows:
             _lowest_pressure_m(report, row),
             row.priority and round(row.priority, 6),
             *report.why(row),
+            row.id,
+            row.plot,
         )
         for row in report.rows
         for pulse in row.pulses or (None,)

@@ -97,6 +97,11 @@ class Report:
         ]
 
 
+def day_of(result: Result) -> date:
+    """The date that it was solved for; if none, today in the district."""
+    return result.district.day or result.district.horizon.today()
+
+
 def status_of(row: Entry) -> Message:
     return Message("shortened") if row.is_shortened else Message("served") if row.pulses else Message("not served")
 
