@@ -11,7 +11,7 @@ from irrigation.commands import options
 from irrigation.commands.console import say
 from irrigation.commands.outcome import refuse_to_overwrite
 from irrigation.commands.parser import add_command
-from irrigation.district import Settings, synthetic
+from irrigation.district import Settings, refusal, synthetic
 from irrigation.files import limits
 from irrigation.files.templates import example
 from irrigation.language import Message
@@ -26,6 +26,8 @@ def register(subparsers: Any) -> None:
     add = generate.add_argument
     add("--hydrants", metavar="N", type=int, default=2025, help=Message("How many hydrants; 2025 by default."))
     add("--sectors", metavar="N", type=int, help=Message("How many sectors; by default, one for every 100 hydrants."))
+    help = Message("Requests in clock time, with windows, pulses and plots, in place of priorities for periods.")
+    add("--clock-time", action="store_true", help=help)
     add("--family", choices=synthetic.FAMILIES, default="uniform", help=Message("How the priorities are drawn."))
     add("--low", metavar="X", type=float, default=10, help=Message("The lowest priority; 10 by default."))
     add("--high", metavar="X", type=float, default=100, help=Message("The highest priority; 100 by default."))
@@ -50,8 +52,12 @@ def run_generate(args: argparse.Namespace) -> None:
     refuse_to_overwrite(args.path, args.force)
     settings = Settings(**options.given_settings(args, Settings))
     limits.check_node_count(round(args.hydrants * 1.5), str(args.path))  # with their junctions
-    district = synthetic.generate(
-        args.hydrants, args.sectors, args.family, args.low, args.high, args.all_day_share, args.seed, settings
-    )
+    in_periods = args.family, args.low, args.high, args.all_day_share
+    if not args.clock_time:
+        district = synthetic.generate(args.hydrants, args.sectors, *in_periods, args.seed, settings)
+    elif in_periods == ("uniform", 10, 100, 0):
+        district = synthetic.generate_day(args.hydrants, args.sectors, args.seed, settings)
+    else:
+        raise refusal(Message("--family, --low, --high and --all-day-share are for periods, not for --clock-time."))
     files.write_district(district, args.path, args.language)
     say(Message("Written: {paths}", paths=str(args.path)), args.language)

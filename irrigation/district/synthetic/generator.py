@@ -15,6 +15,7 @@ from irrigation.district.network import Network
 from irrigation.district.problems import InputError, Problem
 from irrigation.district.requests import Request
 from irrigation.district.settings import Settings
+from irrigation.district.synthetic.clock_day import grower_name, spread_turns, with_clock_requests
 from irrigation.district.synthetic.layout import Floats, Layout, lay_out
 from irrigation.district.synthetic.priorities import family_priorities, habit_priorities
 from irrigation.district.synthetic.sizing import size_pipes, spread_starts
@@ -59,8 +60,7 @@ def generate_with_witness(
 ) -> tuple[District, dict[str, Turn]]:
     """The district, and a schedule that serves everyone within the pressure and velocity limits."""
     settings = settings or Settings()
-    if sectors is None:
-        sectors = max(round(hydrants * PILOT_SECTORS / PILOT_HYDRANTS), 1)
+    sectors = _sector_count(hydrants, sectors)
     _check(hydrants, sectors, all_day_share, seed, settings)
     priorities = family_priorities(family, hydrants, settings.periods, low, high, seed)
     network, witness = _design(hydrants, sectors, all_day_share, seed, settings)
@@ -73,6 +73,37 @@ def demo() -> District:
     network, witness = _design(PILOT_HYDRANTS, PILOT_SECTORS, 0.0, 0, settings, DEMO_PUMPED_HEADS)
     priorities = habit_priorities([node.owner for node in network.hydrants], settings, np.random.default_rng(0))
     return District(network, _requests(witness, priorities), settings, "Demo (synthetic)")
+
+
+def generate_day(
+    hydrants: int = PILOT_HYDRANTS, sectors: int | None = None, seed: int = 0, settings: Settings | None = None
+) -> District:
+    """A district whose growers ask in clock time, and in which everyone can be served."""
+    return generate_day_with_witness(hydrants, sectors, seed, settings)[0]
+
+
+def generate_day_with_witness(
+    hydrants: int = PILOT_HYDRANTS,
+    sectors: int | None = None,
+    seed: int = 0,
+    settings: Settings | None = None,
+    pumped_heads: int = 0,
+) -> tuple[District, dict[str, Turn]]:
+    """The district, and a turn for every request. They keep the limits together, also with yesterday's nights."""
+    settings = settings or Settings()
+    sectors = _sector_count(hydrants, sectors)
+    _check(hydrants, sectors, 0.0, seed, settings)
+    layout, area_ha, owners = _land(hydrants, sectors, np.random.default_rng([seed, 1]))
+    unsized = _network(layout, area_ha, owners, np.zeros((len(area_ha), 1)), settings, 0)
+    district = with_clock_requests(District(unsized, (), settings, "Synthetic district (clock time)"), seed)
+    witness, witness_lps = spread_turns(district)
+    sized = _network(layout, area_ha, owners, witness_lps, settings, pumped_heads)
+    nodes = (replace(node, phone=old.phone) for node, old in zip(sized.nodes, district.network.nodes, strict=True))
+    return replace(district, network=replace(sized, nodes=tuple(nodes))), witness
+
+
+def _sector_count(hydrants: int, sectors: int | None) -> int:
+    return max(round(hydrants * PILOT_SECTORS / PILOT_HYDRANTS), 1) if sectors is None else sectors
 
 
 def _requests(witness: dict[str, Turn], priorities: list[tuple[float, ...]]) -> tuple[Request, ...]:
@@ -95,11 +126,8 @@ def _design(
     hydrants: int, sectors: int, all_day_share: float, seed: int, settings: Settings, pumped_heads: int = 0
 ) -> tuple[Network, dict[str, Turn]]:
     rng = np.random.default_rng([seed, 1])  # a stream apart from the priorities'
-    layout = lay_out(hydrants, sectors, rng)
+    layout, area_ha, owners = _land(hydrants, sectors, rng)
     plots = layout.indices(NodeKind.HYDRANT)
-    area_ha = np.zeros(len(layout.parent))
-    area_ha[plots] = _areas_ha(hydrants, rng)
-    owners = _owners(layout, rng)
     durations = dict(zip(plots, _durations(hydrants, all_day_share, settings, rng), strict=True))
 
     draw_lps = area_ha * settings.hydromodule_lps_ha * settings.demand_multiplier
@@ -107,6 +135,23 @@ def _design(
     witness_lps = np.zeros((len(draw_lps), settings.periods))
     for plot, start in starts.items():
         witness_lps[plot, start - 1 : start - 1 + durations[plot]] = draw_lps[plot]
+    network = _network(layout, area_ha, owners, witness_lps, settings, pumped_heads)
+    return network, {network.nodes[plot].id: Turn(starts[plot], durations[plot]) for plot in plots}
+
+
+def _land(hydrants: int, sectors: int, rng: np.random.Generator) -> tuple[Layout, Floats, dict[int, str]]:
+    """The layout, each node's area, and each hydrant's owner."""
+    layout = lay_out(hydrants, sectors, rng)
+    area_ha = np.zeros(len(layout.parent))
+    area_ha[layout.indices(NodeKind.HYDRANT)] = _areas_ha(hydrants, rng)
+    return layout, area_ha, _owners(layout, rng)
+
+
+def _network(
+    layout: Layout, area_ha: Floats, owners: dict[int, str], witness_lps: Floats, settings: Settings, pumped_heads: int
+) -> Network:
+    """With pipes that carry the witness schedule's draws, which are given by node and period."""
+    draw_lps = area_ha * settings.hydromodule_lps_ha * settings.demand_multiplier
     head_pressure_m = settings.min_pressure_m + HEAD_ALLOWANCE_M
     diameter_mm, lost_m = size_pipes(layout, draw_lps, witness_lps, head_pressure_m, settings)
     level_m, lifts_m = _supply(layout, lost_m, head_pressure_m, pumped_heads)
@@ -123,7 +168,7 @@ def _design(
         nodes[head] = replace(nodes[head], pressure_m=head_pressure_m, pump_lift_m=lifts_m.get(head))
     pipes = zip(ids, layout.parent, layout.length_m.tolist(), diameter_mm.tolist(), strict=True)
     links = [Link(name, ids[parent], name, length, diameter) for name, parent, length, diameter in pipes if parent >= 0]
-    return Network(tuple(nodes), tuple(links)), {ids[plot]: Turn(starts[plot], durations[plot]) for plot in plots}
+    return Network(tuple(nodes), tuple(links))
 
 
 def _areas_ha(count: int, rng: np.random.Generator) -> Floats:
@@ -147,7 +192,7 @@ def _owners(layout: Layout, rng: np.random.Generator) -> dict[int, str]:
     for plot in layout.indices(NodeKind.HYDRANT):
         if not left or layout.sector[plot] != layout.sector[first] or math.dist(xy_m[plot], xy_m[first]) > NEIGHBOUR_M:
             grower, first, left = grower + 1, plot, int(rng.integers(1, 6))
-        owners[plot], left = f"Grower {grower:04}", left - 1
+        owners[plot], left = grower_name(grower), left - 1
     return owners
 
 
