@@ -22,6 +22,7 @@ from irrigation.district import (
 )  # fmt: skip
 from irrigation.district.synthetic import generate
 from irrigation.files import Upload, pack_district, read, template, write_district
+from irrigation.files.tables.values import is_nobody
 from irrigation.files.templates import example
 from tests.files.tables.samples import DISTRICT, contents
 
@@ -98,10 +99,11 @@ def awkward(seed):
     rng = random.Random(seed)
     root, *names = rng.sample(AWKWARD_NAMES, len(AWKWARD_NAMES))
     nodes, links = [Node(root, NodeKind.SECTOR_HEAD, rng.random(), 40)], []
+    owners = [name for name in names if not is_nobody(name)]
     for name in names:
         link_id = name if seed % 2 else names[names.index(name) - 1] + "!"
         links.append(Link(link_id, rng.choice(nodes).id, name, round(rng.uniform(1, 9), 3), rng.uniform(50, 99)))
-        nodes.append(Node(name, NodeKind.HYDRANT, rng.gauss(0, 9), area_ha=rng.random(), owner=rng.choice(names)))
+        nodes.append(Node(name, NodeKind.HYDRANT, rng.gauss(0, 9), area_ha=rng.random(), owner=rng.choice(owners)))
     return District(Network(tuple(nodes), tuple(links)), tuple(map(Request, names)), name=rng.choice(names))
 
 

@@ -25,7 +25,7 @@ from irrigation.files.tables.values import (
     parse_plain_column,
     text_of,
 )
-from irrigation.files.tables.vocabulary import by_word, key_of, units_of
+from irrigation.files.tables.vocabulary import LOCAL_AREAS_M2, by_word, key_of, units_of
 from irrigation.language import Message
 
 T = TypeVar("T")
@@ -106,9 +106,14 @@ class Cells:
         units, blank = units_of(self.fields[name]), math.nan if required else None
         if column.index in self._plain and units.get(column.unit or "", 1) == 1:
             return [blank if value is None else value for value in self._plain[column.index]]
+        amounts = self.amounts(name)
+        if "ha" in units:
+            units = {**units, **self._local_areas_ha(column, amounts)}
+        if "%" in units and column.unit == "%":
+            amounts = self._with_fractions(column, amounts)
         return [
             blank if amount is None else stand_in if amount[0] != amount[0] else _convert(amount, units)
-            for amount in self.amounts(name)
+            for amount in amounts
         ]
 
     def amounts(self, name: str, only: Collection[int] | None = None) -> list[Amount | None]:
@@ -153,6 +158,59 @@ class Cells:
             cause = Message("its formula has an error, or was never calculated. Mend it in the spreadsheet and save.")
         located = Message('{column} is "{text}": {cause}', column=column.header, text=text, cause=cause)
         self.table.refuse(located, self.table.places[at])
+
+    def _local_areas_ha(self, column: Column, amounts: list[Amount | None]) -> dict[str, float]:
+        """The size of each local measure that a column uses: the district's own, or else the usual one."""
+        used = sorted({amount[1] for amount in amounts if amount and amount[1]} & LOCAL_AREAS_M2.keys())
+        own_m2, sizes = self.table.area_unit_m2, {}
+        if not isinstance(own_m2, int | float):  # the settings' own checks report it
+            own_m2 = None
+        if own_m2 and len(used) > 1:
+            cause = Message('"{header}" mixes local measures ({units}). Use one.', header=column.header, units=used)
+            self.table.refuse(cause)
+        for unit in used:
+            size_m2 = own_m2 or LOCAL_AREAS_M2[unit]
+            if math.isnan(size_m2):
+                cause = Message(
+                    '"{header}" is in a local measure. Give its size in the setting "Local measure of area".',
+                    header=column.header,
+                )
+                self.table.refuse(cause)
+                size_m2 = 1e4
+            else:
+                note = Message(
+                    '"{header}" is converted at {size:g} m² to one {unit}. Its size differs from place to place: '
+                    'give yours in the setting "Local measure of area".',
+                    header=column.header,
+                    size=size_m2,
+                    unit=unit,
+                )
+                settled = Message(
+                    '"{header}" is converted at the district\'s own size of {size:g} m².',
+                    header=column.header,
+                    size=size_m2,
+                )
+                self.table.warn(settled if own_m2 else note)
+            sizes[unit] = size_m2 / 1e4
+        return sizes
+
+    def _with_fractions(self, column: Column, amounts: list[Amount | None]) -> list[Amount | None]:
+        """A cell that shows 75 % holds 0.75, whatever its header says."""
+        fractions = {
+            at: amount[0]
+            for at, (amount, text) in enumerate(zip(amounts, self.table.texts(column.field or ""), strict=True))
+            if amount and 0 < amount[0] <= 1 and "%" not in text
+        }
+        if fractions:
+            first = min(fractions)
+            note = Message(
+                '{column} "{value:g}" is read as {percent:g} %, and others likewise.',
+                column=column.header,
+                value=fractions[first],
+                percent=100 * fractions[first],
+            )
+            self.table.warn(note, self.table.places[first])
+        return [(fractions[at], None) if at in fractions else amount for at, amount in enumerate(amounts)]
 
     def _parse_column(self, index: int, cells: list[Cell]) -> None:
         if self.table.role != "settings" and self.chosen_decimal != "," and (plain := parse_plain_column(cells)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from typing import Any, NamedTuple
 
 from irrigation.files.tables.sheet import FAILED_FORMULA, Cell
@@ -16,12 +16,12 @@ PADDING = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 NO_VALUE = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n/d", "nan", "null", "none", "\\n", "<null>", "<nulo>"))
 NOBODY = by_word(
     {
-        True: "na, nd, nan, null, nulo, none, nil, no, x, xx, xxx, sd, sn, nc, ninguno, ninguna, nadie, vacío, vacante, "
-        "libre, desconocido, desconocida, pendiente, no consta, no aplica, no disponible, no asignado, sin asignar, "
-        "por asignar, por determinar, sin datos, sin dato, sin nombre, sin titular, sin propietario, sin regante, "
-        "sin dueño, sin identificar, titular desconocido, propietario desconocido, en investigación, varios, baja, "
-        "unknown, nobody, no one, no owner, no name, no data, not known, not assigned, unassigned, vacant, various, "
-        "empty, blank, en blanco, tbd, tbc"
+        True: "na, nd, nan, null, nulo, none, nil, no, x, xx, xxx, sd, sn, nc, ninguno, ninguna, nadie, vacío, "
+        "vacante, libre, desconocido, desconocida, pendiente, no consta, no aplica, no disponible, no asignado, "
+        "sin asignar, por asignar, por determinar, sin datos, sin dato, sin nombre, sin titular, sin propietario, "
+        "sin regante, sin dueño, sin identificar, titular desconocido, propietario desconocido, en investigación, "
+        "varios, baja, unknown, nobody, no one, no owner, no name, no data, not known, not assigned, unassigned, "
+        "vacant, various, empty, blank, en blanco, tbd, tbc"
     }
 )
 
@@ -29,7 +29,9 @@ TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 DIGITS_AND_POINTS = re.compile(r"[0-9.-]*")
 PLAIN_NUMBER = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9]*(?:([.,])[0-9]*)?(?:[eE][+-]?[0-9]{1,3})?")
 GROUPED_NUMBER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,\s'’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]*)?")
-CLOCK_TIME = re.compile(r"(\d{1,2})(?:[:h](\d\d)(?::(\d\d))?)?\s*(h|[ap]\.?\s?m\.?)?", re.IGNORECASE)
+CLOCK_TIME = re.compile(r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d))?)?\s*(h|[ap]\.?\s?m\.?)?", re.IGNORECASE)
+# A time of a day or more, as scripts write it and as Excel saves it to CSV: `1 day, 4:00:00`, `01/01/1900 4:00`.
+DAYS_AND_TIME = re.compile(r"(?:(\d{1,3}) days?,?|1900-01-(\d\d)|(\d\d?)/0?1/1900|0?1/(\d\d?)/1900) (\d\d?:[\d:]+)")
 WIDE_SIGNS = str.maketrans("０１２３４５６７８９．，＋－−", "0123456789.,+--")
 OTHER_SIGN = {".": ",", ",": "."}
 
@@ -73,9 +75,11 @@ def parse_hours(cell: Cell) -> float | None:
     """A time of day or a length of time, where the cell shows that it is one: `8:30`, `8 h`, `4 pm`."""
     if isinstance(cell, timedelta):
         return cell.total_seconds() / 3600
-    if isinstance(cell, datetime):
-        return cell.hour + cell.minute / 60 + cell.second / 3600 if cell.year < 1905 else None  # Excel's day zero
-    found = CLOCK_TIME.fullmatch(text_of(cell))
+    text = text_of(cell)
+    if ("day" in text or "1900" in text) and (long := DAYS_AND_TIME.fullmatch(text)):
+        rest = parse_hours(long[5])
+        return None if rest is None else 24 * int(next(filter(None, long.groups()))) + rest
+    found = CLOCK_TIME.fullmatch(text)
     if not found or not (found[2] or found[4]) or int(found[2] or 0) > 59:
         return None
     hours, half = int(found[1]), (found[4] or "h")[0].lower()
@@ -90,7 +94,10 @@ def text_of(cell: Cell) -> str:
             return cell[1:]
         text = cell.strip(PADDING).replace("\u00a0", " ")
         return found[1] if text[:1] == "=" and (found := EXCEL_TEXT.fullmatch(text)) else text
-    if isinstance(cell, timedelta | date):
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(abs(round(cell.total_seconds())), 60)
+        return f"{'-' * (cell.days < 0)}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(cell, date):
         return str(cell).removesuffix(" 00:00:00")
     return str(int(cell)) if abs(cell) < 1e18 and cell == int(cell) else repr(cell)
 

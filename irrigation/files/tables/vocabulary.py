@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import unicodedata
 from collections.abc import Mapping
@@ -27,6 +28,9 @@ def by_word(words: Mapping[T, str]) -> dict[str, T]:
     return {key_of(word): meaning for meaning, listed in words.items() for word in listed.split(",")}
 
 
+# The usual sizes. They differ from place to place, so a district may state its own: `Settings.area_unit_m2`.
+LOCAL_AREAS_M2 = {"hanegada": 831.1, "tahúlla": 1118.0, "fanega": 6439.56, "local": math.nan}
+
 # Each quantity's units, as multiples of the first, which is the product's own.
 UNITS: Mapping[str, Mapping[str, float]] = {
     "length": {"m": 1, "km": 1000, "cm": 0.01, "mm": 0.001, "ft": 0.3048},
@@ -41,7 +45,7 @@ UNITS: Mapping[str, Mapping[str, float]] = {
         "psi": 6.894757 / 9.80665,
         "ft": 0.3048,
     },
-    "area": {"ha": 1, "m²": 1e-4, "acre": 0.40468564224},
+    "area": {"ha": 1, "m²": 1e-4, "acre": 0.40468564224} | {unit: m2 / 1e4 for unit, m2 in LOCAL_AREAS_M2.items()},
     "flow": {"l/s": 1, "m³/h": 1 / 3.6, "m³/s": 1000, "l/min": 1 / 60, "l/h": 1 / 3600, "gpm": 3.785411784 / 60},
     "volume": {"m³": 1, "l": 0.001, "hm³": 1e6},
     "minutes": {"min": 1, "h": 60},
@@ -65,6 +69,11 @@ UNIT_OF_WORD = by_word(
         "bar": "bar, bares, bars",
         "ha": "ha, has, hectáreas, hectares",
         "acre": "acre, acres, ac",
+        "m²": "m2, metros cuadrados, square metres, square meters",
+        "hanegada": "hanegada, hanegadas, hg, hgs, han, haneg, anegadas, fanecada, fanecades, fanecadas",
+        "tahúlla": "tahúlla, tahúllas, tah, tafulla, tafulles",
+        "fanega": "fanega, fanegas, fanegada, fanegadas",
+        "local": "local, aranzadas, cahizadas, celemines, cuarteradas, ferrados, jornales, marjales, obradas, robadas",
         "l/s": "l/s, lps, l/seg, litros/segundo, litros por segundo",
         "m³/h": "m3/h, cmh, m3/hora",
         "l/min": "l/min, lpm",

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from irrigation.files import limits
-from irrigation.files.tables.sheet import FAILED_FORMULA, Cell, Sheet
+from irrigation.files.tables.sheet import FAILED_FORMULA, Cell, Merge, Sheet, fill_down
 from irrigation.files.uploads import ZIP_MARK, Upload, unreadable
 
 XLS_MARK = b"\xd0\xcf\x11\xe0"
@@ -24,9 +24,9 @@ def is_workbook(upload: Upload) -> bool:
 
 
 def read_workbook(upload: Upload) -> list[Sheet]:
-    from irrigation.files.tables.workbook_survey import survey
+    from irrigation.files.tables.workbook_survey import Survey, survey
 
-    faults = survey(upload) if upload.data.startswith(ZIP_MARK) else {}
+    surveys = survey(upload) if upload.data.startswith(ZIP_MARK) else {}
     command = [sys.executable, "-P", str(WORKER), str(limits.MAX_CELLS), str(limits.MAX_UNPACKED_BYTES)]
     try:
         done = subprocess.run(command, input=upload.data, capture_output=True, timeout=TIME_LIMIT_S, check=True)
@@ -40,10 +40,18 @@ def read_workbook(upload: Upload) -> list[Sheet]:
         if rows is None:
             raise limits.too_large(name)
         limits.check_extent(len(rows), max(map(len, rows), default=0), name)
-        for row, column in sheet.get("errors") or faults.get(sheet["title"], ()):
+        surveyed = surveys.get(sheet["title"]) or Survey(**sheet.get("survey", {}))
+        for row, column in surveyed.faults:
             _put(rows, row, column, FAILED_FORMULA)
-        sheets.append(Sheet(name, sheet["title"], rows))
+        merges = fill_down(rows, surveyed.merges or map(Merge._make, sheet["merges"]))
+        hidden_rows = _spelled_out(surveyed.hidden_rows, len(rows))
+        hidden_columns = _spelled_out(surveyed.hidden_columns, limits.MAX_COLUMNS)
+        sheets.append(Sheet(name, sheet["title"], rows, None, sheet["hidden"], hidden_rows, hidden_columns, merges))
     return sheets
+
+
+def _spelled_out(runs: list[tuple[int, int]], most: int) -> frozenset[int]:
+    return frozenset(number for first, last in runs for number in range(max(first, 0), min(last, most) + 1))
 
 
 def _timed(found: dict[str, Any]) -> Any:

@@ -143,7 +143,7 @@ def test_numbers_on_the_wrong_kind_of_node_are_pointed_out():
 
 def test_a_missing_file_and_an_empty_request_file_are_named(tmp_path):
     assert "no such file" in refusal(tmp_path / "absent")
-    assert "no table has these columns" in refusal(tmp_path)
+    assert "holds no workbook" in refusal(tmp_path)
     assert refusal(uploads(), requests=Upload("lunes.csv", b"")) == "lunes.csv: the table is empty."
 
 
