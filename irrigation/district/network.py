@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
+from irrigation.district.behaviour import Behaviour
 from irrigation.district.elements import Formula, Link, Node, NodeKind
 from irrigation.district.tree import Tree, span_tree
 
@@ -23,6 +24,7 @@ class Network:
     links: tuple[Link, ...]
     formula: Formula = Formula.DARCY_WEISBACH
     has_pipes: bool = True  # if not, its links only say which sector a hydrant is in, and no pressure is checked
+    behaviour: Behaviour = field(default_factory=Behaviour)
 
     @classmethod
     def without_pipes(cls, heads: Iterable[Node], sector_of: Mapping[Node, str]) -> Network:
