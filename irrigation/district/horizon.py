@@ -176,6 +176,15 @@ class Horizon:
     def turn_label(self, turn: Turn) -> str:
         return ", ".join(map(self.span_label, self.spans(turn)))
 
+    def minute_label(self, minute: float) -> str:
+        """Such as `02:00 (+1)`."""
+        moment = self.at_minute(minute)
+        return f"{moment:%H:%M}{' (+1)' * (moment.date() > self.moment(1).date())}"
+
+    def time_of(self, period: int | None) -> str:
+        """When a period starts, for a sentence. Empty on a day in periods, whose sentences give the number."""
+        return self.minute_label((period - 1) * self.period_minutes) if period and self.in_clock_time else ""
+
     def span_label(self, span: Span) -> str:
         """Such as `22:00–02:00 (+1)`, where a time on the next date is marked."""
         first_date = self.moment(1).date()

@@ -30,7 +30,7 @@ class Obstacle:
 
     @property
     def message(self) -> Message:
-        return RULES[self.kind].would_break(Excess(self.where, self.period, self.value, self.limit))
+        return RULES[self.kind].would_break(Excess(self.where, self.period, self.value, self.limit), "")
 
 
 class Allowances:

@@ -45,4 +45,5 @@ def find_violations(operation: Operation) -> Iterator[Violation]:
             yield from rule.violations(operation)
     for row in list_rows(operation.steps.district):
         for excess in row.excesses(row.used(operation.steps)):
-            yield Violation(row.kind, *excess, RULES[row.kind].broken(excess))
+            time = operation.district.horizon.time_of(excess.period)
+            yield Violation(row.kind, *excess, RULES[row.kind].broken(excess, time))

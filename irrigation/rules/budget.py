@@ -21,14 +21,14 @@ def rows(district: District) -> Iterator[Row]:
         yield Row(Breach.BUDGET, period_m3 * inside, budget_m3, where=sector)
 
 
-def broken(excess: Excess) -> Message:
+def broken(excess: Excess, time: str = "") -> Message:
     figures = {"sector": excess.where, "used": excess.value, "limit": excess.limit}
     if excess.where:
         return Message("Sector {sector} uses {used:,.0f} m³; its budget is {limit:,.0f} m³.", **figures)
     return Message("The day uses {used:,.0f} m³; the budget is {limit:,.0f} m³.", **figures)
 
 
-def would_break(excess: Excess) -> Message:
+def would_break(excess: Excess, time: str = "") -> Message:
     if excess.where:
         return Message("Sector {where} would use {value:,.1f} m³; its budget is {limit:,.1f} m³.", **excess._asdict())
     return Message("The day would use {value:,.1f} m³; the budget is {limit:,.1f} m³.", **excess._asdict())

@@ -24,13 +24,23 @@ def rows(district: District) -> Iterator[Row]:
         yield Row(Breach.MAX_FLOW, district.request_lps[own], always + node.max_flow_lps, node.id, own)
 
 
-def broken(excess: Excess) -> Message:
+def broken(excess: Excess, time: str = "") -> Message:
+    if time:
+        return Message(
+            "{where} gives {value:,.1f} l/s at {time}; its most is {limit:,.1f} l/s.", time=time, **excess._asdict()
+        )
     return Message(
         "{where} gives {value:,.1f} l/s in period {period}; its most is {limit:,.1f} l/s.", **excess._asdict()
     )
 
 
-def would_break(excess: Excess) -> Message:
+def would_break(excess: Excess, time: str = "") -> Message:
+    if time:
+        return Message(
+            "At {time} {where} would give {value:,.1f} l/s; its most is {limit:,.1f} l/s.",
+            time=time,
+            **excess._asdict(),
+        )
     return Message(
         "In period {period} {where} would give {value:,.1f} l/s; its most is {limit:,.1f} l/s.", **excess._asdict()
     )

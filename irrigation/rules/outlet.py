@@ -22,9 +22,13 @@ def rows(district: District) -> Iterator[Row]:
             yield Row(Breach.OUTLET, np.ones(len(requests)), one, plot or hydrant, np.array(requests))
 
 
-def broken(excess: Excess) -> Message:
+def broken(excess: Excess, time: str = "") -> Message:
+    if time:
+        return Message("{where} has two turns at once at {time}.", where=excess.where, time=time)
     return Message("{where} has two turns at once in period {period}.", **excess._asdict())
 
 
-def would_break(excess: Excess) -> Message:
+def would_break(excess: Excess, time: str = "") -> Message:
+    if time:
+        return Message("At {time} {where} is already open for another turn.", where=excess.where, time=time)
     return Message("In period {period} {where} is already open for another turn.", **excess._asdict())

@@ -55,7 +55,7 @@ def violations(operation: Operation) -> Iterator[Violation]:
     for node, column in np.argwhere(is_too_low(margin_m(operation)) | dry).tolist():
         value = 0.0 if dry[node, column] else float(operation.pressure_m[node, column])
         excess = Excess(district.network.nodes[node].id, column + 1, value, float(district.required_pressure_m[node]))
-        yield Violation(Breach.PRESSURE, *excess, broken(excess))
+        yield Violation(Breach.PRESSURE, *excess, broken(excess, district.horizon.time_of(excess.period)))
 
 
 def constraints(model: Any, district: District) -> Iterator[tuple[tuple[str, int], Any]]:
@@ -72,13 +72,21 @@ def constraints(model: Any, district: District) -> Iterator[tuple[tuple[str, int
                 yield (request.id, period), model.head_m[hydrant, period] >= least[hydrant] - release_m * is_shut
 
 
-def broken(excess: Excess) -> Message:
+def broken(excess: Excess, time: str = "") -> Message:
     figures = {"hydrant": excess.where, **excess._asdict()}
+    if time:
+        return Message("{hydrant} has {value:.2f} m at {time}, and needs {limit:g} m.", time=time, **figures)
     return Message("{hydrant} has {value:.2f} m in period {period}, and needs {limit:g} m.", **figures)
 
 
-def would_break(excess: Excess) -> Message:
+def would_break(excess: Excess, time: str = "") -> Message:
+    if excess.value <= 0 and time:
+        return Message("At {time} {where} would be left without pressure.", where=excess.where, time=time)
     if excess.value <= 0:
         return Message("In period {period} {where} would be left without pressure.", **excess._asdict())
     shown = excess._replace(value=math.floor(excess.value * 100) / 100)  # so that it never reads as the limit itself
+    if time:
+        return Message(
+            "At {time} {where} would drop to {value:.2f} m; it needs {limit:g} m.", time=time, **shown._asdict()
+        )
     return Message("In period {period} {where} would drop to {value:.2f} m; it needs {limit:g} m.", **shown._asdict())

@@ -55,7 +55,7 @@ def allowed_turns(district: District, request: Request, minutes: float | None = 
 
 def violations(operation: Operation) -> Iterator[Violation]:
     for name, turn in operation.turns.items():
-        if fault := _fault(operation.district, name, turn):
+        if fault := turn_fault(operation.district, name, turn):
             yield Violation(Breach.REQUEST, name, None, turn.start, turn.start, fault)
 
 
@@ -63,7 +63,8 @@ def _is_forbidden(district: District, request: Request, opens: float) -> bool:
     return math.floor(opens / (district.settings.period_hours * 60) + ROUNDING) + 1 in request.forbidden_starts
 
 
-def _fault(district: District, name: str, turn: Turn) -> Message | None:
+def turn_fault(district: District, name: str, turn: Turn) -> Message | None:
+    """Why a request cannot have this turn, whatever the others have."""
     request, horizon = district.request_of.get(name), district.horizon
     if request is None:
         return Message("{hydrant} has a turn, but no request.", hydrant=name)
@@ -76,6 +77,8 @@ def _fault(district: District, name: str, turn: Turn) -> Message | None:
     in_periods = not request.in_clock_time
     pinned_elsewhere = ask.fixed is not None and abs(opens - ask.fixed) > LEEWAY_MINUTES
     if pinned_elsewhere or _is_forbidden(district, request, opens) or (in_periods and _is_off_step(opens, ask)):
+        if horizon.in_clock_time:
+            return Message("{hydrant} may not start at {time}.", hydrant=name, time=horizon.minute_label(opens))
         return Message("{hydrant} may not start in period {period}.", hydrant=name, period=turn.start)
     accepted = ask.fewest_minutes - LEEWAY_MINUTES <= minutes <= ask.minutes + LEEWAY_MINUTES
     if in_periods and (not accepted or len(spans) > 1 or _is_off_step(minutes, ask)):

@@ -2,7 +2,8 @@
 
 A rule that is linear in the open requests gives `rows(district)`, and the judge, the model, the search and the
 explanations all follow from those. Any other gives `violations(operation)`, and `constraints(model, district)` for
-the model. `broken(excess)` and `would_break(excess)` are its words, for a schedule and for a turn that was refused.
+the model. `broken(excess, time)` and `would_break(excess, time)` are its words, for a schedule and for a turn that was
+refused. `time` is the clock's, from `horizon.time_of`; where it is empty, the words give the period's number.
 """
 
 from __future__ import annotations

@@ -29,7 +29,7 @@ def violations(operation: Operation) -> Iterator[Violation]:
     for link, column in np.argwhere(is_too_fast(district, operation.velocity_ms)).tolist():
         value = float(operation.velocity_ms[link, column])
         excess = Excess(district.network.links[link].id, column + 1, value, district.settings.max_velocity_ms)
-        yield Violation(Breach.VELOCITY, *excess, broken(excess))
+        yield Violation(Breach.VELOCITY, *excess, broken(excess, district.horizon.time_of(excess.period)))
 
 
 def constraints(model: Any, district: District) -> Iterator[tuple[tuple[str, int], Any]]:
@@ -38,13 +38,23 @@ def constraints(model: Any, district: District) -> Iterator[tuple[tuple[str, int
         yield (pipe, period), model.flow_lps[pipe, period] <= most[district.network.link_index[pipe]]
 
 
-def broken(excess: Excess) -> Message:
+def broken(excess: Excess, time: str = "") -> Message:
     figures = {"pipe": excess.where, **excess._asdict()}
+    if time:
+        return Message(
+            "Pipe {pipe} runs at {value:.2f} m/s at {time}; the limit is {limit:g} m/s.", time=time, **figures
+        )
     return Message("Pipe {pipe} runs at {value:.2f} m/s in period {period}; the limit is {limit:g} m/s.", **figures)
 
 
-def would_break(excess: Excess) -> Message:
+def would_break(excess: Excess, time: str = "") -> Message:
     shown = excess._replace(value=math.ceil(excess.value * 100) / 100)  # so that it never reads as the limit itself
+    if time:
+        return Message(
+            "At {time} pipe {where} would run at {value:.2f} m/s; the limit is {limit:g} m/s.",
+            time=time,
+            **shown._asdict(),
+        )
     return Message(
         "In period {period} pipe {where} would run at {value:.2f} m/s; the limit is {limit:g} m/s.", **shown._asdict()
     )

@@ -19,7 +19,7 @@ def two_at_a_time(monkeypatch):
     def rows(district):
         return [Row("crew", np.ones(len(district.requests)), district.horizon.limits_to_come([2]))]
 
-    def words(excess):
+    def words(excess, time):
         return Message("{parts}", parts=f"{excess.value:g} valves are too many.")
 
     monkeypatch.setitem(RULES, "crew", SimpleNamespace(rows=rows, broken=words, would_break=words))
