@@ -68,10 +68,11 @@ class Executor:
                 self._warming.join(LOOK_EVERY_S)
             reporter.say(None)
         last, solver = claim.last_result, replace(claim.solver, workers=claim.solver.workers or allowed_cores())
+        district = self.store.queue.question(claim)
         if claim.kind == SOLVE:
             hint = last.turns if last and last.valid and claim.solver.method == "exact" else None  # even if out of date
             return scheduling.solve(
-                claim.district,
+                district,
                 solver,
                 on_progress=reporter.report,
                 should_stop=reporter.should_stop,
@@ -80,7 +81,7 @@ class Executor:
         if claim.kind not in STUDIES:
             raise Refused(Message("There is no study called {kind}.", kind=claim.kind))
         current = last if claim.last_result_is_current else None
-        job = Job(claim.district, solver, claim.day, claim.params, current, reporter.should_stop, reporter.say)
+        job = Job(district, solver, claim.day, claim.params, current, reporter.should_stop, reporter.say)
         return STUDIES[claim.kind](job)
 
     def _warm_up(self) -> None:

@@ -12,6 +12,7 @@ from irrigation.store.records import (
     Summary,
     User,
 )
+from irrigation.store.standing import Scope
 from irrigation.store.store import Store
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "RunState",
     "Scenario",
     "ScenarioInfo",
+    "Scope",
     "Store",
     "StoreError",
     "Summary",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from sqlalchemy import Connection, select, update
@@ -12,6 +13,7 @@ from irrigation.store.document_store import Packed, pack, put
 from irrigation.store.records import DistrictInfo
 from irrigation.store.repository import Repository, add, build, clean_name, fetch
 from irrigation.store.schema import districts
+from irrigation.store.standing import Standing, forget_changes
 
 
 class Districts(Repository):
@@ -26,6 +28,12 @@ class Districts(Repository):
         row = self._row(districts, district_id)
         return replace(self._storage.cache.get(row.district, District), name=row.name)
 
+    def standing(self, district_id: int, day: date) -> Standing:
+        """Its requests as they stand on that date, and the date's exceptions."""
+        register = self.load(district_id)
+        with self._storage.database.reading() as connection:
+            return Standing.read(connection, district_id, register, day)
+
     def create(self, name: str, district: District) -> DistrictInfo:
         name, packed = clean_name(name), pack(check_district(district))
         with self._writing() as connection:
@@ -39,8 +47,20 @@ class Districts(Repository):
         return add(connection, districts, name=name, archived=False, district=digest, **_figures(district))
 
     def update(self, district_id: int, district: District) -> DistrictInfo:
-        """Scenarios that exist already keep what they have."""
-        return self._change(district_id, "district.update", pack(check_district(district)), **_figures(district))
+        """Scenarios that exist already keep what they have.
+
+        One day's data leaves other days' requests as they are. A new register overrides the changes made to the old.
+        """
+        with self._writing() as connection:
+            row = fetch(connection, districts, district_id)
+            if day := district.day:
+                district = self.standing(row.id, day).taking(district)
+            if day or district.requests != self.load(row.id).requests:
+                forget_changes(connection, row.id, day or date.max)
+            values = {"district": put(connection, pack(check_district(district))), **_figures(district)}
+            connection.execute(update(districts).where(districts.c.id == row.id).values(values))
+            self._record(connection, "district.update", row.name)
+        return self.get(district_id)
 
     def rename(self, district_id: int, name: str) -> DistrictInfo:
         return self._change(district_id, "district.rename", name=clean_name(name))
@@ -51,11 +71,9 @@ class Districts(Repository):
     def restore(self, district_id: int) -> DistrictInfo:
         return self._change(district_id, "district.restore", archived=False)
 
-    def _change(self, district_id: int, action: str, packed: Packed | None = None, **values: Any) -> DistrictInfo:
+    def _change(self, district_id: int, action: str, **values: Any) -> DistrictInfo:
         with self._writing() as connection:
             row = fetch(connection, districts, district_id)
-            if packed:
-                values["district"] = put(connection, packed)
             connection.execute(update(districts).where(districts.c.id == row.id).values(values))
             self._record(connection, action, f"{row.name} → {values['name']}" if "name" in values else row.name)
         return self.get(district_id)

@@ -16,11 +16,14 @@ from irrigation.district import District, SolverSettings
 from irrigation.language import Message
 from irrigation.scheduling import Result
 from irrigation.store import documents
+from irrigation.store.days import ONE_DAY, keeping
 from irrigation.store.document_store import pack, put
+from irrigation.store.neighbours import REACH, beside, dated
+from irrigation.store.publications import Publications
 from irrigation.store.records import ACTIVE, EXPORT, SOLVE, RunState
 from irrigation.store.repository import Repository, fetch, now
 from irrigation.store.runs import History, Runs, Turns, in_lane
-from irrigation.store.scenarios import JudgedResult, Scenarios
+from irrigation.store.scenarios import JudgedResult, Scenarios, owing
 from irrigation.store.schema import runs, scenarios
 
 SILENCE_LIMIT = timedelta(seconds=60)  # after which a worker on another machine is taken for dead
@@ -46,11 +49,18 @@ class ClaimedRun:
 class Queue(Repository):
     _runs: Runs
     _scenarios: Scenarios
+    _publications: Publications
 
     def active(self, exports: bool = False) -> dict[int, RunState]:
-        """The solves and studies, or else the exports, that are waiting or running; the oldest first."""
-        query = select(runs.c.id, runs.c.state).where(runs.c.state.in_(ACTIVE), in_lane(exports)).order_by(runs.c.id)
-        return {row.id: RunState(row.state) for row in self._rows(query)}
+        """The solves and studies, or else the exports, that are waiting or running; the oldest first.
+
+        A day of a week is left out until the days before it have been solved.
+        """
+        query = select(runs.c.id, runs.c.state, runs.c.params).where(runs.c.state.in_(ACTIVE), in_lane(exports))
+        rows = self._rows(query.order_by(runs.c.id))
+        after = {row.id: json.loads(row.params).get("after") for row in rows if '"after"' in row.params}
+        active = {row.id for row in rows}
+        return {row.id: RunState(row.state) for row in rows if after.get(row.id) not in active}
 
     def claim(self, run_id: int) -> ClaimedRun | None:
         """Take a queued run for this process. None if it was stopped, or another worker has it."""
@@ -73,6 +83,25 @@ class Queue(Repository):
             cache.get(scenario.result, Result) if scenario.result else None,
             scenario.result_for == row.district,
         )
+
+    def question(self, claim: ClaimedRun) -> District:
+        """What to solve or study: the run's district, beside what its neighbours have published by now.
+
+        In a week, the days that are settled count as they are planned. A published day changes as little as it can.
+        """
+        scenario = self._row(scenarios, self._row(runs, claim.run_id).scenario_id)
+        day, district = claim.day, dated(claim.district, claim.day)
+        days = self._publications.around(scenario.district_id, day)
+        current = self._publications.current(scenario.district_id, day)
+        if claim.kind == SOLVE and claim.solver.method == "exact" and current and current.scenario_id == scenario.id:
+            district = keeping(district, days[day], day)
+        for info in self._scenarios.among(claim.params.get("beside", ())):
+            result = self._scenarios.get(info.id).current_result if abs(info.day - day) <= REACH else None
+            if result and result.valid:
+                days[info.day] = result
+        if "beside" in claim.params and not current:
+            district = owing(district, days.get(day - ONE_DAY))
+        return beside(district, day, days)
 
     def should_stop(self, claim: ClaimedRun) -> bool:
         """True also once the run is no longer this worker's, as after a restore."""

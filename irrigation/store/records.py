@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
-from zoneinfo import ZoneInfo
 
-from irrigation.district import District, SolverSettings
+from irrigation.district import District, Settings, SolverSettings
 from irrigation.language import Message
 from irrigation.scheduling import Progress, Result, Status
 
@@ -39,7 +38,7 @@ class DistrictInfo:
 
     @property
     def today(self) -> date:
-        return datetime.now(ZoneInfo(self.time_zone)).date()
+        return Settings(time_zone=self.time_zone).horizon.today()
 
 
 @dataclass(frozen=True)
@@ -99,6 +98,7 @@ class PublicationInfo:
     summary: Summary
     published_at: datetime
     published_by: str
+    version: int = 1  # of its day
 
 
 class RunState(StrEnum):
@@ -189,3 +189,4 @@ class AuditEntry:
     action: str
     subject: str
     scenario_id: int | None
+    publication_id: int | None = None  # `publications.changes` says what it changed

@@ -57,8 +57,15 @@ class Repository:
             raise Forbidden
         return self._storage.database.writing()
 
-    def _record(self, connection: Connection, action: str, subject: str, scenario_id: int | None = None) -> None:
-        entry = {"action": action, "subject": subject, "scenario_id": scenario_id}
+    def _record(
+        self,
+        connection: Connection,
+        action: str,
+        subject: str,
+        scenario_id: int | None = None,
+        publication_id: int | None = None,
+    ) -> None:
+        entry = {"action": action, "subject": subject, "scenario_id": scenario_id, "publication_id": publication_id}
         add(connection, schema.audit, at=now(), who=self._storage.who, **entry)
 
 

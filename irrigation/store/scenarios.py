@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import builtins
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import Any
 
 from sqlalchemy import Connection, Row, Select, select, update
 
-from irrigation.district import District, InputError, SolverSettings, check_district
+from irrigation.district import District, InputError, Request, SolverSettings, check_district
 from irrigation.district.checks import check_settings
 from irrigation.language import Message
 from irrigation.scheduling import Result
@@ -16,10 +18,12 @@ from irrigation.store import documents
 from irrigation.store.districts import Districts
 from irrigation.store.document_store import Packed, pack, put
 from irrigation.store.errors import Refused
-from irrigation.store.publications import Publications
+from irrigation.store.neighbours import dated
+from irrigation.store.publications import Publications, in_force
 from irrigation.store.records import Scenario, ScenarioInfo, Summary
 from irrigation.store.repository import Repository, add, as_id, build, clean_name, fetch, now, require_revision
 from irrigation.store.schema import districts, publications, scenarios
+from irrigation.store.standing import has_outlet
 
 FIRST_DAY, LAST_DAY = date(1970, 1, 1), date(2999, 12, 31)
 
@@ -56,6 +60,10 @@ class Scenarios(Repository):
         rows = self._rows(query.order_by(scenarios.c.day.desc(), scenarios.c.updated_at.desc(), scenarios.c.id.desc()))
         return [build(ScenarioInfo, row, **_derived(row)) for row in rows]
 
+    def among(self, scenario_ids: Collection[int]) -> builtins.list[ScenarioInfo]:
+        rows = self._rows(_listing().where(scenarios.c.id.in_(scenario_ids)))
+        return [build(ScenarioInfo, row, **_derived(row)) for row in rows]
+
     def get(self, scenario_id: int) -> Scenario:
         row, cache = self._row(scenarios, scenario_id, _listing()), self._storage.cache
         return build(
@@ -83,13 +91,14 @@ class Scenarios(Repository):
         solver: SolverSettings | None = None,
         result: Result | None = None,
     ) -> Scenario:
-        """Without a `district` it takes the result's, or else starts from the stored district."""
+        """Without a `district` it takes the result's, or else the standing requests of that day."""
         stored = self._districts.get(district_id)
-        district = district or (result.district if result else self._districts.load(district_id))
-        packed = pack(check_district(replace(district, name=stored.name)))
-        renamed = result and replace(result, district=replace(result.district, name=stored.name))
+        district = district or (result.district if result else self._districts.standing(stored.id, day).district)
+        district = dated(check_district(replace(district, name=stored.name)), checked_day(day))
+        packed = pack(district)
+        renamed = result and replace(result, district=dated(replace(result.district, name=stored.name), day))
         judged = JudgedResult.of(renamed) if renamed else None
-        _require_match(result, district)
+        _require_match(renamed, district)
         with self._writing() as connection:
             digest = put(connection, packed)
             columns = judged.columns(connection, digest) if judged else {}
@@ -101,7 +110,8 @@ class Scenarios(Repository):
     ) -> int:
         """`create`, as one step of a larger transaction."""
         name = clean_name(name)
-        values = {"district_id": district_id, "name": name, "day": _checked_day(day), "district": digest}
+        values = {"district_id": district_id, "name": name, "day": checked_day(day), "district": digest}
+        result = {"follows": _published(connection, district_id, day)} | result
         scenario_id = add(connection, scenarios, **values, solver=solver, archived=False, **result, **self._edit(0))
         self._record(connection, "scenario.create", name, scenario_id)
         return scenario_id
@@ -110,13 +120,19 @@ class Scenarios(Repository):
         with self._writing() as connection:
             row = fetch(connection, scenarios, scenario_id)
             result = {"result": row.result, "result_for": row.result_for, "summary": row.summary}
-            copy_id = self.insert(connection, row.district_id, name, day or row.day, row.district, row.solver, **result)
+            day, digest = day or row.day, row.district
+            if day == row.day:
+                result["follows"] = row.follows
+            else:
+                digest = put(connection, pack(dated(self._storage.cache.get(digest, District), checked_day(day))))
+            copy_id = self.insert(connection, row.district_id, name, day, digest, row.solver, **result)
         return self.get(copy_id)
 
     def start_tomorrow(self, scenario_id: int, name: str | None = None) -> Scenario:
         """The next day, unsolved, with a higher claim for whoever went short.
 
         That is judged by the scenario's own schedule or, if it has no current one, by the day's published schedule.
+        Where requests go by the date, they are the standing ones: today's exceptions do not last.
         """
         from irrigation.planning import carry_over
 
@@ -126,9 +142,14 @@ class Scenarios(Repository):
             district = carry_over(result)
         elif publication := published.current(today.district_id, today.day):
             owed = carry_over(published.result(publication.id)).request_of
-            requests = (replace(one, missed_periods=owed.get(one.id, one).missed_periods) for one in district.requests)
+            requests = (_owed(one, owed) for one in district.requests)
             district = replace(district, requests=tuple(requests))
         day = today.day + timedelta(days=1)
+        stands = self._districts.standing(today.district_id, day)
+        if district.day or stands.changes or stands.exceptions:
+            asked = (one for one in stands.district.requests if has_outlet(district, one))
+            requests = (_owed(one, district.request_of) for one in asked)
+            district = replace(district, requests=tuple(requests), day=day, fixed_load=(), clock_periods=0)
         return self.create(today.district_id, name or day.isoformat(), day, district, today.solver)
 
     def save(
@@ -144,14 +165,21 @@ class Scenarios(Repository):
         """Change what is given, unless someone else has edited the scenario since `revision` was read."""
         values: dict[str, Any] = {"solver": _checked(solver)} if solver else {}
         if day:
-            values["day"] = _checked_day(day)
-        packed = pack(check_district(district)) if district else None
-        judged = JudgedResult.of(result) if result else None
+            values["day"] = checked_day(day)
         seen = self.get(scenario_id)
+        day = day or seen.day
+        if district or day != seen.day:
+            district = dated(check_district(district or seen.district), day)
+        if result and (own := dated(result.district, day)) is not result.district:
+            result = replace(result, district=own)
+        packed = pack(district) if district else None
+        judged = JudgedResult.of(result) if result else None
         with self._writing() as connection:
             row = fetch(connection, scenarios, scenario_id)
             require_revision(row, revision, with_result=result is not None)
-            _require_match(result, district or seen.district)
+            _require_match(result, district or dated(seen.district, day))
+            if day != row.day:
+                values["follows"] = None
             if packed:
                 values["district"] = put(connection, packed)
             if judged:
@@ -161,6 +189,10 @@ class Scenarios(Repository):
                 part = next((name for name in ("district", "result", "day") if name in changed), "solver")
                 self._record(connection, f"scenario.edit_{part}", row.name, row.id)
         return self.get(scenario_id)
+
+    def put_district(self, connection: Connection, row: Row[Any], district: District) -> None:
+        """An edit, as one step of a larger transaction."""
+        self._update(connection, row, district=put(connection, pack(district)), **self._edit(row.revision))
 
     def rename(self, scenario_id: int, name: str) -> Scenario:
         return self._label(scenario_id, "scenario.rename", name=clean_name(name))
@@ -193,11 +225,38 @@ class Scenarios(Repository):
         return {"revision": last + 1, "edited_revision": last + 1, "updated_at": now(), "updated_by": self._storage.who}
 
 
+def owing(district: District, yesterday: Result | None) -> District:
+    """With a higher claim for whoever went short the day before."""
+    from irrigation.planning import carry_over
+
+    if yesterday is None:
+        return district
+    owed = carry_over(yesterday).request_of
+    return replace(district, requests=tuple(_owed(request, owed) for request in district.requests))
+
+
+def _owed(request: Request, owed: Mapping[str, Request]) -> Request:
+    like = owed.get(request.id, request)
+    if (like.missed_periods, like.missed_minutes) == (request.missed_periods, request.missed_minutes):
+        return request
+    return replace(request, missed_periods=like.missed_periods, missed_minutes=like.missed_minutes)
+
+
+def _published(connection: Connection, district_id: int, day: date) -> int | None:
+    return connection.scalar(in_force(district_id, day, day).with_only_columns(publications.c.id))
+
+
 def _require_match(result: Result | None, district: District) -> None:
-    """A result is judged on its own district, so it may stand only for that one, give or take opened loops."""
+    """A result is judged on its own district, so it may stand only for that one, give or take opened loops.
+
+    A solve adds what other days and versions bear on it: fixed load, the published turns, and what is owed.
+    """
     if result is None:
         return
-    solved = replace(result.district, name=district.name)
+    added = {name: getattr(district, name) for name in ("name", "day", "fixed_load", "baseline", "clock_periods")}
+    solved = replace(result.district, **added)
+    if solved.requests != district.requests:
+        solved = replace(solved, requests=tuple(_owed(one, district.request_of) for one in solved.requests))
     if district.settings.open_loops and solved.network.nodes == district.network.nodes:
         links = district.network.links
         if len(links) == len(solved.network.links):
@@ -214,7 +273,7 @@ def _checked(solver: SolverSettings | None) -> str:
     return documents.dumps(solver)
 
 
-def _checked_day(day: date) -> date:
+def checked_day(day: date) -> date:
     if not FIRST_DAY <= day <= LAST_DAY:
         raise Refused(Message("The date must lie between {first} and {last}.", first=FIRST_DAY, last=LAST_DAY))
     return day
@@ -222,11 +281,11 @@ def _checked_day(day: date) -> date:
 
 def _listing() -> Select[Any]:
     same_day = (publications.c.district_id == scenarios.c.district_id) & (publications.c.day == scenarios.c.day)
-    in_force = select(publications.c.id).where(same_day).order_by(publications.c.id.desc()).limit(1)
+    latest = select(publications.c.id).where(same_day).order_by(publications.c.id.desc()).limit(1)
     return select(
         scenarios,
-        in_force.with_only_columns(publications.c.scenario_id).scalar_subquery().label("published_scenario"),
-        in_force.with_only_columns(publications.c.result).scalar_subquery().label("published_result"),
+        latest.with_only_columns(publications.c.scenario_id).scalar_subquery().label("published_scenario"),
+        latest.with_only_columns(publications.c.result).scalar_subquery().label("published_result"),
     )
 
 

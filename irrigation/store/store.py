@@ -17,6 +17,7 @@ from irrigation.language import Message
 from irrigation.store import backup, schema, upgrading
 from irrigation.store.audit import Audit
 from irrigation.store.database import FILE_NAME, Database, postgresql_url, sqlite_url
+from irrigation.store.days import Days
 from irrigation.store.districts import Districts
 from irrigation.store.document_store import DocumentCache, discard_unused
 from irrigation.store.errors import Forbidden, Refused, StoreError, WriteFailed
@@ -28,6 +29,7 @@ from irrigation.store.repository import Storage
 from irrigation.store.runs import Runs, forget_old_progress
 from irrigation.store.scenarios import Scenarios
 from irrigation.store.users import Users
+from irrigation.store.weeks import Weeks
 
 log = logging.getLogger(__name__)
 
@@ -41,8 +43,10 @@ class Store(Storage):
         self.publications = Publications(self)
         self.scenarios = Scenarios(self, self.districts, self.publications)
         self.runs = Runs(self)
+        self.days = Days(self, self.districts, self.publications, self.scenarios)
+        self.weeks = Weeks(self, self.days, self.publications, self.scenarios, self.runs)
         self.exports = Exports(self, self.runs)
-        self.queue = Queue(self, self.runs, self.scenarios)
+        self.queue = Queue(self, self.runs, self.scenarios, self.publications)
         self.users = Users(self)
         self.grower_links = GrowerLinks(self)
         self.api_tokens = ApiTokens(self)

@@ -1,9 +1,12 @@
 from contextlib import closing
+from datetime import UTC, datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
 import pytest
 
+from irrigation.district.horizon import Horizon
 from irrigation.store import Store
-from tests.store.support import running_postgresql
+from tests.store.support import DAY, clock_district, running_postgresql
 
 
 @pytest.fixture(scope="session")
@@ -21,3 +24,21 @@ def database_url(request):
 def store(tmp_path, database_url):
     with closing(Store.open(tmp_path / "data", database_url)) as opened:
         yield opened
+
+
+@pytest.fixture
+def set_clock(monkeypatch):
+    """Takes a day and a time on the district's clock."""
+
+    def set_clock(day, clock):
+        moment = datetime.combine(day, time.fromisoformat(clock), ZoneInfo("Europe/Madrid"))
+        monkeypatch.setattr(Horizon, "present", lambda _: moment.astimezone(UTC))
+
+    return set_clock
+
+
+@pytest.fixture
+def register(store, set_clock):
+    """A district in clock time, at noon on the day before `DAY`."""
+    set_clock(DAY - timedelta(days=1), "12:00")
+    return store.districts.load(store.districts.create("Vega Baja", clock_district()).id)

@@ -9,13 +9,14 @@ import tempfile
 import time
 import uuid
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 import pytest
 from sqlalchemy import event, select
 
-from irrigation.district import District, Link, Network, Node, NodeKind, Request, Turn
+from irrigation.district import District, Link, Network, Node, NodeKind, Plot, Request, Turn
 from irrigation.scheduling import Result
 from irrigation.store import schema
 
@@ -142,3 +143,32 @@ def no_room_on_disk(store):
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         logging.disable(logging.NOTSET)
+
+
+def clock_district():
+    """The small district, with plots. Its main pipe carries 20 l/s, and each night's turn draws 10."""
+    plots = (
+        Plot("P1", "H-north", "Grower 0412", flow_lps=10, phone="600 000 001"),
+        Plot("P2", "H-south", "Grower 0977", flow_lps=10),
+        Plot("P3", "H-west", "Grower 0977", flow_lps=10),
+    )
+    requests = (
+        Request(plot="P1", minutes=240, earliest="22:00", latest="08:00"),
+        Request(plot="P2", volume_m3=72, pulses=2, every_minutes=180),
+        Request(plot="P3", minutes=150, days=(DAY.isoweekday(),)),
+    )
+    return replace(small_district(), requests=requests, plots=plots)
+
+
+def placed(district, **opens):
+    """By request: the minute at which it first opens."""
+    spans = {name: district.ask(district.request_of[name]).spans(minute) for name, minute in opens.items()}
+    return Result(district, {name: district.horizon.turn(own) for name, own in spans.items()})
+
+
+def plan_by_hand(store, day, publish=False, **opens):
+    """The first district's day, with turns that heed no neighbour."""
+    scenario = store.days.plan(1, day)
+    result = placed(replace(scenario.district, fixed_load=()), **opens)
+    scenario = store.scenarios.save(scenario.id, scenario.revision, result=result)
+    return store.publications.publish(scenario.id, scenario.revision) if publish else scenario
