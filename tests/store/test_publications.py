@@ -91,8 +91,8 @@ def test_each_version_says_what_it_changed(store, register):
 
 
 def test_an_older_schedule_says_what_it_would_undo(store, register):
-    old = store.scenarios.create(1, "Old", DAY, result=placed(store.days.question(1, DAY), P1=1350, P2=60))
     plan_by_hand(store, DAY, publish=True, P1=1320, P2=0)
+    old = store.scenarios.create(1, "Old", DAY, result=placed(store.days.question(1, DAY), P1=1350, P2=60))
     seen = store.publications.review(old.id)
     assert (len(seen.changes), seen.undoes) == (2, ())
     replan = placed(old.district, P1=1380, P2=0)
