@@ -44,7 +44,7 @@ def field_choices(role: str, periods: int = 5) -> dict[str, Message]:
 
 
 def match_header(header: str, role: str) -> Match | None:
-    known, key = _headers(role), key_of(header)
+    known, key = known_headers(role), key_of(header)
     if key in known:
         return known[key]
     if (special := ROLES[role].match) and (match := special(header)):
@@ -67,7 +67,7 @@ def unit_in(text: str) -> str | None:
 
 
 @cache
-def _headers(role: str) -> dict[str, Match]:
+def known_headers(role: str) -> dict[str, Match]:
     known: dict[str, Match] = {}
     for field in claimable(role, 0).values():
         units = {word: unit for word, unit in UNIT_OF_WORD.items() if unit in units_of(field)}
@@ -90,6 +90,8 @@ def _headers(role: str) -> dict[str, Match]:
                     spellings |= {key + "time": "h", "periodo" + key: "periods"}
                 for spelling, unit in spellings.items():
                     known.setdefault(spelling, Match(field.column, unit, rank))
+        if quantity_of(field) == "area":  # the unit alone, as in "Hanegadas"
+            known |= {word: Match(field.column, unit, 2) for word, unit in units.items() if unit != "local"}
         if field.name == "duration":
             known |= {word: Match(field.column, unit, 1) for word, unit in UNIT_FIRST.items() if word != "hora"}
     return known | {key_of(header): match for header, match in ROLES[role].headers.items()}
