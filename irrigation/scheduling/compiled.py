@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numba
 import numpy as np
+from numba.extending import intrinsic
 
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats, Pipes
@@ -32,6 +33,16 @@ def helper(function: Function) -> Function:
     """Compiled into the kernels that call it, which skips the cost of a Python entry point."""
     options = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
     return numba.njit(forceinline=True, **options)(function)  # type: ignore[call-overload,no-any-return]
+
+
+@intrinsic
+def lowest_bit(_: Any, word: Any) -> Any:
+    """The place of a word's lowest set bit, in one instruction."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], context.get_constant(numba.boolean, False))
+
+    return numba.int64(numba.uint64), generate
 
 
 class LossTable(NamedTuple):

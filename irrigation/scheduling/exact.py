@@ -91,7 +91,7 @@ class ExactSolve:
         hint = baseline.turns if baseline else start_from
         untouched = set(baseline.untouched_sectors if baseline else ())
         for solver in self.solvers:
-            requests = (district.requests[request] for request in solver.part.request.tolist())
+            requests = (solver.part.district.requests[request] for request in solver.part.request.tolist())
             frozen = bool(untouched) and all(district.network.sector_of(r.hydrant) in untouched for r in requests)
             solver.begin(None if hint is None else solver.part.matches(hint), frozen)
 
@@ -147,7 +147,7 @@ class ExactSolve:
         if self.deadline.seconds >= self._next_report_s:
             self._report(
                 "proving"
-                if not self.looped and any(solver.round >= FIRST_PROOF_ROUND for solver in self.solvers)
+                if any(solver.can_prove and solver.round >= FIRST_PROOF_ROUND for solver in self.solvers)
                 else "searching"
             )
 
@@ -173,4 +173,5 @@ class ExactSolve:
         bound = float(sum(solver.bounds[Aim.PRIORITY] for solver in self.solvers))
         if objective is not None and abs(bound - objective) <= 1e-9 * max(abs(objective), 1):
             return objective
-        return None if self.looped else bound  # with loops, all we know is "everyone at their best hour"
+        # Without a proof, all we know is "everyone at their best hour".
+        return bound if all(solver.can_prove for solver in self.solvers) else None

@@ -13,7 +13,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from irrigation.district import District, SolverSettings, Turn, refusal
+from irrigation.district import District, SolverSettings, refusal
 from irrigation.district.tree import Indices
 from irrigation.hydraulics import needs_epanet
 from irrigation.hydraulics.forest import fixed_head_m
@@ -21,7 +21,7 @@ from irrigation.hydraulics.friction import Flags, Floats
 from irrigation.language import Message
 from irrigation.rules import RULES, Breach
 from irrigation.scheduling.aims import Aim, outweighing
-from irrigation.scheduling.parts import Part, whole_part
+from irrigation.scheduling.parts import Part, in_order, whole_part
 from irrigation.scheduling.preparing import prepare
 from irrigation.scheduling.result import Result
 
@@ -35,6 +35,8 @@ class PartModel:
     def __init__(self, part: Part) -> None:
         self.part, self.model = part, pyo.ConcreteModel(name="irrigation")
         self.model.periods = pyo.RangeSet(part.options.periods)
+        begins = dict(enumerate(part.options.edges[:-1].tolist(), 1))
+        self.model.begins_at_minute = pyo.Param(self.model.periods, initialize=begins)
         self.model.requests = pyo.Set(initialize=part.request_ids)
         self.choices = add_starts(self.model, part)  # by option
         add_limits(self)
@@ -48,7 +50,7 @@ class PartModel:
         """Σ weight × (request is open) + Σ weight × (pipe's flow), for pipes that have a flow variable."""
         options, weighted = self.part.options, np.flatnonzero(by_request)
         span = slice(options.offsets[weighted[0]], options.offsets[weighted[-1] + 1]) if len(weighted) else slice(0)
-        weights = by_request[options.request[span]] * options.is_open[span, column]
+        weights = by_request[options.request[span]] * options.covers(column, span)
         used = np.flatnonzero(weights)
         flows = [self.model.flow_lps[self.part.pipe_ids[pipe], column + 1] for pipe in pipes.tolist()]
         return LinearExpression(_terms(weights[used], self.choices[span][used]) + _terms(by_pipe, flows))
@@ -67,7 +69,7 @@ def build_model(district: District, loss_tolerance_m: float = LOSS_TOLERANCE_M) 
     stated = state_network(whole_part(district, drop=False))
     add_loss_tangents(stated, loss_tolerance_m)
     stated.maximise(weighed_aims(stated.part))
-    stated.model.district, stated.model.closed_pipes = district, closed_pipes
+    stated.model.district, stated.model.closed_pipes, stated.model.part = district, closed_pipes, stated.part
     return stated.model
 
 
@@ -75,9 +77,12 @@ def read_solution(model: pyo.ConcreteModel) -> Result:
     """The schedule in a solved model, for the judge."""
     if any(variable.value is None for variable in model.start.values()):
         raise refusal(Message("The model holds no solution. Solve it first."))
-    chosen = [index for index, variable in model.start.items() if variable.value > 0.5]
-    if len(turns := {request: Turn(start, length) for request, start, length in chosen}) < len(chosen):
+    options = model.part.options
+    taken = np.zeros(len(options))
+    taken[options.minutes > 0] = [variable.value > 0.5 for variable in model.start.values()]
+    if np.bincount(options.request, taken).max(initial=0) > 1:
         raise refusal(Message("The model's solution gives a request two turns."))
+    turns = in_order(model.district, model.part.turns(options.best(taken)))
     return Result(model.district, turns, method="model", closed_pipes=model.closed_pipes)
 
 
@@ -85,6 +90,7 @@ def state_network(part: Part) -> PartModel:
     """Everything but the objective, and how a pipe's loss follows from its flow."""
     stated = PartModel(part)
     add_open_requests(stated)
+    add_caps(stated)
     add_flows(stated, part.forest.parent >= 0)
     add_heads(stated)
     for kind, rule in RULES.items():
@@ -103,10 +109,16 @@ def weighed_aims(part: Part) -> Floats:
 
 
 def add_starts(model: pyo.ConcreteModel, part: Part) -> np.ndarray:
-    """start[request, period, length] is 1 for the turn that is given. A turn that is not allowed has no variable."""
-    options, ids = part.options, np.array(part.request_ids, object)
-    is_turn = options.length > 0
-    turns = (column[is_turn].tolist() for column in (ids[options.request], options.start, options.length))
+    """start[request, period, length] is 1 for the turn that is given. A turn that is not allowed has no variable.
+
+    In clock time it is start[request, minute, minutes].
+    """
+    options, ids, horizon = part.options, np.array(part.request_ids, object), part.district.horizon
+    is_turn, start, length = options.minutes > 0, options.opens, options.minutes
+    if not horizon.in_clock_time:
+        start, length = start / horizon.period_minutes + 1, length / horizon.period_minutes
+    numbers = (np.rint(column).astype(int) for column in (start, length))
+    turns = (column[is_turn].tolist() for column in (ids[options.request], *numbers))
     model.turns = pyo.Set(initialize=list(zip(*turns, strict=True)), dimen=3)
     model.start = pyo.Var(model.turns, domain=pyo.Binary)
     model.unserved = pyo.Var(ids[options.request[~is_turn]].tolist(), domain=pyo.Binary)
@@ -124,11 +136,24 @@ def add_one_turn(stated: PartModel) -> None:
 
 
 def add_limits(stated: PartModel) -> None:
-    """The rules' linear rows, and the floors that earlier aims have set. These are the model's first rows."""
+    """The rules' rows for the whole day, and the floors that earlier aims have set. These are the model's first rows."""
     families = defaultdict(list)
     for limit in stated.part.limits:
         if limit.use.any():
             families[limit.name].append((limit.index, stated.sum_of_options(limit.use) <= limit.cap))
+    for name, rows in families.items():
+        add_constraint(stated.model, name, rows)
+
+
+def add_caps(stated: PartModel) -> None:
+    """The rules' rows for each period."""
+    families, options, no_pipes = defaultdict(list), stated.part.options, np.zeros(0, int)
+    for cap in stated.part.caps:
+        weights = np.bincount(cap.requests, cap.weights, len(stated.part.node))
+        for column in np.flatnonzero((cap.most < np.inf) & options.may_open[cap.requests].any(axis=0)).tolist():
+            index = f"{cap.where}, {column + 1}" if cap.where else column + 1
+            total = stated.sum_in_period(column, weights, no_pipes, np.zeros(0))
+            families[str(cap.rule)].append((index, total <= float(cap.most[column])))
     for name, rows in families.items():
         add_constraint(stated.model, name, rows)
 
@@ -140,7 +165,7 @@ def add_open_requests(stated: PartModel) -> None:
 
     def is_open(_: Any, request: str, period: int) -> Any:
         own = slice(*options.offsets[row_of[request] : row_of[request] + 2])
-        return pyo.quicksum(stated.choices[own][options.is_open[own, period - 1]])
+        return pyo.quicksum(stated.choices[own][options.covers(period - 1, own)])
 
     model.is_open = pyo.Expression(model.requests, model.periods, rule=is_open)
 
@@ -159,7 +184,7 @@ def add_flows(stated: PartModel, metered: Flags) -> None:
 
     def continuity(_: Any, pipe: str, period: int) -> Any:
         place = model.pipes.ord(pipe) - 1
-        drawing = own[place][options.is_open[own[place], period - 1]]
+        drawing = own[place][options.covers(period - 1, own[place])]
         onward = [model.flow_lps[model.pipes.at(child + 1), period] for child in below[place].tolist()]
         carried = LinearExpression(_terms(flow_lps[drawing], stated.choices[drawing]) + onward)
         return model.flow_lps[pipe, period] == carried

@@ -24,7 +24,6 @@ class PartSolver:
     Work is measured in moves and nodes, never in seconds, so a round's outcome does not depend on the machine.
     """
 
-    can_prove = True
     _searcher: Searcher | None
     _prover: Prover | None
 
@@ -37,6 +36,10 @@ class PartSolver:
         self.cut_short = False  # an earlier aim was left before it was proved
         self._aims = list(part.aims)
         self._take_up(self._aims[0])
+
+    @property
+    def can_prove(self) -> bool:
+        return self.part.options.is_complete
 
     @property
     def value(self) -> float:
@@ -69,7 +72,7 @@ class PartSolver:
             return
         self._offer(self.searcher.first_fit(start, self._order(), *keys))
         if self.gap:  # not everyone fits, so try those first who gain most for their water
-            water = part.flow_lps * part.options.length[ideal] + 1e-9
+            water = part.flow_lps * part.options.minutes[ideal] + 1e-9
             self._offer(self.searcher.first_fit(start, np.argsort(-keys[0][ideal] / water, kind="stable"), *keys))
         if self.can_prove and 0 < self.gap < EASY_GAP * self.value:  # so that the first schedule shown is a whole one
             self.absorb([task() for task in self.tasks(0.0, 1)])

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from irrigation.district import District, Schedule, Turn
+from irrigation.district.requests import FixedDraw
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Flags, Floats
 from irrigation.rules import pressure
+from irrigation.rules.operation import with_fixed_load
 from irrigation.scheduling.aims import Aim, list_aims
 from irrigation.scheduling.capacity import NO_NEED, LimitedForest, drop_what_cannot_bind, fits_alone, whole_forest
-from irrigation.scheduling.limits import Limit, list_limits
-from irrigation.scheduling.options import Options, list_options
+from irrigation.scheduling.limits import Cap, Limit, list_limits
+from irrigation.scheduling.options import Options, list_options, runs
 
 ZONE_REQUESTS = 160  # the most that one search, or one dynamic programme, handles well at a time
 FLOOR_SLACK = 1e-6  # room for rounding in the sum of an aim
@@ -24,7 +28,7 @@ FLOOR_SLACK = 1e-6  # room for rounding in the sum of an aim
 class Part:
     """A scheduling problem in arrays. Requests are sorted by node, so each branch holds a run of them."""
 
-    district: District
+    district: District  # with a request for each pulse of the fixed load
     forest: LimitedForest
     request: Indices  # by request: its index among the district's
     node: Indices  # by request: where it draws, or −1 if no pipe limits it
@@ -34,6 +38,7 @@ class Part:
     district_option: Indices  # by option: its index among the district's options
     aims: dict[Aim, Floats]
     limits: tuple[Limit, ...]
+    caps: tuple[Cap, ...]
 
     @cached_property
     def request_ids(self) -> list[str]:
@@ -55,9 +60,10 @@ class Part:
         return self.options.matches(self.request_ids, turns)
 
     def turns(self, chosen: Indices) -> dict[str, Turn]:
-        starts, lengths = self.options.start[chosen].tolist(), self.options.length[chosen].tolist()
-        rows = zip(self.request_ids, starts, lengths, strict=True)
-        return {name: Turn(start, length) for name, start, length in rows if length}
+        """Today's only."""
+        given = zip(self.request.tolist(), self.request_ids, self.options.turns(chosen), strict=True)
+        requests = self.district.requests
+        return {name: turn for index, name, turn in given if turn and not isinstance(requests[index], FixedDraw)}
 
     def keep_options(self, kept: Indices) -> Part:
         """Every request must keep at least one."""
@@ -71,7 +77,8 @@ class Part:
         )
 
     def without_idle_limits(self) -> Part:
-        return replace(self, limits=tuple(limit for limit in self.limits if limit.can_bind(self.options)))
+        limits = tuple(limit for limit in self.limits if limit.can_bind(self.options))
+        return replace(self, limits=limits, caps=tuple(cap for cap in self.caps if cap.can_bind(self.options)))
 
     def with_floor(self, aim: Aim, reached: float) -> Part:
         """The same part, where no schedule may do worse at an aim."""
@@ -118,21 +125,27 @@ class Part:
 
     def excess(self, chosen: Indices) -> tuple[Floats, Floats]:
         """By how much a schedule exceeds each pipe's cap and node's need in each period."""
-        forest, is_open = self.forest, self.options.is_open[chosen]
+        forest, is_open = self.forest, self.options.open_in(chosen)
         flow = self.pipe_flows(is_open.astype(float))
         need = np.repeat(forest.need_m[:, None], self.options.periods, axis=1)
         own = self.open_need_m > NO_NEED
-        need[self.node[own]] = np.where(is_open[own], self.open_need_m[own, None], NO_NEED)
+        request, period = np.nonzero(is_open & own[:, None])
+        need[self.node[request], period] = self.open_need_m[request]
         return flow - forest.cap_lps[:, None], need + forest.sum_above(forest.pipes.loss_m(flow))
+
+    def keeps_rows(self, chosen: Indices) -> bool:
+        is_open = self.options.open_in(chosen)
+        within_caps = all(cap.excess(is_open).max() <= 0 for cap in self.caps)
+        return within_caps and all(limit.holds(chosen) for limit in self.limits)
 
     def holds(self, chosen: Indices) -> bool:
         """The judge's answer for this part alone, from the same hydraulics."""
-        within_limits = all(limit.holds(chosen) for limit in self.limits)
-        return within_limits and all(excess.max(initial=-1) <= 0 for excess in self.excess(chosen))
+        return self.keeps_rows(chosen) and all(excess.max(initial=-1) <= 0 for excess in self.excess(chosen))
 
 
 def whole_part(district: District, *, drop: bool = True) -> Part:
     """The tree as one part: with `drop`, only what can bind."""
+    district, _ = with_fixed_load(district, {})
     closed_need_pressure = pressure.binds_shut_hydrants(district)
     forest = whole_forest(district)
     node, flow_lps = place_requests(district, forest)
@@ -162,10 +175,10 @@ def assemble(district: District, forest: LimitedForest, kept: Indices, can_open:
         forest = replace(forest, need_m=np.full(len(forest), NO_NEED))
     node = np.where(can_open, forest.nearest(kept)[node], -1)
     options = list_options(district, can_open)
-    aims, limits = list_aims(district, options), tuple(list_limits(district, options))
+    aims, (limits, caps) = list_aims(district, options), list_limits(district, options)
     requests, every = np.arange(len(node)), np.arange(len(options))
-    unsorted = Part(district, forest[kept], requests, node, flow_lps, open_need_m, options, every, aims, limits)
-    return _select(unsorted, np.arange(len(kept)), np.argsort(node, kind="stable"))
+    unsorted = Part(district, forest[kept], requests, node, flow_lps, open_need_m, options, every, aims, limits, caps)
+    return _select(unsorted, np.arange(len(kept)), np.argsort(node, kind="stable"), caps)
 
 
 def split(whole: Part) -> list[Part]:
@@ -173,23 +186,34 @@ def split(whole: Part) -> list[Part]:
     roots = np.flatnonzero(whole.forest.parent < 0)
     node_group = whole.forest.nearest(roots)
     group = np.where(whole.node >= 0, node_group[whole.node], len(roots) + np.arange(len(whole.node)))
-    label = np.arange(len(roots) + len(whole.node))
-    limited = label < len(roots)
-    for limit in whole.limits:
-        joined = np.isin(label, label[group[whole.options.request[limit.use != 0]]])
-        label[joined], limited[joined] = label[joined].min(), True
-    label[~limited] = -1
+    joins = [whole.options.request[limit.use != 0] for limit in whole.limits] + [cap.requests for cap in whole.caps]
+    label = _labels(len(roots) + len(whole.node), len(roots), (np.unique(group[joined]) for joined in joins))
     node_label, request_label = label[node_group[:-1]], label[group]
-    return [
-        _select(whole, np.flatnonzero(node_label == name), np.flatnonzero(request_label == name)).without_idle_limits()
+    caps = defaultdict(list)
+    for cap in whole.caps:
+        caps[request_label[cap.requests[0]]].append(cap)
+    parts = (
+        _select(whole, np.flatnonzero(node_label == name), np.flatnonzero(request_label == name), caps[name])
         for name in np.unique(request_label)
-    ]
+    )
+    return [part.without_idle_limits() for part in parts]
 
 
-def _select(part: Part, nodes: Indices, requests: Indices) -> Part:
-    offsets = part.options.offsets
-    counts = offsets[requests + 1] - offsets[requests]
-    kept = np.repeat(offsets[requests] - (np.cumsum(counts) - counts), counts) + np.arange(counts.sum())
+def _labels(count: int, limited: int, joins: Iterable[Indices]) -> Indices:
+    """By group: the first that it is joined with, or −1 if it is neither joined nor among the first `limited`."""
+    label = np.where(np.arange(count) < limited, np.arange(count), -1)
+    for joined in joins:
+        label[joined] = np.where(label[joined] < 0, joined, label[joined])
+        if len(names := np.unique(label[joined])) > 1:
+            label[np.isin(label, names)] = names[0]
+    return label
+
+
+def _select(part: Part, nodes: Indices, requests: Indices, caps: Iterable[Cap]) -> Part:
+    """All the requests of the `caps` must be among those selected."""
+    kept, _ = runs(part.options.offsets, requests)
+    position = np.empty(len(part.node), np.int64)
+    position[requests] = np.arange(len(requests))
     node = part.node[requests]
     return replace(
         part.keep_options(kept),
@@ -198,6 +222,7 @@ def _select(part: Part, nodes: Indices, requests: Indices) -> Part:
         node=np.where(node >= 0, np.searchsorted(nodes, node), -1),
         flow_lps=part.flow_lps[requests],
         open_need_m=part.open_need_m[requests],
+        caps=tuple(replace(cap, requests=position[cap.requests]) for cap in caps),
     )
 
 

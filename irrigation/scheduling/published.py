@@ -139,4 +139,4 @@ def forbid_lesser_service(stated: PartModel) -> None:
 
 
 def _flows(part: Part, chosen: Indices) -> Floats:
-    return part.pipe_flows(part.options.is_open[chosen].astype(float))
+    return part.pipe_flows(part.options.open_in(chosen).astype(float))

@@ -11,6 +11,7 @@ from irrigation.district import District, LinkKind, NodeKind
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats, Pipes
 from irrigation.rules import judge
+from irrigation.rules.operation import with_fixed_load
 from irrigation.rules.pressure import least_head_m
 from irrigation.scheduling.capacity import NO_CAP, NO_NEED, whole_forest
 from irrigation.scheduling.looped.elimination import plan_elimination
@@ -35,7 +36,8 @@ def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[
     """The part holds the branches, with needs as absolute heads; a hydrant in the core is a branch without a pipe."""
     network, margins = district.network, margins or Margins()
     in_core = _core_nodes(district)
-    all_shut = judge(replace(district, baseline=None), {})
+    all_shut = judge(replace(district, baseline=None, fixed_load=()), {})
+    district, _ = with_fixed_load(district, {})
     usable = ~np.isnan(district.required_pressure_m) & ~all_shut.out_of_reach[:, 0]
     room_m = np.array([PRESSURE_MARGIN_M + margins.pressure_m.get(node.id, 0.0) for node in network.nodes])
     need_m = least_head_m(district) + room_m
@@ -54,7 +56,7 @@ def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[
         pipes=replace(pipes, length_m=pipes.length_m * ~core[:, None], minor_loss=pipes.minor_loss * ~core[:, None]),
         cap_lps=np.where(core, NO_CAP, cap_lps[network.tree.link[source]]),
         need_m=np.where(usable, need_m, NO_NEED)[source],
-        most_lps=np.minimum(forest.cap_lps, forest.sum_below(district.draw_lps[source])),
+        most_lps=np.minimum(forest.cap_lps, forest.sum_below(_most_draw_lps(district)[source])),
     )
     can_open = usable[district.request_nodes]
     part = assemble(district, forest, np.flatnonzero(~core | usable[source]), can_open).without_idle_limits()
@@ -63,6 +65,13 @@ def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[
     tops = part.forest.source[roots]
     hangs_from = np.where(in_core[tops], tops, network.tree.parent[tops])
     return part, _mesh(district, in_core, cap_lps, roots, hangs_from)
+
+
+def _most_draw_lps(district: District) -> Floats:
+    """By node."""
+    return np.maximum(
+        district.draw_lps, np.bincount(district.request_nodes, district.request_lps, len(district.draw_lps))
+    )
 
 
 def _core_nodes(district: District) -> np.ndarray:
@@ -98,7 +107,7 @@ def _mesh(district: District, in_core: np.ndarray, cap_lps: Floats, roots: Indic
     placed = [(place[ends[index][0]], place[ends[index][1]]) for index in carriers]
 
     links = [network.links[index] for index in carriers]
-    table, lift_m = tabulate_links(links, network.formula, district.settings, 2 * district.draw_lps.sum() + 1)
+    table, lift_m = tabulate_links(links, network.formula, district.settings, 2 * _most_draw_lps(district).sum() + 1)
     fed = [ends[index][1] for index in feeds]
     return Mesh(
         table,

@@ -34,7 +34,7 @@ class LoopedSolver(PartSolver):
             self._fit_by_epanet()
 
     def holds(self, chosen: Indices) -> bool:
-        return all(limit.holds(chosen) for limit in self.part.limits) and self._judge(chosen).valid
+        return self.part.keeps_rows(chosen) and self._judge(chosen).valid
 
     def _offer(self, chosen: Indices) -> None:
         before = self.chosen

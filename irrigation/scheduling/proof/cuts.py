@@ -13,6 +13,8 @@ from irrigation.rules import Breach
 from irrigation.scheduling.capacity import NO_NEED
 from irrigation.scheduling.parts import Part
 
+NO_PIPES = np.zeros(0, int), np.zeros(0), np.zeros(0)
+
 
 @dataclass(frozen=True, eq=False)
 class Cut:
@@ -35,6 +37,14 @@ def velocity_cuts(part: Part, flow_lps: Floats, tolerance: float) -> Iterator[Cu
         yield Cut(period, np.array([pipe]), np.ones(1), np.zeros(1), cap, zone=zone, rule=Breach.VELOCITY)
 
 
+def cap_cuts(part: Part, is_open: Floats, tolerance: float) -> Iterator[Cut]:
+    for cap in part.caps:
+        if len(broken := np.flatnonzero(cap.excess(is_open) > tolerance)):
+            weights = dict(zip(cap.requests.tolist(), cap.weights.tolist(), strict=True))
+            for period in broken.tolist():
+                yield Cut(period, *NO_PIPES, cap.most[period], weights, rule=cap.rule)
+
+
 def pressure_cuts(part: Part, is_open: Floats, flow_lps: Floats, tolerance: float, per_zone: int) -> Iterator[Cut]:
     """A tangent lies below a convex loss, so these remove no valid schedule."""
     forest = part.forest
@@ -51,17 +61,17 @@ def pressure_cuts(part: Part, is_open: Floats, flow_lps: Floats, tolerance: floa
     nodes, need = part.node[conditional], part.open_need_m[conditional, None]
     if len(conditional):
         release = np.maximum(need + forest.sum_above(intercept + slope * forest.most_lps[:, None])[nodes], 0.0)
-        excess[nodes] = need + loss[nodes] - release * (1 - is_open[conditional])
-    position = dict(zip(nodes.tolist(), range(len(nodes)), strict=True))
+        np.maximum.at(excess, nodes, need + loss[nodes] - release * (1 - is_open[conditional]))
 
     zone = part.zone_of
     for period in np.flatnonzero(excess.max(axis=0, initial=0) > tolerance).tolist():
         broken = np.flatnonzero(excess[:, period] > tolerance)
         for node in _worst_of_each_zone(broken[np.argsort(-excess[broken, period])], zone, per_zone):
             path, cap, weights = forest.path(node), -forest.need_m[node], {}
-            if node in position:
-                big = release[position[node], period]
-                cap, weights = big - need[position[node], 0], {int(conditional[position[node]]): big}
+            if len(own := np.flatnonzero(nodes == node)):
+                place = own[is_open[conditional[own], period].argmax()]
+                big = release[place, period]
+                cap, weights = big - need[place, 0], {int(conditional[place]): big}
             on_trunk = float(part.is_trunk[path[0]])
             tangent = slope[path, period], intercept[path, period]
             yield Cut(period, path, *tangent, cap, weights, zone[node], on_trunk, Breach.PRESSURE)
@@ -83,5 +93,5 @@ def cover_cuts(part: Part, chosen: Indices) -> Iterator[Cut]:
     root = part.forest.nearest(np.flatnonzero(part.forest.parent < 0))
     for period in range(part.options.periods):
         for name in np.unique(root[:-1][(over_cap[:, period] > 0) | (over_need[:, period] > 0)]):
-            guilty = np.flatnonzero(part.options.is_open[chosen, period] & (root[part.node] == name)).tolist()
-            yield Cut(period, np.zeros(0, int), np.zeros(0), np.zeros(0), len(guilty) - 1, dict.fromkeys(guilty, 1.0))
+            guilty = np.flatnonzero(part.options.covers(period, chosen) & (root[part.node] == name)).tolist()
+            yield Cut(period, *NO_PIPES, len(guilty) - 1, dict.fromkeys(guilty, 1.0))

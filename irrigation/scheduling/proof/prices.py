@@ -47,7 +47,7 @@ def split_prices(part: Part, value: Floats, limit_prices: Floats, cut_prices: li
             above.weight[cut.period] += price * cut.need_weight
             above.slopes[cut.period] += price * cut.slopes[on_trunk]
             above.intercepts[cut.period] += price * cut.intercepts[on_trunk]
-    value = value - (options.is_open * shared[options.request]).sum(axis=1)
+    value = value - options.pays(shared)
     for limit, price in zip(part.limits, limit_prices, strict=True):
         value -= price * limit.use
     return Prices(value, own, trunk)

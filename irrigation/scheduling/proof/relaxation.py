@@ -17,7 +17,7 @@ from irrigation.rules import Breach
 from irrigation.scheduling.deadline import Deadline
 from irrigation.scheduling.model import PartModel, add_flows
 from irrigation.scheduling.parts import Part
-from irrigation.scheduling.proof.cuts import Cut, cover_cuts, pressure_cuts, velocity_cuts
+from irrigation.scheduling.proof.cuts import Cut, cap_cuts, cover_cuts, pressure_cuts, velocity_cuts
 from irrigation.scheduling.proof.highs import PersistentHighs
 
 LP_TOLERANCE = 5e-3  # in m and l/s: closer cuts hardly move the bound
@@ -37,9 +37,10 @@ class Relaxation:
         self._stated = PartModel(part)
         add_flows(self._stated, self._metered)
         self._stated.maximise(value / self._unit)
-        self._lazy_rows = {rule: pyo.ConstraintList() for rule in (Breach.VELOCITY, Breach.PRESSURE, None)}
+        capped = dict.fromkeys(cap.rule for cap in part.caps)
+        self._lazy_rows = {rule: pyo.ConstraintList() for rule in (Breach.VELOCITY, Breach.PRESSURE, *capped, None)}
         for rule, rows in self._lazy_rows.items():
-            self._stated.model.add_component(str(rule or "cuts"), rows)
+            self._stated.model.add_component(f"lazy_{rule or 'cuts'}", rows)
         self._highs = PersistentHighs(self._stated, deadline)
         self._first_cut_row = self._highs.row_count
         self._cuts: list[Cut | None] = []
@@ -99,11 +100,11 @@ class Relaxation:
         self._cuts.append(None)
 
     def _separate(self, shares: Floats, tolerance: float) -> int:
-        options = self.part.options
-        is_open = np.add.reduceat(options.is_open * shares[:, None], options.offsets[:-1])
+        is_open = self.part.options.share_open(shares)
         flow_lps = self.part.pipe_flows(is_open)
         return self.add_cuts(
             [
+                *cap_cuts(self.part, is_open, MILP_TOLERANCE),
                 *velocity_cuts(self.part, flow_lps, tolerance),
                 *pressure_cuts(self.part, is_open, flow_lps, tolerance, CUTS_PER_ZONE),
             ]

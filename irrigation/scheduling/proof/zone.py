@@ -118,7 +118,7 @@ class Zone:
         return bound, cuts
 
     def _reduced(self, value: Floats, price: Floats) -> Floats:
-        return value - (self._options.is_open * price[self._options.request]).sum(axis=1)
+        return value - self._options.pays(price)
 
     def _level(self, value: Floats, price: Floats, lift: bool) -> Floats:
         """Move prices to where each request is indifferent: down where it stays out, and with `lift` up where it is in.

@@ -8,11 +8,12 @@ import numpy as np
 
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
-from irrigation.scheduling.compiled import helper, kernel
-from irrigation.scheduling.search.layout import PRESSURE, VELOCITY, Layout, Walk
-from irrigation.scheduling.search.loads import load, switch, take_back, use_limits
+from irrigation.scheduling.compiled import helper, kernel, lowest_bit
+from irrigation.scheduling.search.layout import CAPS, PRESSURE, VELOCITY, Layout, Walk
+from irrigation.scheduling.search.loads import is_open, load, switch, take_back, use_limits
 from irrigation.scheduling.search.mesh import Mesh, MeshState, keep_trial, settle
 
+LONGEST_SHIFT = 3  # periods
 NEIGHBOURS = 12  # requests this close in depth-first order share most of their pipes
 
 
@@ -25,6 +26,8 @@ class Cooling(NamedTuple):
     fall: float  # and every weight, when none is broken
     enough: float  # a value that cannot be beaten
     swap_share: float
+    shift_share: float  # of the moves of one request: those to a start or a length close by
+    drift: float  # what a step multiplies the weight of a limit that holds by, while others are broken
 
 
 @kernel
@@ -54,19 +57,21 @@ def anneal(
     current, best_value = 0.0, -np.inf
     for request in range(len(chosen)):
         current += value[chosen[request]]
-    temperature, until_step, changed, penalty = cooling.hot, cooling.moves_per_step, True, 0.0
+    temperature, until_step, changed, limit_penalty = cooling.hot, cooling.moves_per_step, True, 0.0
+    penalty, broken = _weigh_periods(walk, core)
 
     for move in range(cooling.moves + 1):
         if until_step == 0:
             if stop[0]:
                 break
             temperature = cooling.hot * (cooling.cold / cooling.hot) ** (move / cooling.moves)
-            _adapt_weights(layout, walk, core, cooling, penalty == 0, temperature)
+            _adapt_weights(layout, walk, core, cooling, broken == 0 and limit_penalty == 0, temperature)
+            penalty, broken = _weigh_periods(walk, core)
             until_step, changed = cooling.moves_per_step, True
         until_step -= 1
         if changed:
-            penalty, changed = _penalty(layout, walk, core), False
-            if penalty == 0 and current > best_value + 1e-9:
+            limit_penalty, changed = _limit_penalty(layout, walk), False
+            if broken == 0 and limit_penalty == 0 and current > best_value + 1e-9:
                 best_value = current
                 for request in movable:
                     best[request] = chosen[request]
@@ -84,40 +89,37 @@ def anneal(
         gain = value[one_new] - value[one_old] + value[other_new] - value[other_old]
         # The move is taken if the penalty grows by less than this.
         allowance = gain - temperature * np.log(((_random(walk) >> np.uint64(11)) + 0.5) * 2.0**-53)
-        if allowance + penalty <= 0:
+        if allowance + penalty + limit_penalty <= 0:
             continue
 
         allowance -= _swap_limits(layout, walk, one_old, one_new, other_old, other_new)
-        low, high = _changed_periods(layout, one_old, one_new, other_old, other_new)
-        entries, relief = 0, penalty  # the most that the periods not yet tried could give back
-        for sweep in range(2):  # periods that gain flow come first, since they turn most moves down
-            for period in range(low, high):
-                one_sign = _is_open(layout, one_new, period) - _is_open(layout, one_old, period)
-                other_sign = _is_open(layout, other_new, period) - _is_open(layout, other_old, period)
-                gains = one_sign * layout.flow_lps[one] + other_sign * layout.flow_lps[other] > 0
-                if (one_sign == 0 and other_sign == 0) or gains != (sweep == 0) or allowance + relief <= 0:
-                    continue
-                entries = switch(layout, walk, period, one, one_sign, other, other_sign, entries)
-                before = _weighed(walk, walk.excess, period)
-                if core is not None:
-                    before += _weighed(walk, core.excess[0], period)
-                allowance += before - _weighed(walk, walk.trial_excess, period)
-                relief = max(relief - before, 0.0)
-                if mesh is not None and core is not None and allowance + relief > 0:
-                    settle(mesh, core, walk, period, allowance + relief)
-                    allowance -= _weighed(walk, core.excess[1], period)
+        # The relief is the most that the periods not yet tried could give back.
+        count, relief = _list_changes(layout, walk, one, one_old, one_new, other, other_old, other_new)
+        entries = 0
+        for index in range(count):
+            if allowance + relief <= 0:
+                break
+            period, one_sign, other_sign = walk.changed[index, 0], walk.changed[index, 1], walk.changed[index, 2]
+            entries = switch(layout, walk, period, one, one_sign, other, other_sign, entries)
+            allowance += walk.penalty[period] - _weighed(walk, walk.trial_excess, period)
+            relief = max(relief - walk.penalty[period], 0.0)
+            if mesh is not None and core is not None and allowance + relief > 0:
+                settle(mesh, core, walk, period, allowance + relief)
+                allowance -= _weighed(walk, core.excess[1], period)
         if allowance <= 0:
             take_back(walk, entries)
             _swap_limits(layout, walk, one_new, one_old, other_new, other_old)
             continue
 
-        for period in range(low, high):
-            one_changed = _is_open(layout, one_new, period) != _is_open(layout, one_old, period)
-            if one_changed or _is_open(layout, other_new, period) != _is_open(layout, other_old, period):
-                walk.excess[period, PRESSURE] = walk.trial_excess[period, PRESSURE]
-                walk.excess[period, VELOCITY] = walk.trial_excess[period, VELOCITY]
-                if core is not None:
-                    keep_trial(core, period)
+        for index in range(count):
+            period = walk.changed[index, 0]
+            for kind in range(walk.excess.shape[1]):
+                walk.excess[period, kind] = walk.trial_excess[period, kind]
+            if core is not None:
+                keep_trial(core, period)
+            before, after = walk.penalty[period], _period_penalty(walk, core, period)
+            walk.penalty[period] = after
+            penalty, broken = penalty + after - before, broken + int(after > 0) - int(before > 0)
         chosen[other] = other_new
         chosen[one] = one_new
         current, changed = current + gain, True
@@ -148,7 +150,19 @@ def _propose(
                 if other_new < 0 or bits & np.uint64(14) == 0:
                     other_new = _any_option(layout, walk, other)
                 return one, one_new, other, other_new
+    if kind > 1 - cooling.shift_share * (1 - cooling.swap_share):
+        return one, _option_nearby(layout, walk, one, chosen[one]), one, chosen[one]
     return one, _any_option(layout, walk, one), one, chosen[one]
+
+
+@helper
+def _option_nearby(layout: Layout, walk: Walk, request: int, option: int) -> int:
+    bits = _random(walk)
+    step = (1 + _below(bits, LONGEST_SHIFT) * np.int64(bits & np.uint64(1))) * (1 if bits & np.uint64(2) else -1)
+    low, high = layout.offsets[request], layout.offsets[request + 1] - 1
+    if bits & np.uint64(4):
+        return layout.by_start[min(max(layout.place_by_start[option] + step, low), high)]
+    return min(max(option + step, low), high)
 
 
 @helper
@@ -169,14 +183,32 @@ def _below(bits: np.uint64, count: int) -> int:
 
 
 @helper
-def _is_open(layout: Layout, option: int, period: int) -> int:
-    return 1 if layout.first[option] <= period < layout.stop[option] else 0
-
-
-@helper
-def _changed_periods(layout: Layout, a: int, b: int, c: int, d: int) -> tuple[int, int]:
-    low = min(min(layout.first[a], layout.first[b]), min(layout.first[c], layout.first[d]))
-    return low, max(max(layout.stop[a], layout.stop[b]), max(layout.stop[c], layout.stop[d]))
+def _list_changes(
+    layout: Layout, walk: Walk, one: int, one_old: int, one_new: int, other: int, other_old: int, other_new: int
+) -> tuple[int, float]:
+    """How many periods a move changes, and their penalty. Those that gain flow come first: they turn most moves down."""
+    count, penalty, none = 0, 0.0, np.uint64(0)
+    for sweep in range(2):
+        for word in range(layout.bits.shape[1]):
+            one_changes = layout.bits[one_old, word] ^ layout.bits[one_new, word]
+            other_changes = layout.bits[other_old, word] ^ layout.bits[other_new, word]
+            one_opens, other_opens = (
+                one_changes & layout.bits[one_new, word],
+                other_changes & layout.bits[other_new, word],
+            )
+            if layout.flow_lps[one] > layout.flow_lps[other]:
+                gaining = one_opens | (other_opens & ~one_changes)
+            else:
+                gaining = other_opens | (one_opens & ~other_changes)
+            left = gaining if sweep == 0 else (one_changes | other_changes) & ~gaining
+            while left != none:
+                period = 64 * word + lowest_bit(left)
+                left &= left - np.uint64(1)
+                walk.changed[count, 0] = period
+                walk.changed[count, 1] = is_open(layout, one_new, period) - is_open(layout, one_old, period)
+                walk.changed[count, 2] = is_open(layout, other_new, period) - is_open(layout, other_old, period)
+                count, penalty = count + 1, penalty + walk.penalty[period]
+    return count, penalty
 
 
 @helper
@@ -190,17 +222,33 @@ def _swap_limits(layout: Layout, walk: Walk, one_old: int, one_new: int, other_o
 
 @helper
 def _weighed(walk: Walk, excess: Floats, period: int) -> float:
-    weight = walk.weight
-    return weight[period, PRESSURE] * excess[period, PRESSURE] + weight[period, VELOCITY] * excess[period, VELOCITY]
+    total = 0.0
+    for kind in (PRESSURE, VELOCITY, CAPS):
+        total += walk.weight[period, kind] * excess[period, kind]
+    return total
 
 
 @helper
-def _penalty(layout: Layout, walk: Walk, core: MeshState | None) -> float:
-    total = 0.0
+def _period_penalty(walk: Walk, core: MeshState | None, period: int) -> float:
+    total = _weighed(walk, walk.excess, period)
+    if core is not None:
+        total += _weighed(walk, core.excess[0], period)
+    return total
+
+
+@helper
+def _weigh_periods(walk: Walk, core: MeshState | None) -> tuple[float, int]:
+    """Work out each period's penalty. Returns their sum, and how many have one."""
+    total, broken = 0.0, 0
     for period in range(len(walk.excess)):
-        total += _weighed(walk, walk.excess, period)
-        if core is not None:
-            total += _weighed(walk, core.excess[0], period)
+        penalty = walk.penalty[period] = _period_penalty(walk, core, period)
+        total, broken = total + penalty, broken + int(penalty > 0)
+    return total, broken
+
+
+@helper
+def _limit_penalty(layout: Layout, walk: Walk) -> float:
+    total = 0.0
     for limit in range(len(walk.used)):
         total += walk.limit_weight[limit] * max(walk.used[limit] - layout.limit_cap[limit], 0.0)
     return total
@@ -211,9 +259,9 @@ def _adapt_weights(
     layout: Layout, walk: Walk, core: MeshState | None, cooling: Cooling, valid: bool, temperature: float
 ) -> None:
     """Keep the walk crossing the edge of the valid region, where the best schedules lie."""
-    least, most, otherwise = 0.1 * temperature, 1e6 * cooling.hot, cooling.fall if valid else 1.0
+    least, most, otherwise = 0.1 * temperature, 1e6 * cooling.hot, cooling.fall if valid else cooling.drift
     for period in range(len(walk.excess)):
-        for kind in range(2):
+        for kind in range(walk.excess.shape[1]):
             excess = walk.excess[period, kind]
             if core is not None:
                 excess += core.excess[0, period, kind]

@@ -2,40 +2,51 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from irrigation.district.tree import Indices
-from irrigation.scheduling.capacity import NO_NEED
 from irrigation.scheduling.compiled import helper, loss_at
-from irrigation.scheduling.search.layout import PRESSURE, VELOCITY, Layout, Walk
+from irrigation.scheduling.search.layout import CAPS, PRESSURE, VELOCITY, Layout, Walk
 
 
 @helper
 def need_at(layout: Layout, walk: Walk, period: int, node: int) -> float:
     """The head that a node's branch needs at the node."""
-    need = walk.own_need_m[period, node]
+    need = layout.need_m[node, min(walk.open_count[period, node], 1)]
     for index in range(layout.child_offsets[node], layout.child_offsets[node + 1]):
         need = max(need, walk.need_above_m[period, layout.children[index]])
     return need
 
 
 @helper
+def is_open(layout: Layout, option: int, period: int) -> int:
+    return np.int64((layout.bits[option, period >> 6] >> np.uint64(period & 63)) & np.uint64(1))  # type: ignore[return-value]
+
+
+@helper
 def load(layout: Layout, walk: Walk, chosen: Indices) -> None:
     """Work everything out afresh for a schedule."""
-    periods, nodes = walk.flow_lps.shape
+    periods, nodes = walk.need_above_m.shape
     for period in range(periods):
+        for cell in range(walk.flow_lps.shape[1]):
+            walk.flow_lps[period, cell] = 0.0
         for node in range(nodes):
-            walk.flow_lps[period, node] = 0.0
-            walk.own_need_m[period, node] = layout.need_m[node]
+            walk.open_count[period, node] = 0
     for limit in range(len(walk.used)):
         walk.used[limit] = 0.0
     for request in range(len(chosen)):
         option, node = chosen[request], layout.node[request]
         use_limits(layout, walk, option, 1.0)
-        if node >= 0:
-            for period in range(layout.first[option], layout.stop[option]):
+        for period in range(periods):
+            if not is_open(layout, option, period):
+                continue
+            if node >= 0:
                 walk.flow_lps[period, node] += layout.flow_lps[request]
-                walk.own_need_m[period, node] = max(walk.own_need_m[period, node], layout.open_need_m[request])
+                walk.open_count[period, node] += layout.needs_while_open[request]
+            for index in range(layout.share_offsets[request], layout.share_offsets[request + 1]):
+                walk.flow_lps[period, nodes + layout.share_cap[index]] += layout.share[index]
     for period in range(periods):
-        pressure = velocity = 0.0
+        pressure = velocity = capped = 0.0
         for node in range(nodes - 1, -1, -1):
             flow = walk.flow_lps[period, node]
             need = need_at(layout, walk, period, node) + loss_at(layout.table, node, flow)
@@ -45,7 +56,10 @@ def load(layout: Layout, walk: Walk, chosen: Indices) -> None:
                 pressure += max(need, 0.0)
             if layout.parent[node] >= 0:
                 walk.flow_lps[period, layout.parent[node]] += flow
+        for cap in range(layout.cap_most.shape[1]):
+            capped += max(walk.flow_lps[period, nodes + cap] - layout.cap_most[period, cap], 0.0)
         walk.excess[period, PRESSURE], walk.excess[period, VELOCITY] = pressure, velocity
+        walk.excess[period, CAPS] = capped
 
 
 @helper
@@ -77,19 +91,19 @@ def switch(
         flow = old_flow = walk.flow_lps[period, node]
         old_need = walk.need_above_m[period, node]
         walk.journal_cell[entries, 0], walk.journal_cell[entries, 1] = period, node
+        walk.journal_cell[entries, 2] = walk.open_count[period, node]
         walk.journal[entries, 0], walk.journal[entries, 1] = old_flow, old_need
-        walk.journal[entries, 2] = walk.own_need_m[period, node]
         entries += 1
         if node == one_node:
             flow += one_lps
             one_node = layout.parent[node]
-            if node == one_start and layout.open_need_m[one] > NO_NEED / 2:
-                walk.own_need_m[period, node] = layout.open_need_m[one] if one_sign > 0 else NO_NEED
+            if node == one_start:
+                walk.open_count[period, node] += one_sign * layout.needs_while_open[one]
         if node == other_node:
             flow += other_lps
             other_node = layout.parent[node]
-            if node == other_start and layout.open_need_m[other] > NO_NEED / 2:
-                walk.own_need_m[period, node] = layout.open_need_m[other] if other_sign > 0 else NO_NEED
+            if node == other_start:
+                walk.open_count[period, node] += other_sign * layout.needs_while_open[other]
         need = need_at(layout, walk, period, node) + loss_at(layout.table, node, flow)
         walk.flow_lps[period, node], walk.need_above_m[period, node] = flow, need
         velocity += max(flow - layout.cap_lps[node], 0.0) - max(old_flow - layout.cap_lps[node], 0.0)
@@ -97,13 +111,26 @@ def switch(
             pressure += max(need, 0.0) - max(old_need, 0.0)
     walk.trial_excess[period, PRESSURE] = pressure if pressure > 1e-10 else 0.0
     walk.trial_excess[period, VELOCITY] = velocity if velocity > 1e-10 else 0.0
+    capped = walk.excess[period, CAPS]
+    if len(layout.share):
+        for request, sign in ((one, one_sign), (other, other_sign)):
+            for index in range(layout.share_offsets[request], layout.share_offsets[request + 1] if sign else 0):
+                cell = len(layout.parent) + layout.share_cap[index]
+                taken, most = walk.flow_lps[period, cell], layout.cap_most[period, layout.share_cap[index]]
+                walk.journal_cell[entries, 0], walk.journal_cell[entries, 1] = period, cell
+                walk.journal[entries, 0] = taken
+                entries += 1
+                walk.flow_lps[period, cell] = taken + sign * layout.share[index]
+                capped += max(walk.flow_lps[period, cell] - most, 0.0) - max(taken - most, 0.0)
+    walk.trial_excess[period, CAPS] = capped if capped > 1e-10 else 0.0
     return entries
 
 
 @helper
 def take_back(walk: Walk, entries: int) -> None:
-    for entry in range(entries):
+    for entry in range(entries - 1, -1, -1):
         period, node = walk.journal_cell[entry, 0], walk.journal_cell[entry, 1]
         walk.flow_lps[period, node] = walk.journal[entry, 0]
-        walk.need_above_m[period, node] = walk.journal[entry, 1]
-        walk.own_need_m[period, node] = walk.journal[entry, 2]
+        if node < walk.need_above_m.shape[1]:
+            walk.need_above_m[period, node] = walk.journal[entry, 1]
+            walk.open_count[period, node] = walk.journal_cell[entry, 2]

@@ -14,7 +14,7 @@ from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
 from irrigation.scheduling.capacity import NO_NEED
 from irrigation.scheduling.compiled import CELLS, LossTable, helper
-from irrigation.scheduling.search.layout import PRESSURE, VELOCITY, Walk
+from irrigation.scheduling.search.layout import KINDS, PRESSURE, VELOCITY, Walk
 
 SETTLED_LPS = 0.02  # the next step would change heads by far less than a millimetre
 MAX_STEPS = 40
@@ -61,7 +61,7 @@ def new_mesh_state(mesh: Mesh, periods: int) -> MeshState:
     return MeshState(
         np.ones((2, periods, links)),
         np.zeros((2, periods, len(mesh.feed))),
-        np.zeros((2, periods, 2)),
+        np.zeros((2, periods, len(KINDS))),
         mesh.fixed_head_m.copy(),
         np.zeros(nodes),
         np.zeros(nodes),

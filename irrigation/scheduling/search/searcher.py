@@ -8,7 +8,7 @@ from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
 from irrigation.scheduling.parts import ZONE_REQUESTS, Part
 from irrigation.scheduling.search.annealing import Cooling, anneal
-from irrigation.scheduling.search.layout import PRESSURE, VELOCITY, Layout, lay_out, new_walk
+from irrigation.scheduling.search.layout import CAPS, PRESSURE, VELOCITY, Layout, lay_out, new_walk
 from irrigation.scheduling.search.mesh import Mesh, new_mesh_state
 
 NO_SCRIPT = np.zeros((0, 2), np.int64)
@@ -45,7 +45,7 @@ class Searcher:
         ranked = np.lexsort((*(-key for key in reversed(keys)), np.argsort(order)[options.request]))
         rank[ranked] = -np.arange(len(options))
         script = np.column_stack([options.request[ranked], ranked])
-        cooling = Cooling(len(script), len(script) + 2, 0.0, 0.0, 1.0, 1.0, np.inf, 0.0)
+        cooling = Cooling(len(script), len(script) + 2, 0.0, 0.0, 1.0, 1.0, np.inf, 0.0, 0.0, 1.0)
         found = self._run(cooling, rank, 1e30, self.movable, script, chosen, 0, NEVER)
         return chosen if found is None else found
 
@@ -108,7 +108,9 @@ class Searcher:
         moves = int(sweeps * len(movable))
         hot, cold = HOT * self.scale * heat, COLD * self.scale * min(heat, 1)
         step = max(min(2 * len(movable), moves // LEAST_STEPS), 10)
-        cooling = Cooling(moves, step, hot, cold, RISE, FALL, float(enough), SWAP_SHARE)
+        cooling = Cooling(
+            moves, step, hot, cold, RISE, FALL, float(enough), SWAP_SHARE, 0.7 * (self.part.options.periods > 12), 1.0
+        )
         return self._run(cooling, self.value, self.scale, movable, NO_SCRIPT, chosen, seed, stop)
 
     def _run(
@@ -125,6 +127,7 @@ class Searcher:
         walk = new_walk(self.layout, seed)
         walk.weight[:, PRESSURE] = 2 * weight
         walk.weight[:, VELOCITY] = weight / (self.part.flow_lps.mean() or 1.0)
+        walk.weight[:, CAPS] = 2 * weight
         walk.limit_weight[:] = 100 * weight  # a budget against a floor is hard to regain once it is left
         core = None if self.mesh is None else new_mesh_state(self.mesh, self.part.options.periods)
         best = chosen.copy()
