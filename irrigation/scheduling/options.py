@@ -22,8 +22,7 @@ from irrigation.district.tree import Indices
 from irrigation.district.turns import Span
 from irrigation.hydraulics.friction import Flags, Floats
 from irrigation.rules.operation import MINUTE_DECIMALS
-from irrigation.rules.request import _fault as fault
-from irrigation.rules.request import allowed_lengths, allowed_starts
+from irrigation.rules.request import allowed_lengths, allowed_starts, turn_fault
 
 NEVER_OPEN: Span = (0, 0)
 MOST_EXTRA_PERIODS = 300  # beyond this, turns reserve the horizon's whole periods
@@ -211,7 +210,7 @@ def _families(district: District, request: Request, ask: Ask, can_open: bool, st
         for minutes in allowed_lengths(ask, stride)
     ]
     yield from offered
-    if known and (request.in_clock_time or stride > 1) and not fault(district, request.id, known):
+    if known and (request.in_clock_time or stride > 1) and not turn_fault(district, request.id, known):
         opens, closes = horizon.spans(known)[0]  # it may have been placed by hand, off the grid
         if not any(math.isclose(family.spans[0][1], closes - opens) and opens in family.starts for family in offered):
             yield _Family(ask.spans(0, closes - opens), [opens])
