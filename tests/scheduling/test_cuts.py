@@ -78,6 +78,6 @@ def test_prices_of_any_size_give_weights_of_a_workable_size():
     zone, prices = Zone(part, 0, 0.0, Deadline(60)), split_prices(part, value, np.zeros(0), [])
     counts = []
     for size in (1e-17, 1e-3, 30):
-        flat = replace(prices, value=100.0 * (part.options.length > 0), open=np.full_like(prices.open, size))
+        flat = replace(prices, value=100.0 * (part.options.minutes > 0), open=np.full_like(prices.open, size))
         counts.append(len(zone.find_cuts(flat, part.options.offsets[:-1], 1, 2)))
     assert counts[0] == 0 < min(counts[1:])
