@@ -9,11 +9,12 @@ from typing import Any
 from irrigation import files
 from irrigation.commands import options
 from irrigation.commands.console import say
-from irrigation.commands.outcome import refuse_to_overwrite
+from irrigation.commands.outcome import refuse_to_overwrite, save
 from irrigation.commands.parser import add_command
-from irrigation.district import Settings, refusal, synthetic
+from irrigation.district import District, Settings, refusal, synthetic
 from irrigation.files import limits
 from irrigation.files.templates import example
+from irrigation.files.writing import pack_district
 from irrigation.language import Message
 
 
@@ -44,8 +45,7 @@ def register(subparsers: Any) -> None:
 
 def run_template(args: argparse.Namespace) -> None:
     refuse_to_overwrite(args.path, args.force)
-    files.write_district(example(args.language), args.path, args.language, every_column=True)
-    say(Message("Written: {paths}", paths=str(args.path)), args.language)
+    _write(example(args.language), args.path, args.language, every_column=True)
 
 
 def run_generate(args: argparse.Namespace) -> None:
@@ -59,5 +59,12 @@ def run_generate(args: argparse.Namespace) -> None:
         district = synthetic.generate_day(args.hydrants, args.sectors, args.seed, settings)
     else:
         raise refusal(Message("--family, --low, --high and --all-day-share are for periods, not for --clock-time."))
-    files.write_district(district, args.path, args.language)
-    say(Message("Written: {paths}", paths=str(args.path)), args.language)
+    _write(district, args.path, args.language)
+
+
+def _write(district: District, path: Path, language: str, every_column: bool = False) -> None:
+    if (form := path.suffix.lower()[1:]) in ("xlsx", "zip"):
+        path = save(path, pack_district(district, form, language, every_column=every_column), language)
+    else:  # a folder's tables are found by their names, so none can take another
+        files.write_district(district, path, language, every_column=every_column)
+    say(Message("Written: {paths}", paths=str(path)), language)

@@ -9,12 +9,11 @@ from typing import Any
 from irrigation.commands import options
 from irrigation.commands.check import add_schedule_argument
 from irrigation.commands.console import DONE, NOT_ALL_SERVED, complain, say
-from irrigation.commands.outcome import prepare_folder, warn
+from irrigation.commands.outcome import prepare_folder, save, warn
 from irrigation.commands.parser import Parser, add_command
 from irrigation.district import InputError, refusal
 from irrigation.files.exports import FORMATS, FORMATS_WITH_REASONS, export
-from irrigation.files.exports.report import closed_pipe_notes, reasons_for
-from irrigation.files.writing import write_whole
+from irrigation.files.exports.report import Report, closed_pipe_notes, day_of, reasons_for
 from irrigation.language import Message
 from irrigation.scheduling import Result
 
@@ -50,8 +49,8 @@ def run(args: argparse.Namespace) -> int:
     prepare_folder(args.out.parent if to_file else args.out)
     reasons = reasons_for(result) if FORMATS_WITH_REASONS.intersection(formats) else {}
     choices = {"day": args.day, "language": args.language, "hydrant": args.hydrant, "owner": args.owner}
-    horizon = result.district.horizon
-    warn([*closed_pipe_notes(result), *horizon.on(args.day or horizon.today()).notes], args.language)
+    report = Report(result, day_of(result))
+    warn([*closed_pipe_notes(result), *report.horizon.notes, *report.unchecked], args.language)
     if not result.valid:
         say(result.headline, args.language, aside=True)
     for format in formats:
@@ -68,6 +67,5 @@ def write_export(
     result: Result, format: str, out: Path, *, language: str, to_file: bool = False, **choices: Any
 ) -> None:
     name, _, data = export(result, format, language=language, **choices)
-    path = out if to_file else out / name
-    write_whole(path, data)
+    path = save(out if to_file else out / name, data, language)
     say(Message("Written: {paths}", paths=str(path)), language)

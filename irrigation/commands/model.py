@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from irrigation.commands import options
+from irrigation.commands.outcome import save
 from irrigation.commands.parser import add_command
 from irrigation.district import refusal
 from irrigation.language import Message
@@ -27,11 +29,12 @@ def run(args: argparse.Namespace) -> int:
     if (format := args.out.suffix.lower()[1:]) not in FORMATS:
         raise refusal(Message("The name must end in .lp or .mps."), str(args.out))
     model = build_model(options.read_day(args))
-    args.out.parent.mkdir(parents=True, exist_ok=True)
-    write_model(model, args.out, format)
+    with TemporaryDirectory() as folder:
+        write_model(model, draft := Path(folder) / f"model.{format}", format)
+        path = save(args.out, draft.read_bytes(), args.language)
     note = Message(
         "Wrote {path}. Its head loss is a set of tangents under the true curve, so check any schedule from it.",
-        path=str(args.out),
+        path=str(path),
     )
     print(note.render(args.language))
     return 0

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tempfile
 from datetime import date
+from itertools import count
 from pathlib import Path
 
 from irrigation.commands.console import DONE, NOT_ALL_SERVED, say, say_some
@@ -28,16 +29,35 @@ def conclude(
         print_summary(result, language, reasons)
     else:
         report = Report(result, day or day_of(result), language, reasons=reasons)
-        write_schedule(report, out)
+        paths = write_schedule(report, out)
         print_summary(result, language, reasons)
         warn(report.horizon.notes, language)
-        say(Message("Written: {paths}", paths=[str(out / "schedule.csv"), str(out / "summary.json")]), language)
+        say(Message("Written: {paths}", paths=[str(path) for path in paths]), language)
     return exit_status(result)
 
 
-def write_schedule(report: Report, folder: Path) -> None:
-    write_whole(folder / "schedule.csv", csv_bytes(schedule_rows(report, "en")))
-    write_whole(folder / "summary.json", summary_json(report))
+def write_schedule(report: Report, folder: Path) -> list[Path]:
+    files = {"schedule.csv": csv_bytes(schedule_rows(report, "en")), "summary.json": summary_json(report)}
+    return [save(folder / name, data, report.language) for name, data in files.items()]
+
+
+def save(path: Path, data: bytes, language: str) -> Path:
+    """A file that cannot be replaced, as when Excel has it open, gets a new one beside it. Returns the one written."""
+    try:
+        write_whole(path, data)
+    except OSError:
+        if not path.exists():
+            raise
+        other = next(name for n in count(2) if not (name := path.with_stem(f"{path.stem}-{n}")).exists())
+        write_whole(other, data)
+        note = Message(
+            "{path} cannot be replaced; another program may have it open. It is out of date: the new one is {other}.",
+            path=str(path),
+            other=str(other),
+        )
+        say(Message("Warning: {warning}", warning=note), language, aside=True)
+        return other
+    return path
 
 
 def exit_status(result: Result) -> int:
@@ -96,6 +116,7 @@ def _figures(result: Result) -> list[Message]:
     if result.ended_by == "stopped":
         figures.append(Message("stopped on request"))
     limits = [Message("highest velocity {value:.2f} m/s", value=verdict.max_velocity_ms)]
+    limits *= result.district.network.has_pipes
     if verdict.min_pressure_m is not None:
         limits.insert(0, Message("lowest pressure {value:.2f} m", value=verdict.min_pressure_m))
     used = [Message("{volume:,.0f} m³ of water", volume=verdict.volume_m3)]

@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 from irrigation.district import refusal
 from irrigation.files.exports.report import MOST_LETTERS_IN_A_FILE_NAME, Reasons, Report, day_of, require_valid
+from irrigation.files.exports.versions import Version
 from irrigation.files.tables.output import XLSX
 from irrigation.language import Message
 from irrigation.scheduling import Result
 
-__all__ = ["FORMATS", "Export", "Format", "export"]
+__all__ = ["FORMATS", "Export", "Format", "Version", "export", "export_week"]
 
 FORMATS_WITH_REASONS = frozenset(("pdf", "xlsx", "csv"))
 
@@ -71,11 +72,13 @@ def export(
     hydrant: str | None = None,
     owner: str | None = None,
     reasons: Reasons | None = None,
+    version: Version | None = None,
 ) -> Export:
     """Raise InputError for a format that is unknown, or that needs a valid schedule and has none.
 
-    `day` defaults to the district's own, or to today. `hydrant` or `owner` keeps only those turns, in all but the network
-    formats. `reasons` gives an unserved request's reason and remedy, by its id.
+    `day` defaults to the district's own, or to today. `hydrant` or `owner` keeps only those turns, in all but the
+    network formats. `reasons` gives an unserved request's reason and remedy, by its id. `version` says which
+    publication of the day this is.
     """
     if format not in FORMATS:
         raise refusal(Message('"{name}" is not a format; choose from {choices}.', name=format, choices=list(FORMATS)))
@@ -83,7 +86,7 @@ def export(
     if chosen.needs_valid:
         require_valid(result)
     day = day or day_of(result)
-    report = Report(result, day, language, hydrant or None, owner or None, reasons or {})
+    report = Report(result, day, language, hydrant or None, owner or None, reasons or {}, version)
     if not report.rows and (hydrant or owner):
         raise refusal(Message('There is no request for "{name}".', name=hydrant or owner))
     module, function = chosen.writer.split(":")
@@ -91,6 +94,31 @@ def export(
     mark = "" if result.valid else report.say(Message("NOT VALID"))
     parts = (result.district.name, hydrant or owner or "", report.day.isoformat(), mark)
     return Export("-".join(filter(None, map(file_name_part, parts))) + chosen.ending, chosen.media_type, data)
+
+
+def export_week(
+    results: Mapping[date, Result | None],
+    *,
+    language: str = "en",
+    hydrant: str | None = None,
+    owner: str | None = None,
+    versions: Mapping[date, Version] | None = None,
+) -> Export:
+    """A PDF with a row for each outlet and a column for each day. A day with no schedule maps to None."""
+    from irrigation.files.exports.week import write_week
+
+    reports = {
+        day: result and Report(result, day, language, hydrant or None, owner or None, {}, (versions or {}).get(day))
+        for day, result in sorted(results.items())
+    }
+    known = [report for report in reports.values() if report]
+    if not known:
+        raise refusal(Message("None of these days has a schedule to print."))
+    if known[0].grower and not any(report.rows for report in known):
+        raise refusal(Message('There is no request for "{name}".', name=known[0].grower))
+    mark = "" if all(report.result.valid for report in known) else known[0].say(Message("NOT VALID"))
+    parts = (known[0].result.district.name, known[0].grower, min(reports).isoformat(), max(reports).isoformat(), mark)
+    return Export("-".join(filter(None, map(file_name_part, parts))) + ".pdf", "application/pdf", write_week(reports))
 
 
 def file_name_part(text: str) -> str:

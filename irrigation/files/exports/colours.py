@@ -6,6 +6,7 @@ from irrigation.scheduling.timetable import Entry
 INK = "#1B2733"
 FAINT_INK = "#5B6875"
 RULE = "#C9D3DC"
+FAINT_RULE = "#E4EAEF"
 STRIPE = "#F4F7F9"
 BAND = "#DCE8F2"
 SERVED = "#1F6FB2"

@@ -1,26 +1,28 @@
-"""The Gantt chart as panels: columns of hydrants, grouped by sector, that pages or a poster set side by side."""
+"""The Gantt chart as panels: columns of requests, grouped by sector, that pages or a poster set side by side."""
 
 from __future__ import annotations
 
-import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from irrigation.files.exports import colours
-from irrigation.files.exports.drawing import Drawing
+from irrigation.files.exports.axis import Tick, ticks
+from irrigation.files.exports.drawing import Anchor, Drawing
 from irrigation.files.exports.lettering import printable, width_of
 from irrigation.files.exports.report import Report
 from irrigation.language import Message, counted, format_number
-from irrigation.scheduling.timetable import Entry
+from irrigation.scheduling.timetable import Entry, Pulse
 
 LINE_HEIGHT = 11.0
 TEXT_SIZE = 8.0
 HEADING_HEIGHT = 14.0
 GAP = 6.0
-FLOW_WIDTH = 24.0
 MOST_MEASURED = 30  # the longest texts of a column, to find its width
 BASELINE = 8.3  # of the text, below the top of its line
-LEAST_RULE_SPACING, LEAST_TIME_SPACING = 4, 23
+PULSES_ON_A_LINE = 3
+WIDE_PANEL = 600.0
 
 
 class SectorLine(NamedTuple):
@@ -28,76 +30,112 @@ class SectorLine(NamedTuple):
     continued: bool
 
 
-Panel = list[SectorLine | Entry]
+class TurnLine(NamedTuple):
+    """A request's line; one with many pulses takes several."""
+
+    row: Entry
+    first_pulse: int
+
+    @property
+    def pulses(self) -> tuple[Pulse, ...]:
+        return self.row.pulses[self.first_pulse : self.first_pulse + PULSES_ON_A_LINE]
+
+
+Panel = list[SectorLine | TurnLine]
+
+
+def lines_of(row: Entry) -> list[TurnLine]:
+    return [TurnLine(row, first) for first in range(0, len(row.pulses) or 1, PULSES_ON_A_LINE)]
 
 
 def split_into_panels(report: Report, lines: int, first_lines: tuple[int, ...] = ()) -> list[Panel]:
     """Each panel opens with its sector's name, and none ends on one. The first few may hold fewer `lines`."""
     panels: list[Panel] = [[]]
     for sector, rows in report.sectors.items():
-        for at, row in enumerate(rows):
+        for at, line in enumerate(line for row in rows for line in lines_of(row)):
             room = first_lines[len(panels) - 1] if len(panels) <= len(first_lines) else lines
             if len(panels[-1]) + 1 + (at == 0) > room:
                 panels.append([])
             if at == 0 or not panels[-1]:
                 panels[-1].append(SectorLine(sector, at > 0))
-            panels[-1].append(row)
+            panels[-1].append(line)
     return panels
+
+
+class Column(NamedTuple):
+    heading: str
+    width: float
+    text_of: Callable[[TurnLine], str]
+    anchor: Anchor = "start"
+
+
+def column_width(texts: Iterable[str], heading: str, most: float) -> float:
+    """Zero if it has nothing to show."""
+    longest = sorted(filter(None, set(texts)), key=lambda text: (len(text), text))[-MOST_MEASURED:]
+    widths = [width_of(printable(text[:100]), TEXT_SIZE) for text in longest]
+    return min(max(*widths, width_of(heading, TEXT_SIZE, True)), most) + GAP if widths else 0.0
 
 
 @dataclass(frozen=True)
 class PanelPainter:
     report: Report
     width: float
-    hydrant_width: float
-    owner_width: float
-    time_width: float
+    columns: tuple[Column, ...]
 
     @classmethod
     def fitted(cls, report: Report, width: float) -> PanelPainter:
-        def needed(texts: set[str], heading: Message, most: float) -> float:
-            longest = sorted(filter(None, texts), key=lambda text: (len(text), text))[-MOST_MEASURED:]
-            widths = [width_of(printable(text[:100]), TEXT_SIZE) for text in longest]
-            return min(max(*widths, width_of(report.say(heading), TEXT_SIZE, True)), most) + GAP if widths else 0.0
+        lines = [line for row in report.rows for line in lines_of(row)]
+        wide = width > WIDE_PANEL
 
-        return cls(
-            report,
-            width,
-            needed({row.hydrant for row in report.rows}, Message("Hydrant"), 80),
-            needed({row.owner for row in report.rows}, Message("Owner"), 92),
-            needed({report.hours(row) for row in report.rows}, Message("Turn"), 80),
-        )
+        def column(heading: str, most: float, text_of: Callable[[TurnLine], str], anchor: Anchor = "start") -> Column:
+            return Column(heading, column_width(map(text_of, lines), heading, most), text_of, anchor)
 
-    @property
+        def once(text_of: Callable[[Entry], str]) -> Callable[[TurnLine], str]:
+            return lambda line: "" if line.first_pulse else text_of(line.row)
+
+        def hours(line: TurnLine) -> str:
+            times = ", ".join(pulse.dated_times for pulse in line.pulses)
+            return times + " *" * line.row.is_shortened if times else report.hours(line.row)
+
+        say, number = report.say, partial(format_number, language=report.language)
+        columns = [
+            column(say(Message("Hydrant")), 80, once(lambda row: row.hydrant)),
+            column(say(Message("Plot")), 80, once(lambda row: row.plot)),
+            column(say(Message("Owner")), 120 if wide else 92, once(lambda row: row.owner)),
+            column(say(Message("Turn")), 170 if wide else 80, hours),
+            column("l/s", 30, once(lambda row: number(row.flow_lps, ",.1f")), "end"),
+            column("m³", 34, once(lambda row: number(row.volume_m3, ",.0f") if wide and row.pulses else ""), "end"),
+        ]
+        return cls(report, width, tuple(column for column in columns if column.width))
+
+    @cached_property
     def chart_left(self) -> float:
-        return 3 + self.hydrant_width + self.owner_width + self.time_width + FLOW_WIDTH + GAP
+        return 3 + sum(column.width for column in self.columns) + GAP
 
-    @property
+    @cached_property
     def period_width(self) -> float:
         return (self.width - self.chart_left) / self.report.horizon.periods
 
+    @cached_property
+    def ticks(self) -> list[Tick]:
+        return ticks(self.report.horizon, self.period_width)
+
     def paint(self, drawing: Drawing, panel: Panel, x: float, y: float) -> None:
-        self._heading(drawing, x, y)
+        self._cells(drawing, x, y + 1, [column.heading for column in self.columns], colours.FAINT_INK, bold=True)
         top = y + HEADING_HEIGHT
         for at in range(0, len(panel), 2):
             drawing.box(x, top + at * LINE_HEIGHT, self.width, LINE_HEIGHT, colours.STRIPE)
-        for period in range(0, self.report.horizon.periods + 1, math.ceil(LEAST_RULE_SPACING / self.period_width)):
-            left = x + self.chart_left + period * self.period_width
-            drawing.box(left - 0.25, top - 2, 0.5, len(panel) * LINE_HEIGHT + 2, colours.RULE)
+        for tick in self.ticks:
+            left = x + self.chart_left + tick.offset * self.period_width
+            drawing.box(left - 0.25, top - 2, 0.5, len(panel) * LINE_HEIGHT + 2, tick.colour)
+            drawing.label(
+                left + 3 * (tick.offset == 0), y + 9.3, tick.text, 24, 6.5, colours.FAINT_INK, anchor="middle"
+            )
         for at, line in enumerate(panel):
             if isinstance(line, SectorLine):
                 self._sector(drawing, line, x, top + at * LINE_HEIGHT)
             else:
-                self._row(drawing, line, x, top + at * LINE_HEIGHT)
-
-    def _heading(self, drawing: Drawing, x: float, y: float) -> None:
-        headings = [self.report.say(text) for text in (Message("Hydrant"), Message("Owner"), Message("Turn"))]
-        self._columns(drawing, x, y + 1, headings, "l/s", colours.FAINT_INK, bold=True)
-        needed = math.ceil(LEAST_TIME_SPACING / self.period_width)
-        step = next((step for step in (1, 2, 3, 4, 6, 8, 12) if step >= needed), needed)
-        for at, time in list(enumerate(self.report.horizon.clock_times))[::step]:
-            left = x + self.chart_left + at * self.period_width
-            drawing.label(left + 3 * (at == 0), y + 9.3, time, 24, 6.5, colours.FAINT_INK, anchor="middle")
+                self._turn(drawing, line, x, top + at * LINE_HEIGHT)
 
     def _sector(self, drawing: Drawing, line: SectorLine, x: float, y: float) -> None:
         name = Message("Sector {sector}", sector=line.sector)
@@ -108,22 +146,19 @@ class PanelPainter:
         if not line.continued:
             drawing.bookmarks.append(self.report.say(name))
 
-    def _row(self, drawing: Drawing, row: Entry, x: float, y: float) -> None:
-        report, periods = self.report, self.report.horizon.periods
-        flow = format_number(row.flow_lps, ",.1f", report.language)
-        ink = colours.INK if row.pulses else colours.ALARM
-        self._columns(drawing, x, y, [row.hydrant, row.owner, report.hours(row)], flow, ink)
-        for pulse in (pulse for pulse in row.pulses if pulse.offset < periods):
+    def _turn(self, drawing: Drawing, line: TurnLine, x: float, y: float) -> None:
+        periods = self.report.horizon.periods
+        texts = [column.text_of(line) for column in self.columns]
+        self._cells(drawing, x, y, texts, colours.INK if line.pulses else colours.ALARM)
+        for pulse in (pulse for pulse in line.pulses if pulse.offset < periods):
             left = x + self.chart_left + pulse.offset * self.period_width
             width = min(pulse.length, periods - pulse.offset) * self.period_width
-            drawing.box(left, y + 1.75, width, LINE_HEIGHT - 3.5, colours.bar_colour(report, row))
+            drawing.box(left, y + 1.75, width, LINE_HEIGHT - 3.5, colours.bar_colour(self.report, line.row))
 
-    def _columns(
-        self, drawing: Drawing, x: float, y: float, texts: list[str], flow: str, colour: str, bold: bool = False
-    ) -> None:
+    def _cells(self, drawing: Drawing, x: float, y: float, texts: list[str], colour: str, bold: bool = False) -> None:
         left = x + 3
-        for text, width in zip(texts, (self.hydrant_width, self.owner_width, self.time_width), strict=True):
-            if width:
-                drawing.label(left, y + BASELINE, text, width - GAP + 0.01, TEXT_SIZE, colour, bold)
-            left += width
-        drawing.label(left + FLOW_WIDTH - 3, y + BASELINE, flow, FLOW_WIDTH, TEXT_SIZE, colour, bold, anchor="end")
+        for text, column in zip(texts, self.columns, strict=True):
+            room = column.width - GAP + 0.01
+            at = left + room * (column.anchor == "end")
+            drawing.label(at, y + BASELINE, text, room, TEXT_SIZE, colour, bold, column.anchor)
+            left += column.width

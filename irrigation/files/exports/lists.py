@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from datetime import UTC
+from typing import Any
 
 from irrigation.files.exports.report import Report, status_of
 from irrigation.files.tables.fields import fields_of
@@ -11,7 +13,7 @@ from irrigation.files.tables.output import Rows, csv_bytes
 from irrigation.files.tables.schedule import ACTIONS
 from irrigation.files.tables.vocabulary import word_for
 from irrigation.language import Message
-from irrigation.scheduling.timetable import Entry
+from irrigation.scheduling.timetable import Entry, Pulse
 
 # Headers are part of the file format, so they are spelled here and not in the translations.
 HEADERS = {
@@ -32,12 +34,13 @@ HEADERS = {
     "period": "Periodo",
     "request": "Solicitud",
     "plot": "Parcela",
+    "note": "Nota",
 }
 SCHEDULE_COLUMNS = (
     *("hydrant", "start_period", "duration", "opens", "closes", "status", "sector", "owner"),
     *("flow_lps", "volume_m3", "min_pressure_m", "priority", "reason", "remedy", "request", "plot"),
 )
-SCADA_COLUMNS = ("time", "time_utc", "action", "hydrant", "sector", "flow_lps", "period")
+SCADA_COLUMNS = ("time", "time_utc", "action", "hydrant", "sector", "flow_lps", "period", "request", "plot")
 
 
 def write_schedule(report: Report) -> bytes:
@@ -59,7 +62,7 @@ def schedule_rows(report: Report, language: str) -> Rows:
             row.owner,
             round(row.flow_lps, 4),
             round(row.volume_m3 / max(len(row.pulses), 1), 2),
-            _lowest_pressure_m(report, row),
+            pulse and _lowest_pressure_m(report, row, pulse),
             row.priority and round(row.priority, 6),
             *report.why(row),
             row.id,
@@ -68,12 +71,12 @@ def schedule_rows(report: Report, language: str) -> Rows:
         for row in report.rows
         for pulse in row.pulses or (None,)
     ]
-    return [_headers(SCHEDULE_COLUMNS, language), *rows]
+    return _table(report, SCHEDULE_COLUMNS, rows, language)
 
 
-def _lowest_pressure_m(report: Report, row: Entry) -> float | None:
+def _lowest_pressure_m(report: Report, row: Entry, pulse: Pulse) -> float | None:
     pressures = report.result.verdict.pressure_m[report.result.district.network.node_index[row.hydrant]].tolist()
-    while_open = (pressures[period - 1] for period in row.open_periods(report.horizon))
+    while_open = (pressures[period - 1] for period in pulse.periods if period in report.horizon.all)
     return min((round(pressure, 2) for pressure in while_open if not math.isnan(pressure)), default=None)
 
 
@@ -81,17 +84,20 @@ def write_scada(report: Report) -> bytes:
     """In time order. At one moment valves close before others open, so that no limit is passed in between."""
     orders = []
     for row in (row for rows in report.sectors.values() for row in rows):
-        valve = row.hydrant, row.sector, round(row.flow_lps, 4)
+        valve, outlet = (row.hydrant, row.sector, round(row.flow_lps, 4)), (row.id, row.plot)
         for pulse in row.pulses:
-            orders.append((pulse.opens, "open", valve, pulse.periods.start))
-            orders.append((pulse.closes, "close", valve, pulse.periods.stop))
+            orders.append((pulse.opens, "open", (*valve, pulse.periods.start, *outlet)))
+            orders.append((pulse.closes, "close", (*valve, pulse.periods.stop, *outlet)))
     orders.sort(key=lambda order: (order[0].astimezone(UTC), order[1] == "open"))
     rows = [
-        (at, f"{at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}", word_for(action, ACTIONS, report.language), *valve, period)
-        for at, action, valve, period in orders
+        (at, f"{at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}", word_for(action, ACTIONS, report.language), *cells)
+        for at, action, cells in orders
     ]
-    return csv_bytes([_headers(SCADA_COLUMNS, report.language), *rows], report.language)
+    return csv_bytes(_table(report, SCADA_COLUMNS, rows, report.language), report.language)
 
 
-def _headers(names: tuple[str, ...], language: str) -> list[str]:
-    return [HEADERS[name] if language == "es" else name for name in names]
+def _table(report: Report, names: tuple[str, ...], rows: Sequence[Sequence[Any]], language: str) -> Rows:
+    """What was not checked is said in every row, since a script or a filter sees rows one by one."""
+    notes = [report.say(note) for note in report.unchecked]
+    headers = [HEADERS[name] if language == "es" else name for name in (*names, *["note"] * len(notes))]
+    return [headers, *([*row, *notes] for row in rows)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterator
+from datetime import date
 from typing import Any
 
 from irrigation.district import LinkKind, Node, NodeKind
@@ -12,7 +13,7 @@ from irrigation.files import epanet
 from irrigation.files.exports.report import Report
 from irrigation.hydraulics.friction import Floats
 from irrigation.scheduling import Result
-from irrigation.scheduling.timetable import timetable
+from irrigation.scheduling.timetable import Entry, timetable
 
 Json = dict[str, Any]
 
@@ -28,26 +29,31 @@ def write_inp(report: Report) -> bytes:
 
 def write_geojson(report: Report) -> bytes:
     """Points for nodes and lines for links, with a flat column for each period. No place means no geometry."""
-    result, horizon = report.result, report.result.district.horizon
+    result, horizon, has_pipes = report.result, report.horizon, report.result.district.network.has_pipes
     collection = {
         "type": "FeatureCollection",
         "name": result.district.name,
-        "description": COORDINATES_NOTE,
+        "description": " ".join([*map(report.say, report.unchecked), COORDINATES_NOTE]),
         "schedule": {
             "status": result.status,
             "valid": result.valid,
             "periods": horizon.periods,
             "period_hours": horizon.period_hours,
             "first_hour": horizon.first_hour,
+            "day": report.day.isoformat(),
+            "period_starts": [edge.isoformat() for edge in horizon.edges[:-1]],
         },
-        "features": [*_nodes(result), *_links(result)],
+        "features": [*_nodes(result, report.day), *(_links(result) if has_pipes else ())],
     }
     return json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":")).encode()
 
 
-def _nodes(result: Result) -> Iterator[Json]:
+def _nodes(result: Result, day: date) -> Iterator[Json]:
     district = result.district
-    rows = timetable(district, result.turns).values()
+    rows = timetable(district, result.turns, day).values()
+    pulses: dict[str, list[Json]] = {}
+    for row in rows:
+        pulses.setdefault(row.hydrant, []).extend(_pulses(row))
     requested = {row.hydrant for row in rows if row.requested}
     first_turn = {row.hydrant: row.turn for row in reversed(rows) if row.turn}
     for index, node in enumerate(district.network.nodes):
@@ -62,6 +68,7 @@ def _nodes(result: Result) -> Iterator[Json]:
                 "requested": node.id in requested,
                 "start_period": turn.start if turn else None,
                 "duration": turn.duration if turn else None,
+                "pulses": pulses.get(node.id, []),
             }
         pressures = result.verdict.pressure_m[index]
         properties |= {"min_pressure_m": _rounded(pressures.min()), **_by_period("pressure_m", pressures)}
@@ -69,6 +76,11 @@ def _nodes(result: Result) -> Iterator[Json]:
         yield _feature(
             result, node.id, node.kind, {"type": "Point", "coordinates": point} if point else None, properties
         )
+
+
+def _pulses(row: Entry) -> list[Json]:
+    outlet = {"request": row.id, "plot": row.plot or None, "owner": row.owner, "flow_lps": _rounded(row.flow_lps)}
+    return [outlet | {"opens": pulse.opens.isoformat(), "closes": pulse.closes.isoformat()} for pulse in row.pulses]
 
 
 def _links(result: Result) -> Iterator[Json]:
@@ -88,6 +100,8 @@ def _links(result: Result) -> Iterator[Json]:
 def _feature(result: Result, name: str, kind: str, geometry: Json | None, properties: Json) -> Json:
     """Validity is repeated in each feature, because a GIS shows nothing of the collection's own members."""
     properties = {"id": name, "kind": kind, "schedule_valid": result.valid, **properties}
+    if not result.district.network.has_pipes:  # its levels are stand-ins
+        properties |= {"pressures_checked": False, "elevation_m": None}
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 
+import numpy as np
+
 from irrigation.district import InputError, Problem
 from irrigation.district.horizon import Horizon
-from irrigation.language import Message
+from irrigation.files.exports.versions import Version
+from irrigation.language import Message, counted
 from irrigation.scheduling import Result
 from irrigation.scheduling.timetable import Entry, timetable
 
@@ -20,6 +24,7 @@ Reasons = Mapping[str, tuple[Message, Message | None]]
 VIOLATIONS_SHOWN = 10
 VIOLATIONS_IN_A_REFUSAL = 5
 MOST_LETTERS_IN_A_FILE_NAME = 60  # from each of the user's names
+NOT_CHECKED = Message("Pressures were not checked: the district has no pipes yet.")
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,31 @@ class Report:
     hydrant: str | None = None
     owner: str | None = None
     reasons: Reasons = field(default_factory=dict)
+    version: Version | None = None  # where it is known whether the day is published
+
+    @property
+    def grower(self) -> str:
+        """Whose it is; empty if it is the whole district's."""
+        return self.hydrant or self.owner or ""
+
+    @cached_property
+    def headline(self) -> Message:
+        """For those who irrigate: no gap and no bound, and in a grower's own nothing of the others."""
+        if not self.grower:
+            plain = replace(self.result, bound=None, served_bound=None)
+            vars(plain)["verdict"] = self.result.verdict
+            return plain.headline
+        served = [row for row in self.rows if row.pulses]
+        volume_m3 = sum(row.volume_m3 for row in served)
+        return counted("{n:,} turn, {volume:,.0f} m³.", "{n:,} turns, {volume:,.0f} m³.", len(served), volume=volume_m3)
+
+    @property
+    def unchecked(self) -> list[Message]:
+        return [] if self.result.district.network.has_pipes else [NOT_CHECKED]
+
+    @cached_property
+    def has_plots(self) -> bool:
+        return any(row.plot for row in self.rows)
 
     @cached_property
     def horizon(self) -> Horizon:
@@ -42,13 +72,15 @@ class Report:
         """A turn in clock times, with a star if it is shortened."""
         return row.dated_times + " *" * row.is_shortened if row.pulses else self.say(status_of(row))
 
-    def flows_lps(self) -> dict[str, list[float]]:
-        """What each sector draws in each period."""
-        flows = {sector: [0.0] * self.horizon.periods for sector in self.sectors}
-        for row in self.rows:
-            for period in row.open_periods(self.horizon):
-                flows[row.sector][period - 1] += row.flow_lps
-        return flows
+    def peak_lps(self, rows: Iterable[Entry]) -> list[float]:
+        """The most that these draw at once, in each period."""
+        periods = self.horizon.periods
+        pulses = np.array([(p.offset, p.offset + p.length, row.flow_lps) for row in rows for p in row.pulses])
+        spans, flows = pulses.reshape(-1, 3)[:, :2].clip(0, periods).round(6), pulses.reshape(-1, 3)[:, 2]
+        edges = np.union1d(np.arange(periods + 1), spans)
+        opened, closed = (np.bincount(edges.searchsorted(at), flows, len(edges)) for at in spans.T)
+        peaks = np.maximum.reduceat((opened - closed).cumsum()[:-1], edges.searchsorted(np.arange(periods)))
+        return (peaks.round(6) + 0.0).tolist()
 
     @property
     def alarm(self) -> str:
@@ -66,35 +98,54 @@ class Report:
     def rows(self) -> list[Entry]:
         """In the order of the requests."""
         rows = timetable(self.result.district, self.result.turns, self.day).values()
-        return [row for row in rows if self.hydrant in (None, row.hydrant) and self.owner in (None, row.owner)]
+        return [row for row in rows if self.shows(row)]
+
+    def shows(self, row: Entry) -> bool:
+        """An owner of "" stands for a hydrant that has none. A plot with no owner is nobody's."""
+        if self.owner == "" and row.plot:
+            return False
+        return self.hydrant in (None, row.hydrant) and self.owner in (None, row.owner)
 
     @cached_property
     def sectors(self) -> dict[str, list[Entry]]:
         """Sectors and their hydrants in the order that a person looks them up: H2 before H10."""
         sectors: dict[str, list[Entry]] = {}
-        for row in sorted(self.rows, key=lambda row: (_natural(row.sector), _natural(row.hydrant))):
+        for row in sorted(self.rows, key=lambda row: (*look_up_order(row), opens_first(row))):
             sectors.setdefault(row.sector, []).append(row)
         return sectors
 
     @property
     def title(self) -> str:
-        from babel.dates import format_date
-
-        day = format_date(self.day, "full", locale="en_GB" if self.language == "en" else self.language)
-        parts = (self.say(Message("Irrigation schedule")), self.result.district.name, self.hydrant or self.owner, day)
+        day = date_text(self.day, "full", self.language)
+        parts = (self.say(Message("Irrigation schedule")), self.result.district.name, self.grower, day)
         return " · ".join(filter(None, parts))
 
     @property
     def notes(self) -> list[Message]:
         """What must be read before the schedule is followed."""
-        broken = self.result.verdict.violations
+        broken = () if self.grower else self.result.verdict.violations  # they name other growers' hydrants
         more = len(broken) - VIOLATIONS_SHOWN
         return [
             *(violation.message for violation in broken[:VIOLATIONS_SHOWN]),
             *[Message("… and {count:,} more.", count=more)] * (more > 0),
             *closed_pipe_notes(self.result),
             *self.horizon.notes,
+            *self.unchecked,
         ]
+
+
+def look_up_order(row: Entry) -> tuple[list[str], ...]:
+    return _natural(row.sector), _natural(row.hydrant), _natural(row.plot)
+
+
+def opens_first(row: Entry) -> float:
+    return row.pulses[0].offset if row.pulses else math.inf
+
+
+def date_text(day: date, pattern: str, language: str) -> str:
+    from babel.dates import format_date
+
+    return format_date(day, pattern, locale="en_GB" if language == "en" else language)
 
 
 def day_of(result: Result) -> date:

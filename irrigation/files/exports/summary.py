@@ -14,6 +14,7 @@ FORMAT_VERSION = 1
 def summary_json(report: Report) -> bytes:
     """Strict JSON in ASCII: a figure that does not exist is null, never NaN."""
     result, verdict = report.result, report.result.verdict
+    has_pipes = result.district.network.has_pipes
     summary = {
         "format_version": FORMAT_VERSION,
         "status": str(result.status),
@@ -22,12 +23,16 @@ def summary_json(report: Report) -> bytes:
         "gap": result.gap,
         "unserved": len(result.unserved),
         "min_pressure_m": verdict.min_pressure_m,
-        "max_velocity_ms": verdict.max_velocity_ms,
+        "max_velocity_ms": verdict.max_velocity_ms if has_pipes else None,
+        "pressures_checked": has_pipes,
         "closed_pipes": list(result.closed_pipes),
         "seconds": result.seconds,
         "method": result.method,
         "ended_by": result.ended_by,
         "requests": len(result.district.requests),
+        "day": report.day.isoformat(),
+        "outlets": len({request.outlet for request in result.district.requests}),
+        "pulses": sum(len(row.pulses) for row in report.rows),
         "shortened": len(verdict.shortened),
         "served_weight": result.served_weight,
         "served_bound": result.served_bound,
@@ -35,7 +40,7 @@ def summary_json(report: Report) -> bytes:
         "energy_kwh": verdict.energy_kwh,
         "cost": verdict.cost,
         "warnings": [note.render(report.language) for note in result.district.warnings]
-        + [*map(report.say, verdict.warnings)],
+        + [*map(report.say, dict.fromkeys((*verdict.warnings, *report.unchecked)))],
         "violations": [
             {
                 "kind": str(broken.kind),
@@ -49,6 +54,7 @@ def summary_json(report: Report) -> bytes:
         ],
         "unserved_requests": [
             dict(zip(("hydrant", "reason", "remedy"), (row.hydrant, *report.why(row)), strict=True))
+            | {"request": row.id, "plot": row.plot or None}
             for row in report.rows
             if not row.pulses
         ],

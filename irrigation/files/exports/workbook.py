@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import io
 import math
+from itertools import groupby
 from typing import Any
+
+import numpy as np
 
 from irrigation.files.exports import colours
 from irrigation.files.exports.lists import schedule_rows
@@ -16,6 +19,7 @@ from irrigation.language import Message
 
 A4 = 9  # Excel's number for the paper size
 MOST_PERIODS_IN_PORTRAIT = 6
+HOUR_PIXELS = 44
 
 
 def write_workbook(report: Report) -> bytes:
@@ -25,40 +29,58 @@ def write_workbook(report: Report) -> bytes:
     with new_workbook(file) as workbook:
         _add_gantt(workbook, titles["gantt"], report)
         add_sheet(workbook, sheet_title("schedule", language), schedule_rows(report, language))
-        if not (report.hydrant or report.owner):  # one grower's file holds nothing of the others
-            network, verdict = result.district.network, result.verdict
-            pressures = {node.id: verdict.pressure_m[network.node_index[node.id]] for node in network.hydrants}
-            velocities = dict(zip(network.link_index, verdict.velocity_ms, strict=True))
+        if not report.grower:  # one grower's file holds nothing of the others
             add_sheet(workbook, titles["summary"], _summary_rows(report))
-            add_sheet(workbook, titles["pressures"], _by_period(report, Message("Pressure (m) at"), pressures))
-            add_sheet(workbook, titles["velocities"], _by_period(report, Message("Velocity (m/s) in"), velocities))
+            if result.district.network.has_pipes:
+                add_sheet(workbook, titles["pressures"], _pressure_rows(report))
+                add_sheet(workbook, titles["velocities"], _velocity_rows(report))
             for role, rows in district_tables(result.district, language).items():
                 add_sheet(workbook, sheet_title(role, language), rows)
     return file.getvalue()
 
 
 def _add_gantt(workbook: Any, title: str, report: Report) -> None:
-    """An open period's cell is coloured, and holds the hydrant's flow."""
-    say, periods = report.say, report.horizon.periods
+    """An open period's cell is coloured, and holds the outlet's flow. Short periods stand narrow under their hour."""
+    say, periods, hours = report.say, report.horizon.periods, _columns(report)
     rows = [row for rows in report.sectors.values() for row in rows]
-    headings = (Message("Hydrant"), Message("Sector"), Message("Owner"), Message("Turn"))
-    header = [*map(say, headings), *report.horizon.labels]
+    plot = [Message("Plot")] * report.has_plots
+    headings = (Message("Hydrant"), *plot, Message("Sector"), Message("Owner"), Message("Turn"))
     notes = [say(note) for note in report.notes]
     top = 4 + len(notes)
-    table = [(row.hydrant, row.sector, row.owner, report.hours(row), *[None] * periods) for row in rows]
-    sheet = add_sheet(workbook, title, [header, *table], top=top)
+    table = [(row.hydrant, *[row.plot] * len(plot), row.sector, row.owner, report.hours(row)) for row in rows]
+    sheet = add_sheet(workbook, title, [[*map(say, headings)], *table], top=top)
 
     alarm = workbook.add_format({"bold": True, "font_color": colours.ALARM})
+    subtitle = " ".join(
+        filter(None, (say(report.headline), say(report.version and report.version.label(report.horizon))))
+    )
     write_text(sheet, 0, 0, report.title, workbook.add_format({"bold": True, "font_size": 14}))
-    write_text(sheet, 1, 0, report.alarm or say(report.result.headline), alarm if report.alarm else None)
+    write_text(sheet, 1, 0, report.alarm or subtitle, alarm if report.alarm else None)
     for at, note in enumerate(notes, 2):
         write_text(sheet, at, 0, note, alarm)
-    total = workbook.add_format({"bold": True, "num_format": "#,##0.0", "align": "center"})
     write_text(sheet, top - 1, 0, say(Message("Total flow (l/s)")), workbook.add_format({"bold": True}))
-    for column, flows in enumerate(zip(*report.flows_lps().values(), strict=True), len(headings)):
-        sheet.write_number(top - 1, column, sum(flows), total)
+    narrow, peaks = len(hours) < periods, report.peak_lps(rows)
+    align = {"bold": True, "align": "left" if narrow else "center"}
+    total = workbook.add_format(align | {"num_format": "#,##0" if narrow else "#,##0.0"})
+    heading = workbook.add_format(
+        align | {"bg_color": colours.BAND, "bottom": 1, "left": 1, "left_color": colours.RULE}
+    )
+    for label, places in hours:
+        first, last = len(headings) + places[0], len(headings) + places[-1]
+        sheet.set_column_pixels(first, last, round(HOUR_PIXELS / max(len(own) for _, own in hours)) if narrow else 90)
+        if last > first:
+            sheet.merge_range(top - 1, first, top - 1, last, None, total)
+            sheet.merge_range(top, first, top, last, None, heading)
+        sheet.write_number(top - 1, first, max(peaks[place] for place in places), total)
+        write_text(sheet, top, first, label[:5] if narrow else label, heading)
 
-    bar = {"num_format": "0.0", "align": "center", "top": 1, "bottom": 1, "border_color": colours.WHITE}
+    bar = {
+        "num_format": ";;;" if narrow else "0.0",
+        "align": "center",
+        "top": 1,
+        "bottom": 1,
+        "border_color": colours.WHITE,
+    }
     inks = {colours.SERVED: colours.WHITE, colours.SHORTENED: colours.INK, colours.ALARM: colours.WHITE}
     styles = {fill: workbook.add_format(bar | {"bg_color": fill, "font_color": ink}) for fill, ink in inks.items()}
     for at, row in enumerate(rows, top + 1):
@@ -84,7 +106,7 @@ def _summary_rows(report: Report) -> Rows:
         (Message("Limits broken"), len(verdict.violations)),
         (Message("Water used (m³)"), verdict.volume_m3),
         (Message("Lowest pressure (m)"), verdict.min_pressure_m),
-        (Message("Highest velocity (m/s)"), verdict.max_velocity_ms),
+        (Message("Highest velocity (m/s)"), verdict.max_velocity_ms if result.district.network.has_pipes else None),
         (Message("Energy used (kWh)"), verdict.energy_kwh),
         (Message("Cost of energy (€)"), verdict.cost),
         (Message("Objective reached"), result.objective),
@@ -93,13 +115,37 @@ def _summary_rows(report: Report) -> Rows:
     return [
         (report.alarm or report.say(result.headline), report.day.isoformat()),
         *((report.say(label), _rounded(value)) for label, value in figures),
-        *((report.say(note), None) for note in (*report.notes, *verdict.warnings)),
+        *((report.say(note), None) for note in dict.fromkeys((*report.notes, *verdict.warnings))),
     ]
 
 
-def _by_period(report: Report, heading: Message, values: dict[str, Any]) -> Rows:
-    header = [report.say(heading), *report.horizon.labels]
-    return [header, *([name, *map(_rounded, row.tolist())] for name, row in values.items())]
+def _columns(report: Report) -> list[tuple[str, list[int]]]:
+    """Each column's label and periods, counted from 0. In clock time, short periods are gathered by the hour."""
+    horizon = report.horizon
+    if not horizon.in_clock_time:
+        return [(label, [place]) for place, label in enumerate(horizon.labels)]
+    edges = horizon.edges
+    hours = groupby(range(horizon.periods), lambda place: (edges[place].date(), edges[place].hour, edges[place].fold))
+    groups, length = [list(places) for _, places in hours], horizon.period_minutes
+    return [(horizon.span_label((own[0] * length, (own[-1] + 1) * length)), own) for own in groups]
+
+
+def _pressure_rows(report: Report) -> Rows:
+    network = report.result.district.network
+    ids = [node.id for node in network.hydrants]
+    pressures = report.result.verdict.pressure_m[[network.node_index[id] for id in ids]]
+    return _worst_by_column(report, Message("Pressure (m) at"), ids, pressures, np.minimum)
+
+
+def _velocity_rows(report: Report) -> Rows:
+    ids, velocities = list(report.result.district.network.link_index), report.result.verdict.velocity_ms
+    return _worst_by_column(report, Message("Velocity (m/s) in"), ids, velocities, np.maximum)
+
+
+def _worst_by_column(report: Report, heading: Message, ids: list[str], values: Any, worst: np.ufunc) -> Rows:
+    labels, places = zip(*_columns(report), strict=True)
+    table = worst.reduceat(values, [own[0] for own in places], axis=1).tolist()
+    return [[report.say(heading), *labels], *([id, *map(_rounded, row)] for id, row in zip(ids, table, strict=True))]
 
 
 def _rounded(value: float | None) -> float | None:
