@@ -73,7 +73,7 @@ def _events(report: Report, row: Entry) -> Iterator[Event]:
         flow=row.flow_lps,
         volume=row.volume_m3,
     )
-    notes = [details, *report.horizon.notes[:1]]
+    notes = [details, *report.horizon.notes[:1], *report.unchecked]
     if row.is_shortened:
         notes.append(Message("This turn is shorter than you asked for."))
     # The same id for the same request and day, so that a revised schedule replaces the event.
@@ -84,7 +84,7 @@ def _events(report: Report, row: Entry) -> Iterator[Event]:
         event.add("dtstamp", report.horizon.present())
         event.add("dtstart", pulse.opens.astimezone(UTC))
         event.add("dtend", pulse.closes.astimezone(UTC))
-        event.add("summary", _line(report, Message("Irrigation: {name}", name=row.hydrant)))
+        event.add("summary", _line(report, Message("Irrigation: {name}", name=row.plot or row.hydrant)))
         event.add("description", "\n".join(_line(report, note) for note in notes))
         event.add("transp", "TRANSPARENT")
         yield event

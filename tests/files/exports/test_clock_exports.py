@@ -5,6 +5,7 @@ import json
 import re
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
+from itertools import pairwise
 
 import openpyxl
 import pytest
@@ -96,7 +97,7 @@ def test_ticks_fall_on_round_hours_and_do_not_crowd(day, periods, hours, first, 
     labelled = [tick for tick in ticks(horizon, width / periods) if tick.text]
     assert len(labelled) >= 4
     assert all(f"{horizon.at_minute(tick.offset * hours * 60):%H}:00" == tick.text for tick in labelled)
-    assert min(b.offset - a.offset for a, b in zip(labelled, labelled[1:], strict=False)) * width / periods > 18
+    assert min(b.offset - a.offset for a, b in pairwise(labelled)) * width / periods > 18
 
 
 def test_a_print_out_says_its_version_and_has_no_gap():
