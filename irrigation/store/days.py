@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from itertools import count
 from typing import Any
 
 from sqlalchemy import Connection, Row, select
@@ -80,16 +81,21 @@ class Days(Repository):
         Each affected day's `scenario` gets the change, and so is out of date. What is published stays until the day is
         solved, which changes as few turns as it can, and published again.
         """
-        with self._writing() as connection:
-            if request_id is None and request is not None:
-                request_id = self._new_id(connection, district_id, day, request)
-            self._edit(connection, district_id, day, {request_id or "": request}, Scope(scope))
+        if request_id is None and request is not None:
+            return self.edit_many(district_id, day, {}, scope, [request])[0]
+        self.edit_many(district_id, day, {request_id or "": request}, scope)
         return request_id or ""
 
-    def edit_many(self, district_id: int, day: date, edits: Edits, scope: Scope) -> None:
-        """Several at once, all or none. An id that is new adds its request."""
+    def edit_many(
+        self, district_id: int, day: date, edits: Edits, scope: Scope, added: Sequence[Request] = ()
+    ) -> list[str]:
+        """Several at once, all or none. It returns the ids of those `added`."""
+        if not (edits or added):
+            return []
         with self._writing() as connection:
-            self._edit(connection, district_id, day, edits, Scope(scope))
+            new = self._named(connection, district_id, day, added, edits) if added else {}
+            self._edit(connection, district_id, day, {**edits, **new}, Scope(scope))
+        return list(new)
 
     def _edit(self, connection: Connection, district_id: int, day: date, edits: Edits, scope: Scope) -> None:
         district_id = fetch(connection, districts, district_id).id
@@ -147,13 +153,23 @@ class Days(Repository):
         promised, present = promises_of(result, day), result.district.horizon.present()
         return [name for name in names if name in promised and promised[name].before(present)]
 
-    def _new_id(self, connection: Connection, district_id: int, day: date, request: Request) -> str:
-        """One that no day has used, since a calendar knows a turn by it."""
-        taken = {*self._districts.load(district_id).request_of, *standing.ids_used(connection, as_id(district_id))}
+    def _named(
+        self, connection: Connection, district_id: int, day: date, added: Sequence[Request], edits: Edits
+    ) -> Edits:
+        """Under ids that no day has used, since a calendar knows a turn by its id."""
+        taken = {*edits, *self._districts.load(district_id).request_of}
+        taken |= standing.ids_used(connection, as_id(district_id))
         for row in working(connection, district_id, day, date.max).values():
             taken |= set(self._storage.cache.get(row.district, District).request_of)
-        names = (f"{request.id}/{number}" if number > 1 else request.id for number in count(1))
-        return next(name for name in names if name not in taken)
+        named, numbers = {}, Counter[str]()
+        for request in added:
+            name = request.id
+            while name in taken:
+                numbers[request.id] += 1
+                name = f"{request.id}/{numbers[request.id] + 1}"
+            taken.add(name)
+            named[name] = request
+        return named
 
 
 def working(connection: Connection, district_id: int, first: date, last: date) -> dict[date, Row[Any]]:

@@ -52,14 +52,14 @@ class Summary:
     served: int
     volume_m3: float
     headline: Message
+    pressures_checked: bool = True
 
     @classmethod
     def of(cls, result: Result) -> Summary:
         asked = len(result.district.requests)
         served = asked - len(result.unserved)
-        return cls(
-            result.status, result.objective, result.gap, asked, served, result.verdict.volume_m3, result.headline
-        )
+        figures = result.objective, result.gap, asked, served, result.verdict.volume_m3
+        return cls(result.status, *figures, result.headline, result.district.network.has_pipes)
 
 
 @dataclass(frozen=True)

@@ -5,19 +5,23 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from functools import wraps
-from typing import Any, get_type_hints
+from typing import Any, TypeVar, get_args, get_type_hints
 
-from flask import Blueprint, Flask, Response, g, request
-from pydantic import BaseModel, ValidationError
+from flask import Blueprint, Flask, Response, abort, current_app, g, jsonify, request
+from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from irrigation.dashboard.access import manager_only, public, services
-from irrigation.district import InputError, Problem
+from irrigation.dashboard.address import calendar_day
+from irrigation.files.exports import FORMATS
 from irrigation.language import Message
+from irrigation.server.api.parsing import parse
 from irrigation.server.api.shapes import Error
 from irrigation.server.responses import Denied
-from irrigation.store import User
+from irrigation.store import Refused, User
+from irrigation.store.scenarios import checked_day
 
 MAX_BODY_BYTES = 64 * 2**20
 PARAMETER = re.compile(r"<(int:)?(\w+)>")
@@ -29,7 +33,22 @@ REFUSALS = {
     "503": "The storage is full or unreachable. Nothing was changed.",
 }
 
-View = Callable[..., BaseModel]
+View = TypeVar("View", bound=Callable[..., BaseModel | Response])
+
+blueprint = Blueprint("api", __name__, url_prefix="/api/v1")
+
+
+@blueprint.get("/openapi.json")
+@public
+def describe() -> Response:
+    return jsonify(openapi(current_app))
+
+
+@blueprint.route("/<path:_rest>", methods=["GET", "POST"])
+@public
+def unknown(_rest: str) -> Response:
+    """Or else Dash would answer with its page."""
+    abort(404)
 
 
 @dataclass(frozen=True)
@@ -38,19 +57,26 @@ class Operation:
     status: int
     body: type[BaseModel] | None
     answer: type[BaseModel]
+    gives_file: bool
 
 
-def operation(blueprint: Blueprint, method: str, rule: str, status: int = 200) -> Callable[[View], View]:
+def operation(method: str, rule: str, status: int = 200) -> Callable[[View], View]:
     """The view's docstring is the summary, its `body` argument the request, and its return type the answer."""
 
     def register(view: View) -> View:
         types = get_type_hints(view)
-        declared = Operation(view.__doc__ or "", status, types.get("body"), types["return"])
+        shape, *file = get_args(types["return"]) or [types["return"]]
+        declared = Operation(view.__doc__ or "", status, types.get("body"), shape, bool(file))
 
         def answer(**arguments: Any) -> Response:
+            if "day" in arguments:
+                arguments["day"] = _day(arguments["day"])
             if declared.body:
-                arguments["body"] = _parsed(declared.body)
-            return Response(view(**arguments).model_dump_json(), status, mimetype="application/json")
+                request.max_content_length = MAX_BODY_BYTES
+                arguments["body"] = parse(declared.body, request.get_data())
+            if isinstance(given := view(**arguments), Response):
+                return given
+            return Response(given.model_dump_json(), status, mimetype="application/json")
 
         @public
         @wraps(view)
@@ -87,18 +113,20 @@ def openapi(server: Flask) -> dict[str, Any]:
 
 
 def _described(declared: Operation, rule: str) -> dict[str, Any]:
-    day = {"type": "string", "format": "date"}
-    described = {
+    texts = {"day": {"type": "string", "format": "date"}, "format": {"type": "string", "enum": list(FORMATS)}}
+    described: dict[str, Any] = {
         "summary": declared.summary,
         "parameters": [
-            {"name": name, "in": "path", "required": True, "schema": {"type": "integer"} if is_number else day}
-            for is_number, name in PARAMETER.findall(rule)
+            {"name": name, "in": "path", "required": True, "schema": texts.get(name, {"type": "integer"})}
+            for _, name in PARAMETER.findall(rule)
         ],
         "responses": {
             str(declared.status): {"description": "Done.", **_content(declared.answer)},
             **{status: {"description": meaning, **_content(Error)} for status, meaning in REFUSALS.items()},
         },
     }
+    if declared.gives_file:
+        described["responses"]["200"] = {"description": "The file.", "content": {"*/*": {}}}
     if declared.body:
         described["requestBody"] = {"required": True, **_content(declared.body)}
     return described
@@ -116,12 +144,7 @@ def _bearer() -> User:
     return User(f"API: {token.name}", token.role)
 
 
-def _parsed(model: type[BaseModel]) -> BaseModel:
-    request.max_content_length = MAX_BODY_BYTES
-    try:
-        return model.model_validate_json(request.get_data())
-    except ValidationError as error:
-        raise InputError(
-            Problem(Message("{field}: {cause}", field=".".join(map(str, found["loc"])) or "JSON", cause=found["msg"]))
-            for found in error.errors()
-        ) from error
+def _day(text: str) -> date:
+    if (day := calendar_day(text)) is None:
+        raise Refused(Message("Write the day as year-month-day, such as 2027-06-30."))
+    return checked_day(day)

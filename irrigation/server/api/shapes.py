@@ -2,21 +2,44 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from datetime import date, datetime
 from typing import Annotated, Any, get_type_hints
 
-from pydantic import BaseModel, ConfigDict, Field, create_model
+from pydantic import BaseModel, BeforeValidator, ConfigDict, FailFast, Field, create_model
+from pydantic_core import PydanticCustomError
 
 from irrigation.district import Request
 from irrigation.district.settings import MAX_PERIODS
 from irrigation.district.specs import Spec, specs
 from irrigation.scheduling import Status
-from irrigation.store import RunState
+from irrigation.store import RunState, Scope
+from irrigation.store.versions import ChangeKind
+from irrigation.store.weeks import DayState
 
 MAX_REQUESTS = 200_000
+CLOCK = r"^(([01]?[0-9]|2[0-3]):[0-5][0-9]|24:00|)$"
 
+
+def _calendar_day(given: Any) -> date:
+    """Pydantic itself would take "0" for a count of seconds since 1970."""
+    with suppress(ValueError, TypeError):
+        if (day := date.fromisoformat(given)).isoformat() == given:
+            return day
+    raise PydanticCustomError("day", "not a day")
+
+
+Day = Annotated[date, BeforeValidator(_calendar_day)]
 Periods = Annotated[int, Field(ge=1, le=MAX_PERIODS)]
-PERIOD_TYPES: dict[str, Any] = {"periods": Periods, "start": Periods, "starts": tuple[Periods, ...]}
+TYPES_BY_SHAPE: dict[str, Any] = {
+    "periods": Periods,
+    "start": Periods,
+    "starts": Annotated[tuple[Periods, ...], FailFast()],
+    "per_period": Annotated[tuple[float, ...], FailFast(), Field(max_length=MAX_PERIODS)],
+    "weekdays": Annotated[tuple[Annotated[int, Field(ge=1, le=7)], ...], FailFast(), Field(max_length=7)],
+    "clock": Annotated[str, Field(pattern=CLOCK)],
+    "date": Day,
+}
 
 
 class Given(BaseModel):
@@ -30,9 +53,7 @@ class Shown(BaseModel):
 
 
 def _given(field: Spec, annotation: Any) -> Any:
-    kind = PERIOD_TYPES.get(field.shape, annotation)
-    if field.required:
-        return kind, Field(description=str(field.help))
+    kind = TYPES_BY_SHAPE.get(field.shape) or Annotated[annotation, Field(ge=field.low, le=field.high)]
     return kind | None if field.default is None else kind, Field(field.default, description=str(field.help))
 
 
@@ -44,12 +65,49 @@ NewRequest = create_model(
 
 
 class NewScenario(Given):
-    day: date
+    day: Day
     requests: list[NewRequest] = Field(  # type: ignore[valid-type]
-        min_length=1, max_length=MAX_REQUESTS, description="The rest stay closed."
+        min_length=1, max_length=MAX_REQUESTS, fail_fast=True, description="The rest stay closed."
     )
     name: str | None = None
     time_limit: float | None = Field(None, description="For its solves, in seconds.")
+
+
+def _several(description: str) -> Any:
+    return Field([], max_length=MAX_REQUESTS, fail_fast=True, description=description)
+
+
+class RequestEdits(Given):
+    scope: Scope
+    add: list[NewRequest] = _several("Each gets an id that no other has had.")  # type: ignore[valid-type]
+    change: list[NewRequest] = _several(  # type: ignore[valid-type]
+        "Each takes the place of the request with its id, whole, or is added under that id."
+    )
+    cancel: list[str] = _several("Their ids.")
+
+
+class EditedRequests(Shown):
+    added: list[str] = Field(description="The ids of those in `add`, in order.")
+
+
+class DayRequests(Shown):
+    day: date
+    requests: list[dict[str, Any]] = Field(description="The day's own, with the fields of NewRequest.")
+    standing: list[dict[str, Any]] = Field(description="For every weekday and date, as they stand on that day.")
+    exceptions: list[str] = Field(description="The ids of those added, changed or cancelled for that day alone.")
+
+
+class Plot(Shown):
+    id: str
+    hydrant: str
+    owner: str
+    area_ha: float | None
+    flow_lps: float | None
+    crop: str
+
+
+class Plots(Shown):
+    plots: list[Plot]
 
 
 class District(Shown):
@@ -70,6 +128,7 @@ class Summary(Shown):
     asked: int
     served: int
     volume_m3: float
+    pressures_checked: bool = Field(description="False for a district with no pipes.")
 
 
 class Scenario(Shown):
@@ -92,10 +151,25 @@ class Run(Shown):
     summary: Summary | None = Field(description="Once it has ended with a schedule.")
 
 
+class DayStatus(Shown):
+    day: date
+    state: DayState
+    is_short: bool = Field(description="Someone is unserved, or has less than they asked for.")
+    scenario_id: int | None
+    version: int | None = Field(description="The one that is published.")
+    summary: Summary | None
+    run: Run | None = Field(description="Its solve, while that is active.")
+
+
+class Week(Shown):
+    days: list[DayStatus]
+
+
 class Publication(Shown):
     id: int = Field(description="It changes whenever the day is published again.")
     district_id: int
     day: date
+    version: int = Field(description="Of its day, from 1.")
     published_at: datetime
     summary: Summary
 
@@ -105,13 +179,19 @@ class Publications(Shown):
 
 
 class Turn(Shown):
+    """One opening of a valve: a request with pulses has one for each."""
+
+    request: str
+    pulse: int = Field(description="From 1.")
     hydrant: str
+    plot: str = Field(description="Empty for a hydrant that is asked for as a whole.")
     owner: str
     sector: str
     start_period: int
-    duration: int
+    duration: int = Field(description="The periods that it touches.")
     opens: datetime = Field(description="In the district's time zone, with its offset.")
     closes: datetime
+    minutes: float
     flow_lps: float
     volume_m3: float
 
@@ -119,8 +199,33 @@ class Turn(Shown):
 class Schedule(Publication):
     time_zone: str
     turns: list[Turn] = Field(description="In order of opening.")
-    unserved: list[str]
+    unserved: list[str] = Field(description="The requests' ids.")
     closed_pipes: list[str] = Field(description="The schedule holds only with these pipes shut.")
+    message: str = Field(description="The day in one sentence.")
+
+
+class Pulse(Shown):
+    opens: datetime
+    closes: datetime
+
+
+class Change(Shown):
+    request: str
+    hydrant: str
+    plot: str
+    owner: str
+    kind: ChangeKind
+    before: list[Pulse]
+    after: list[Pulse]
+    message: str
+
+
+class Version(Publication):
+    changes: list[Change] = Field(description="From the version before; the first has none.")
+
+
+class Versions(Shown):
+    versions: list[Version]
 
 
 class Error(Shown):
