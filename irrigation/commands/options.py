@@ -12,9 +12,10 @@ from typing import Any
 from irrigation import files
 from irrigation.commands.console import say, say_some
 from irrigation.commands.parser import Parser
-from irrigation.district import District, InputError, Settings, SolverSettings, refusal
+from irrigation.district import District, InputError, Settings, SolverSettings, check_district, refusal
 from irrigation.district.checks import check_settings
 from irrigation.district.specs import Spec, specs
+from irrigation.files.tables import stations
 from irrigation.files.tables.mapping import EVERY_TABLE
 from irrigation.files.tables.periods import whole
 from irrigation.files.tables.values import parse_hours, parse_number
@@ -113,7 +114,7 @@ def read_day(args: argparse.Namespace) -> District:
         counts = {"count": len(district.requests), "total": len(standing.requests)}
         note = Message("Requests that apply on {day}: {count:,} of {total:,}.", day=day.isoformat(), **counts)
         say(note, args.language, aside=True)
-    return district
+    return check_district(district) if district.pumping else district  # that date may lack its prices
 
 
 def read_result(args: argparse.Namespace) -> Result:
@@ -121,7 +122,12 @@ def read_result(args: argparse.Namespace) -> Result:
     district = read_day(args)
     turns = files.read_schedule(args.schedule, district, mapping=table_mapping(args))
     district, closed = open_loops(district) if district.settings.open_loops else (district, ())
-    return Result(district, turns, closed_pipes=closed)
+    sheet = args.schedule.with_name(stations.FILE_NAME)
+    setpoints = stations.read_setpoints(sheet, district) if sheet.is_file() and stations.has_sheet(district) else ()
+    if setpoints:
+        note = Message("The stations' pressures are those of {file}.", file=str(sheet))
+        say(note, args.language, aside=True)
+    return Result(district, turns, closed_pipes=closed, setpoints=setpoints)
 
 
 def solver_settings(args: argparse.Namespace) -> SolverSettings:

@@ -15,6 +15,7 @@ from irrigation.district.horizon import EVEN_DAYS
 from irrigation.district.network import Network
 from irrigation.district.plots import Plot
 from irrigation.district.problems import InputError, Problem
+from irrigation.district.pumping.checks import pumping_problems, pumping_rows
 from irrigation.district.requests import Request
 from irrigation.district.settings import Settings, SolverSettings
 from irrigation.district.specs import specs
@@ -61,7 +62,9 @@ def _all_problems(district: District) -> list[Problem]:
         if request.in_clock_time and not (faults or day):
             faults += fit_faults(district, request)
         problems += [_about(request.id, fault, request) for fault in faults]
-    return problems or list(check_horizon(district))
+    for row in pumping_rows(district.pumping):
+        problems += [Problem(fault, row.place) for _, fault in _range_faults(row)]
+    return problems or list(check_horizon(district)) or list(pumping_problems(district))
 
 
 def check_settings(settings: Settings | SolverSettings) -> Iterator[Problem]:

@@ -20,6 +20,8 @@ from irrigation.district.horizon import DAY_MINUTES, Horizon
 from irrigation.district.network import Network
 from irrigation.district.plots import Plot
 from irrigation.district.problems import Problem
+from irrigation.district.pumping import Pumping, Setpoint
+from irrigation.district.pumping.timeline import Timeline, build_timeline
 from irrigation.district.requests import FixedDraw, Request
 from irrigation.district.settings import Settings
 from irrigation.district.turns import Load, Turn
@@ -48,6 +50,7 @@ class Baseline:
     from_period: int = 1
     earlier: tuple[EarlierNetwork, ...] = ()
     untouched_sectors: tuple[str, ...] = ()
+    setpoints: tuple[Setpoint, ...] = ()  # what is past of them stays
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ class District:
     day: date | None = None  # set by `on`; without it, the clock is that of an ordinary day
     fixed_load: tuple[Load, ...] = ()  # needs the day
     clock_periods: int = 0  # keeps a day in clock time, and at least this long, whatever requests are left in it
+    pumping: Pumping = field(default_factory=Pumping)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "requests", _completed(self.requests, self.plot_of))
@@ -144,8 +148,15 @@ class District:
         return self.request_lps * self.kw_per_lps[self.request_nodes]
 
     @cached_property
+    def timeline(self) -> Timeline:
+        return build_timeline(self.pumping, self.horizon, self.settings.tariff_per_kwh)
+
+    @cached_property
     def period_cost_per_kw(self) -> NDArray[np.float64]:
-        """By period: what 1 kW costs."""
+        """By period: what 1 kW from the grid costs."""
+        if self.pumping:
+            prices = self.timeline.by_period(np.nan_to_num(self.timeline.price_per_kwh))
+            return prices.mean(axis=1) * self.horizon.period_hours
         return np.array(self.horizon.each_period(self.settings.tariff_per_kwh, 0.0)) * self.horizon.period_hours
 
     def flow_of(self, request: Request) -> float:

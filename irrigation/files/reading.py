@@ -8,8 +8,11 @@ from typing import Any
 
 from irrigation.district import District, InputError, Problem, Request, Settings, Turn, find_problems, refusal
 from irrigation.district.checks import check_settings
+from irrigation.district.pumping import Pumping
+from irrigation.district.pumping.timeline import PRICE_SOURCES, price_source
 from irrigation.district.settings import MAX_PERIODS
 from irrigation.files import limits
+from irrigation.files.prices import is_omie, read_omie
 from irrigation.files.tables.choosing import choose
 from irrigation.files.tables.fields import REPORT_TITLES, ROLES, fields_of
 from irrigation.files.tables.formats import nothing_in, read_sheets
@@ -17,6 +20,7 @@ from irrigation.files.tables.mapping import IGNORE, TableMapping, checked_mappin
 from irrigation.files.tables.network import read_network
 from irrigation.files.tables.plausibility import note_columns
 from irrigation.files.tables.plots import read_plot_table
+from irrigation.files.tables.pumping import ROW_KINDS, read_pumping
 from irrigation.files.tables.requests import priority_count, read_request_table
 from irrigation.files.tables.schedule import read_turns
 from irrigation.files.tables.settings import Stated, read_settings_table
@@ -42,6 +46,16 @@ def read_requests(path: Source, district: District, *, mapping: Choices = None) 
     reading = Reading(checked_mapping(mapping))
     table = reading.only(path, "requests")
     return reading.checked(replace(district, requests=reading.requests(table, district, Stated(), given=True)))
+
+
+def read_pumping_files(path: Source, district: District, *, mapping: Choices = None) -> District:
+    """The district with these tables of pumps or prices, or OMIE's files, in place of its own."""
+    reading, uploads = Reading(checked_mapping(mapping)), gather(path)
+    found = reading._load(upload for upload in uploads if not is_omie(upload))
+    tables = {role: table for role in ROW_KINDS if (table := reading._pick(found, role))}
+    if not (tables or any(map(is_omie, uploads))):
+        raise reading._nothing_found("energy", name_of(path))
+    return reading.checked(replace(district, pumping=reading.pumping(tables, uploads, district)))
 
 
 def read_schedule(path: Source, district: District, *, mapping: Choices = None) -> dict[str, Turn]:
@@ -73,7 +87,7 @@ class Reading:
     def district(self, source: Source, requests: Source | None, overrides: dict[str, Any]) -> District:
         uploads, name = gather(source), name_of(source)
         models = [upload for upload in uploads if upload.suffix == ".inp"]
-        found = self._load(upload for upload in uploads if upload.suffix != ".inp")
+        found = self._load(upload for upload in uploads if upload.suffix != ".inp" and not is_omie(upload))
         roles = [role for role in ROLES if role != "schedule" and not (requests and role == "requests")]
         tables = {role: table for role in roles if (table := self._pick(found, role))}
         if requests:
@@ -94,6 +108,7 @@ class Reading:
         settings = self._settle_day(base.settings, stated, overrides, tables.get("requests"))
         if "plots" in tables:
             base = replace(base, plots=read_plot_table(tables["plots"], base.network, self.mapping.decimal))
+        base = replace(base, pumping=self.pumping(tables, uploads, base))
         asked, day = base.requests, District(base.network, (), settings, plots=base.plots)
         if "requests" in tables or not (asked or stated.no_requests):
             asked = self.requests(tables.get("requests"), day, Stated() if requests else stated, given=bool(requests))
@@ -125,6 +140,20 @@ class Reading:
             return ()
         self.findings.warn(Message("There are no requests, so each hydrant asks for one period."))
         return tuple(Request(name) for name in dict.fromkeys(hydrant.id for hydrant in district.network.hydrants))
+
+    def pumping(self, tables: dict[str, Table], uploads: list[Upload], district: District) -> Pumping:
+        """A market file's day replaces the same day's prices, and leaves the other days'."""
+        pumping = read_pumping(tables, district.network, self.mapping.decimal, district.pumping)
+        for upload in filter(is_omie, uploads):
+            prices = read_omie(upload, portugal=district.settings.time_zone == "Europe/Lisbon")
+            days = {price.date for price in prices}
+            pumping = replace(pumping, market=(*(old for old in pumping.market if old.date not in days), *prices))
+        used = price_source(pumping, ())
+        for role in PRICE_SOURCES[PRICE_SOURCES.index(used) + 1 :] if used in PRICE_SOURCES else ():
+            if priced := [row for row in getattr(pumping, role) if row.price_per_kwh is not None and row.place]:
+                note = Message("its prices are not used: {name} comes first.", name=ROLES[used].label)
+                self.findings.warn(note, priced[0].place.file)
+        return pumping
 
     def checked(self, district: District) -> District:
         for table in self.used:

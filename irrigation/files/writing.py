@@ -24,6 +24,7 @@ from irrigation.district import (
 from irrigation.district.specs import Spec, specs
 from irrigation.files.tables.fields import PIPE_FIELDS, ROLES, fields_of
 from irrigation.files.tables.output import Rows, Verbatim, add_sheet, csv_bytes, new_workbook, zip_bytes
+from irrigation.files.tables.pumping import pumping_records
 from irrigation.files.tables.records import written
 from irrigation.files.tables.settings import setting_rows
 from irrigation.files.tables.values import WHOLE_WITH_DECIMALS
@@ -107,6 +108,7 @@ def district_tables(district: District, language: str, *, every_column: bool = F
             dict(zip(fields_of("settings"), row, strict=True))
             for row in setting_rows(district, language, not in_node_table)
         ],
+        **pumping_records(district.pumping),
     }
     return {
         role: _rows(role, listed, language, network.formula, every_column)

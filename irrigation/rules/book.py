@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, fields, replace
 from importlib import import_module
+from types import ModuleType
 
 import numpy as np
 
@@ -34,8 +35,8 @@ class Remainder(District):
         return replace(row, most=np.maximum(row.most - self.taken.get((row.kind, row.where), 0.0), 0.0))
 
 
-def list_rows(district: District) -> list[Row]:
-    rows = [row for rule in RULES.values() if hasattr(rule, "rows") for row in rule.rows(district)]
+def list_rows(district: District, rules: Iterable[ModuleType] = RULES.values()) -> list[Row]:
+    rows = [row for rule in rules if hasattr(rule, "rows") for row in rule.rows(district)]
     return list(map(district.left_of, rows)) if isinstance(district, Remainder) else rows
 
 
@@ -43,7 +44,9 @@ def find_violations(operation: Operation) -> Iterator[Violation]:
     for rule in RULES.values():
         if hasattr(rule, "violations"):
             yield from rule.violations(operation)
-    for row in list_rows(operation.steps.district):
+    for row in list_rows(
+        operation.steps.district, [rule for rule in RULES.values() if not hasattr(rule, "violations")]
+    ):
         for excess in row.excesses(row.used(operation.steps)):
             time = operation.district.horizon.time_of(excess.period)
             yield Violation(row.kind, *excess, RULES[row.kind].broken(excess, time))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from irrigation.district import District, Request, Schedule, Turn
+from irrigation.district.pumping import Setpoints
 from irrigation.district.requests import FixedDraw
 from irrigation.district.tree import Indices
 from irrigation.hydraulics import State
@@ -73,7 +74,7 @@ class Operation:
     state: State
     velocity_ms: Floats
     out_of_reach: Flags  # hydrants that lack their pressure even with everything shut
-    setpoints: tuple[Any, ...] = ()  # the stations' pressures, where they are not the heads' own
+    setpoints: Setpoints = ()  # for each station and reservoir; none where every head just holds its pressure
 
     @cached_property
     def steps(self) -> Steps:

@@ -4,6 +4,7 @@ A rule that is linear in the open requests gives `rows(district)`, and the judge
 explanations all follow from those. Any other gives `violations(operation)`, and `constraints(model, district)` for
 the model. `broken(excess, time)` and `would_break(excess, time)` are its words, for a schedule and for a turn that was
 refused. `time` is the clock's, from `horizon.time_of`; where it is empty, the words give the period's number.
+One that gives both is judged by its `violations` alone: its rows are as much of it as is linear.
 """
 
 from __future__ import annotations
@@ -34,6 +35,8 @@ class Breach(StrEnum):
     OUTLET = "outlet"
     MAX_FLOW = "max_flow"
     PUMPS = "pumps"
+    ELECTRICITY = "electricity"
+    RESERVOIR = "reservoir"
 
 
 class Excess(NamedTuple):

@@ -5,20 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
 from irrigation.district import District, Network, Schedule
+from irrigation.district.pumping import Setpoints
 from irrigation.district.requests import FixedDraw
 from irrigation.district.tree import Indices
 from irrigation.hydraulics import State, needs_epanet, simulate
 from irrigation.hydraulics.friction import Flags, Floats, Pipes
 from irrigation.language import Message
-from irrigation.rules import pressure, pumps
+from irrigation.rules import pressure
 from irrigation.rules.book import find_violations
 from irrigation.rules.cautions import find_warnings
 from irrigation.rules.operation import Operation, Steps, at_nodes
+from irrigation.rules.pumping.loads import has_pumping
+from irrigation.rules.pumping.running import Bill, Running, running_of
+from irrigation.rules.pumping.setpoints import choose_setpoints
 from irrigation.rules.rule import Violation
 
 Simulate = Callable[[District, Floats], State]
@@ -65,16 +68,43 @@ class Verdict(Operation):
         return self.steps.by_period(np.add, self.steps.total(weights * is_own) * self.steps.share)
 
     @property
+    def running(self) -> Running:
+        """The stations and the reservoirs through the day; its `sheet` is the operator's."""
+        return running_of(self)
+
+    @property
+    def _is_linear(self) -> bool:
+        return not (self.setpoints or has_pumping(self.district))
+
+    @cached_property
+    def bill(self) -> Bill:
+        district, timeline = self.district, self.district.timeline
+        totals = self.running.totals
+        if district.fixed_load:
+            theirs = replace(district, baseline=None, pumping=replace(district.pumping, reservoirs=()))
+            alone = judge(theirs, {}).running
+            totals = totals - replace(alone, other_kw=0 * alone.other_kw).totals
+        is_priced = not np.isnan(timeline.price_per_kwh).all()
+        figures = *totals.tolist(), float(self.running.grid_kw.max()), self.volume_m3
+        return Bill(*figures, is_priced, timeline.solar_is_estimate)  # type: ignore[call-arg]
+
+    @property
     def power_kw(self) -> Floats:
-        return self.head_pump_kw + self.state.pump_kw
+        """Each period's mean."""
+        if self._is_linear:
+            return self.head_pump_kw + self.state.pump_kw
+        moments = self.running.moments
+        return moments.by_period(np.add, self.running.kw * moments.hours) / self.district.horizon.period_hours
 
     @property
     def energy_kwh(self) -> float:
-        return float(self.power_kw.sum() * self.district.horizon.period_hours)
+        if self._is_linear:
+            return float(self.power_kw.sum() * self.district.horizon.period_hours)
+        return self.bill.energy_kwh
 
     @property
     def cost(self) -> float:
-        return self._cost_of(self.power_kw)
+        return self._cost_of(self.power_kw) if self._is_linear else self.bill.cost
 
     @cached_property
     def priority(self) -> float:
@@ -85,6 +115,9 @@ class Verdict(Operation):
 
     @property
     def objective(self) -> float:
+        """More is better. Under the goal of cost, it is minus the bill."""
+        if self.district.settings.goal == "cost":
+            return -self.cost
         return self.priority - self.district.settings.cost_weight * self._cost_of(self.head_pump_kw)
 
     @property
@@ -117,10 +150,24 @@ class Verdict(Operation):
         return float(power_kw @ self.district.period_cost_per_kw)
 
 
-def judge(
-    district: District, turns: Schedule, simulate: Simulate = simulate, setpoints: tuple[Any, ...] = ()
-) -> Verdict:
-    """Run the exact hydraulics on a schedule. After a replan, past periods run on the network that they had."""
+def judge(district: District, turns: Schedule, simulate: Simulate = simulate, setpoints: Setpoints = ()) -> Verdict:
+    """Run the exact hydraulics on a schedule. The pressures and the filling that `setpoints` leave open are chosen."""
+    at_full = _at_full_pressure(district, turns, simulate)
+    if not (setpoints or has_pumping(district)):
+        return at_full
+    loads = running_of(replace(at_full, setpoints=setpoints) if setpoints else at_full)
+    verdict = replace(at_full, setpoints=choose_setpoints(at_full, loads, setpoints))
+    vars(verdict)["steps"] = at_full.steps
+    for station, set_m in zip(loads.stations, verdict.running.set_pressure_m, strict=True):
+        lowered_m = station.feeds[:, None] * (station.full_m - set_m)
+        verdict.state.head_m[:] -= lowered_m
+        lowered_m[station.index] = 0
+        verdict.state.supply_head_m[:] -= lowered_m
+    return verdict
+
+
+def _at_full_pressure(district: District, turns: Schedule, simulate: Simulate) -> Verdict:
+    """After a replan, past periods run on the network that they had."""
     steps = Steps.of(district, turns)
     simulated = _steps_to_simulate(steps)
     running = steps.is_open[:, simulated]
@@ -128,14 +175,13 @@ def judge(
     draw_lps = at_nodes(steps.district, running, steps.district.request_lps)
     with_all_shut = simulate(district, np.column_stack([draw_lps, np.zeros(len(draw_lps))]))
     state = State(*(array[..., :-1] for array in vars(with_all_shut).values()))
-    state = pumps.with_setpoints(state, steps, simulated, setpoints) if setpoints else state
     if len(simulated) > district.horizon.periods:
         state, is_open = _worst_by_period(state, is_open, steps, simulated)
     if not district.network.has_pipes:
         state.head_m[:] = state.supply_head_m[:] = np.nan
     velocity_ms = np.abs(state.flow_lps) / Pipes.of_district(district).lps_per_ms * district.network.has_pipes
     out_of_reach = pressure.lacks_pressure(district, with_all_shut.head_m[:, -1])[:, None]
-    verdict = Verdict(district, turns, is_open, state, velocity_ms, out_of_reach.repeat(is_open.shape[1], 1), setpoints)
+    verdict = Verdict(district, turns, is_open, state, velocity_ms, out_of_reach.repeat(is_open.shape[1], 1))
     vars(verdict)["steps"] = steps
     for earlier in reversed(district.baseline.earlier if district.baseline else ()):
         _rewrite_past(verdict, earlier.network, slice(earlier.last_period), simulate)
@@ -169,7 +215,7 @@ def on_network(district: District, network: Network) -> District:
 
 
 def _rewrite_past(verdict: Verdict, network: Network, past: slice, simulate: Simulate) -> None:
-    then = judge(on_network(verdict.district, network), verdict.turns, simulate, verdict.setpoints)
+    then = _at_full_pressure(on_network(verdict.district, network), verdict.turns, simulate)
     now = verdict.district.network
     nodes = np.array([network.node_index.get(node.id, -1) for node in now.nodes], int)
     links = np.array([network.link_index.get(link.id, -1) for link in now.links], int)

@@ -48,7 +48,8 @@ class Verification:
 
 def verify(district: District, turns: Schedule) -> Verification:
     """Periods that ran on an earlier network, before a replan, are replayed on that network."""
-    ours, theirs = judge(district, turns), judge(district, turns, _in_epanet)
+    ours = judge(district, turns)
+    theirs = judge(district, turns, _in_epanet, ours.setpoints)
     networks = [district.network, *(past.network for past in (district.baseline.earlier if district.baseline else ()))]
     unsolved, past = np.isnan(theirs.pressure_m) & district.network.tree.supplied[:, None], district.horizon.now - 1
     unsolved[:, :past] &= ~np.isnan(ours.pressure_m[:, :past])  # an earlier network may not have reached them

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from irrigation.district import District, Turn
+from irrigation.district.pumping import Setpoint
 from irrigation.language import Message, counted
 from irrigation.rules import Verdict, judge
 from irrigation.scheduling.named_turns import NamedTurns
@@ -79,6 +80,7 @@ class Result:
     seconds: float = 0.0
     closed_pipes: tuple[str, ...] = ()
     history: tuple[Progress, ...] = ()
+    setpoints: tuple[Setpoint, ...] = ()  # the judge chooses those that are not given: see `verdict.setpoints`
 
     def __post_init__(self) -> None:
         if any(request.id != request.hydrant for request in self.district.requests):
@@ -86,7 +88,7 @@ class Result:
 
     @cached_property
     def verdict(self) -> Verdict:
-        return judge(self.district, self.turns)
+        return judge(self.district, self.turns, setpoints=self.setpoints)
 
     @property
     def valid(self) -> bool:
@@ -99,6 +101,11 @@ class Result:
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound) if self.valid else None
+
+    @property
+    def cost_bound(self) -> float | None:
+        """Under the goal of cost: no schedule that serves as well has a lower bill."""
+        return -self.bound if self.bound is not None and self.district.settings.goal == "cost" else None
 
     @property
     def unserved(self) -> tuple[str, ...]:
