@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import tempfile
 from datetime import date
 from itertools import count
@@ -12,6 +13,7 @@ from irrigation.district import refusal
 from irrigation.files.exports.lists import schedule_rows
 from irrigation.files.exports.report import Reasons, Report, closed_pipe_notes, day_of, reasons_for
 from irrigation.files.exports.summary import summary_json
+from irrigation.files.tables import stations
 from irrigation.files.tables.output import csv_bytes
 from irrigation.files.writing import write_whole
 from irrigation.language import Message
@@ -38,6 +40,8 @@ def conclude(
 
 def write_schedule(report: Report, folder: Path) -> list[Path]:
     files = {"schedule.csv": csv_bytes(schedule_rows(report, "en")), "summary.json": summary_json(report)}
+    if stations.has_sheet(report.result.district):
+        files[stations.FILE_NAME] = csv_bytes(stations.station_rows(report.result.verdict, report.horizon))
     return [save(folder / name, data, report.language) for name, data in files.items()]
 
 
@@ -111,6 +115,11 @@ def _figures(result: Result) -> list[Message]:
     figures = [Message("objective {value:,.2f}", value=result.objective)]
     if result.bound is not None:
         figures.append(Message("bound {value:,.2f}", value=result.bound))
+    if result.district.settings.goal == "cost":
+        figures = [Message("bill {value:,.2f} €", value=verdict.cost)]
+        if result.cost_bound is not None:
+            figures.append(Message("none can be below {value:,.2f} €", value=math.floor(result.cost_bound * 100) / 100))
+        figures.append(Message("priority {value:,.0f}", value=verdict.priority))
     if result.method != "manual":
         figures.append(Message("solved in {seconds:,.1f} s", seconds=result.seconds))
     if result.ended_by == "stopped":
@@ -122,4 +131,8 @@ def _figures(result: Result) -> list[Message]:
     used = [Message("{volume:,.0f} m³ of water", volume=verdict.volume_m3)]
     if verdict.energy_kwh:
         used.append(Message("{energy:,.0f} kWh costing {cost:,.2f} €", energy=verdict.energy_kwh, cost=verdict.cost))
+    if result.district.pumping and verdict.energy_kwh:
+        if verdict.bill.cost_per_m3 is not None:
+            used.append(Message("{price:.4f} €/m³", price=verdict.bill.cost_per_m3))
+        used.append(Message("at most {power:,.0f} kW from the grid", power=verdict.bill.peak_kw))
     return [Message("{parts}", parts=parts) for parts in (figures, limits + used)]

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 from pydantic import TypeAdapter
 from pydantic_core import SchemaSerializer, SchemaValidator, core_schema, from_json
 
-from irrigation.district import Link, Node, Plot, Request
+from irrigation.district.specs import specs
 from irrigation.language import Message
 from irrigation.store.errors import NewerData
 
@@ -54,7 +54,7 @@ def _adapted(schema: Any) -> Any:
     if schema["cls"] is Message:
         writer = core_schema.plain_serializer_function_ser_schema(_write_value)
         return core_schema.no_info_plain_validator_function(_read_value, ref=schema.get("ref"), serialization=writer)
-    if schema["cls"] in (Node, Link, Plot, Request):
+    if specs(schema["cls"]):  # a table's row
         for field in schema["schema"]["fields"]:
             field["serialization_exclude"] = field["name"] in ("place", "default_id")
     return {**schema, "config": {**schema.get("config", {}), "ser_json_inf_nan": "constants"}}

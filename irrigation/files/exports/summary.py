@@ -59,6 +59,17 @@ def summary_json(report: Report) -> bytes:
             if not row.pulses
         ],
     }
+    if result.district.pumping or verdict.setpoints:
+        bill = verdict.bill
+        summary |= {
+            "goal": result.district.settings.goal,
+            "priority": verdict.priority,
+            "cost_bound": result.cost_bound,
+            "cost_per_m3": bill.cost_per_m3,
+            "grid_kwh": bill.grid_kwh,
+            "peak_kw": bill.peak_kw,
+            "solar_is_estimate": bill.solar_is_estimate,
+        }
     if result.method == "published":
         iterations = {point.iteration: _iteration(point) for point in result.history if point.residual is not None}
         summary["history"] = list(iterations.values())
