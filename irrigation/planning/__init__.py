@@ -3,6 +3,7 @@
 The studies take the keywords of `StudyOptions`: `time_limit` (for each solve), `solver`, `on_progress`, `should_stop`.
 """
 
+from irrigation.planning.amending import amend
 from irrigation.planning.carrying import carry_over
 from irrigation.planning.changes import (
     AddNode,
@@ -11,15 +12,17 @@ from irrigation.planning.changes import (
     SetDiameter,
     SetHeadPressure,
     SetPump,
-    SetRequest,
     apply_changes,
 )
 from irrigation.planning.comparing import try_new_hydrants, what_if
 from irrigation.planning.energy import trade_off
 from irrigation.planning.growers import grower_accounts
 from irrigation.planning.hours import why_this_hour
+from irrigation.planning.moves import check_move
+from irrigation.planning.notices import who_to_tell
 from irrigation.planning.pressure import lowest_pressure
 from irrigation.planning.replanning import replan
+from irrigation.planning.request_changes import CancelRequest, MoveTurn, PutRequest, SetRequest, SetWindow
 from irrigation.planning.restrictions import asked_m3, propose_restrictions
 from irrigation.planning.unserved import Cause, explain_unserved
 from irrigation.planning.week import plan_week
@@ -27,16 +30,22 @@ from irrigation.planning.widening import pipes_worth_widening
 
 __all__ = [
     "AddNode",
+    "CancelRequest",
     "Cause",
     "ClosePipe",
+    "MoveTurn",
     "OpenPipe",
+    "PutRequest",
     "SetDiameter",
     "SetHeadPressure",
     "SetPump",
     "SetRequest",
+    "SetWindow",
+    "amend",
     "apply_changes",
     "asked_m3",
     "carry_over",
+    "check_move",
     "explain_unserved",
     "grower_accounts",
     "lowest_pressure",
@@ -47,5 +56,6 @@ __all__ = [
     "trade_off",
     "try_new_hydrants",
     "what_if",
+    "who_to_tell",
     "why_this_hour",
 ]

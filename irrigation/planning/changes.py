@@ -20,18 +20,16 @@ from irrigation.district import (
     check_district,
     refusal,
 )
-from irrigation.language import Message, counted
+from irrigation.language import Message
 from irrigation.planning.edits import (
     find_head,
     find_hydrant,
-    find_request,
     place_beside,
-    request_named,
     require_known,
     with_link,
     with_node,
-    with_request,
 )
+from irrigation.planning.request_changes import CancelRequest, MoveTurn, PutRequest, SetRequest, SetWindow, Unpin
 
 Liftable = Literal["budget", "flow_cap", "power_cap", "velocity"]  # the rules whose limit a change can set
 
@@ -167,59 +165,6 @@ class AddNode:
 
 
 @dataclass(frozen=True)
-class SetRequest:
-    """A new request, or a new duration for one that exists. A duration of 0 withdraws it."""
-
-    hydrant: str  # or a request's id
-    duration: int = 1
-    kind: Literal["request"] = field(default="request", repr=False, kw_only=True)
-
-    @property
-    def message(self) -> Message:
-        if not self.duration:
-            return Message("no request from {hydrant}", hydrant=self.hydrant)
-        return counted(
-            "{hydrant} asking for one period", "{hydrant} asking for {n} periods", self.duration, hydrant=self.hydrant
-        )
-
-    def apply(self, district: District) -> District:
-        asked, duration, now = request_named(district, self.hydrant), self.duration, district.horizon.now
-        if asked is None:
-            new = Request(find_hydrant(district, self.hydrant).id, duration)
-            return replace(district, requests=district.requests + (new,) * bool(duration))
-        fewest, turn = asked.min_duration, district.baseline.turns.get(asked.id) if district.baseline else None
-        if turn and turn.start < now:
-            if turn.periods[-1] + 1 < now and duration:
-                cause = Message(
-                    "{hydrant} has already had its turn, and a hydrant has one a day.", hydrant=self.hydrant
-                )
-                raise refusal(cause)
-            duration = max(duration, sum(period < now for period in turn.periods))  # the past stays
-            fewest = turn.duration if duration > turn.duration else fewest  # it runs on if there is room
-        if not duration:
-            return replace(district, requests=tuple(other for other in district.requests if other is not asked))
-        return with_request(
-            district, replace(asked, duration=duration, min_duration=min(fewest, duration) if fewest else None)
-        )
-
-
-@dataclass(frozen=True)
-class Unpin:
-    """Let a request start in any period."""
-
-    hydrant: str  # or a request's id
-    kind: Literal["unpin"] = field(default="unpin", repr=False, kw_only=True)
-
-    @property
-    def message(self) -> Message:
-        return Message("{hydrant} free to start in any period", hydrant=self.hydrant)
-
-    def apply(self, district: District) -> District:
-        asked = find_request(district, self.hydrant)
-        return with_request(district, replace(asked, fixed_start=None, forbidden_starts=()))
-
-
-@dataclass(frozen=True)
 class AcceptPressure:
     hydrants: tuple[str, ...]
     min_pressure_m: float
@@ -281,6 +226,10 @@ Change = (
     | SetPump
     | AddNode
     | SetRequest
+    | PutRequest
+    | CancelRequest
+    | MoveTurn
+    | SetWindow
     | Unpin
     | AcceptPressure
     | SetLimit

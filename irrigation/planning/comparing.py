@@ -9,7 +9,9 @@ from typing import Unpack
 from irrigation.district import District, Schedule, refusal
 from irrigation.language import Message, counted
 from irrigation.planning.changes import AddNode, Change, apply_changes
-from irrigation.planning.replanning import Notice, replan, touched_sectors
+from irrigation.planning.edits import touched_sectors
+from irrigation.planning.notices import Notice
+from irrigation.planning.replanning import replan
 from irrigation.planning.study import ROUNDING, Study, StudyOptions, as_whole_district, joined_sectors, only_sectors
 from irrigation.planning.unserved import Explanation, explain_unserved
 from irrigation.planning.wording import Worded, all_of, sentences

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from irrigation.district import District, Link, Node, Request, refusal
+from irrigation.district.asks import ROUNDING
 from irrigation.district.checks import suggest
 from irrigation.language import Message
 
@@ -28,13 +32,14 @@ def find_hydrant(district: District, name: str) -> Node:
 
 
 def request_named(district: District, name: str) -> Request | None:
-    """The request with this id, or else this hydrant's."""
-    return district.request_of.get(name) or next((r for r in district.requests if r.hydrant == name), None)
+    """The request with this id, or else this plot's or hydrant's first."""
+    return district.request_of.get(name) or next((r for r in district.requests if name in r.outlet and name), None)
 
 
 def find_request(district: District, name: str) -> Request:
     if (request := request_named(district, name)) is None:
-        raise refusal(Message("{hydrant} has no request on this day.", hydrant=find_hydrant(district, name).id))
+        outlet = name if name in district.plot_of else find_hydrant(district, name).id
+        raise refusal(Message("{hydrant} has no request on this day.", hydrant=outlet))
     return request
 
 
@@ -57,7 +62,49 @@ def with_node(district: District, changed: Node) -> District:
 
 
 def with_request(district: District, changed: Request) -> District:
-    return replace(district, requests=tuple(changed if r.id == changed.id else r for r in district.requests))
+    return district.with_requests(changed if r.id == changed.id else r for r in district.requests)
+
+
+def with_amount(district: District, request: Request, minutes: float) -> Request:
+    """The request for just so much, and no less."""
+    whole = replace(request, min_duration=None, min_minutes=None)
+    if abs(minutes - district.minutes_of(request)) < ROUNDING:
+        return whole
+    periods = minutes / (district.settings.period_hours * 60)
+    if not request.in_clock_time and (periods.is_integer() or not district.in_clock_time):
+        return replace(whole, duration=math.ceil(periods - ROUNDING))
+    pulses = min(request.pulses, math.ceil(minutes))
+    return replace(whole, minutes=max(min(minutes, district.minutes_of(request)), 1), volume_m3=None, pulses=pulses)
+
+
+def accepting(district: District, request: Request, minutes: float) -> Request:
+    """The request, content with so much if it cannot have more."""
+    ask = district.ask(request)
+    if minutes >= ask.fewest_minutes * ask.pulses:
+        return request
+    if request.in_clock_time:
+        return replace(request, min_minutes=minutes)
+    return replace(request, min_duration=max(int(minutes / ask.step), 1))
+
+
+def pinned_at(district: District, request: Request, minute: float) -> Request:
+    if request.in_clock_time:
+        return replace(request, fixed_start=None, fixed_time=f"{district.horizon.at_minute(minute):%H:%M}")
+    return replace(request, fixed_start=round(minute / (district.settings.period_hours * 60)) + 1)
+
+
+def touched_sectors(before: District, after: District) -> set[str]:
+    """The sectors with a changed request, node or pipe, and those that a changed pipe feeds."""
+    network, tree = after.network, after.network.tree
+    if before.settings != after.settings or len(tree.loop_links) or len(before.network.tree.loop_links):
+        return set(network.sectors)
+    changed = {node.id for node in set(network.nodes) - set(before.network.nodes)}
+    changed |= {request.hydrant for request in set(after.requests) ^ set(before.requests)}
+    links = [network.link_index[link.id] for link in set(network.links) - set(before.network.links)]
+    fed = np.isin(tree.link, links).tolist()
+    for node, parent in zip(tree.order.tolist(), tree.parent[tree.order].tolist(), strict=True):
+        fed[node] = fed[node] or (parent >= 0 and fed[parent])
+    return {network.sector_of(name) for name in changed | {network.nodes[node].id for node in np.flatnonzero(fed)}}
 
 
 def place_beside(district: District, parent: Node, links: list[Link]) -> dict[str, Any]:

@@ -56,7 +56,7 @@ def why_this_hour(result: Result, hydrant: str) -> WhyThisHour:
     request = find_request(result.district, hydrant)
     given = result.turns.get(request.id)
     with open_probe(result.district, result.turns) as probe:
-        bottlenecks, allowances = Bottlenecks(probe, probe.strain(request)), Allowances(probe)
+        bottlenecks, allowances = Bottlenecks(probe, probe.strain(request)), Allowances(result.district, result.turns)
         hours = tuple(
             _hour(probe, request, turn, bottlenecks.obstacles(turn) + allowances.exceeded(request, turn))
             for turn in turns_of(probe.horizon.all, request.duration)

@@ -1,11 +1,12 @@
 """What the exact hydraulics would say if one more request were open, without running the whole day again.
 
-Figures have a column for each period, and a last one for the request alone with everything else shut.
+Figures have a column for each stretch of the day, and a last one for the request alone with everything else shut.
+A stretch starts with a period, or where a valve opens. Off a tree, one starts where a valve closes too.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -13,20 +14,25 @@ from functools import cached_property, partial
 import numpy as np
 
 from irrigation.district import District, LinkKind, Request, Schedule, Turn
+from irrigation.district.asks import ROUNDING
+from irrigation.district.horizon import Horizon
 from irrigation.district.tree import Indices, Tree
 from irrigation.hydraulics import State, needs_epanet, simulate
 from irrigation.hydraulics.forest import Forest
 from irrigation.hydraulics.friction import Flags, Floats, Pipes
 from irrigation.rules import pressure
-from irrigation.rules.operation import at_nodes, open_requests
+from irrigation.rules.operation import MINUTE_DECIMALS, Steps, at_nodes, with_all_draws
 from irrigation.rules.velocity import is_too_fast
 
 ALONE = -1  # the last column
 NO_LIMIT_M = 1e9  # the margin where no pressure is needed; its negative, where no water reaches
 
 
-def columns_of(turn: Turn) -> list[int]:
-    return [period - 1 for period in turn.periods]
+def covers(horizon: Horizon, edges: Floats, turns: Sequence[Turn]) -> Flags:
+    """Turns × the stretches between the edges: whether it is open at all in that stretch."""
+    pulses = np.array([(row, *span) for row, turn in enumerate(turns) for span in horizon.spans(turn)])
+    touched = (pulses[:, 1:2] < edges[1:] - ROUNDING) & (pulses[:, 2:] > edges[:-1] + ROUNDING)
+    return np.logical_or.reduceat(touched, np.flatnonzero(np.diff(pulses[:, 0], prepend=-1)))
 
 
 def steepest_step(tree: Tree, head_m: Floats, node: int) -> int:
@@ -49,14 +55,36 @@ class Strain:
 class Probe:
     """Any network: each question is a simulation, by `run`. `is_open` is requests × columns."""
 
-    def __init__(self, district: District, turns: Schedule, run: Callable[[Floats], State] | None = None) -> None:
+    def __init__(
+        self,
+        district: District,
+        turns: Schedule,
+        run: Callable[[Floats], State] | None = None,
+        wishes: Sequence[Turn] = (),
+    ) -> None:
+        """A turn that opens off the grid is judged exactly if it is among the `wishes`, and otherwise with caution."""
         network, self.run = district.network, run or partial(simulate, district)
+        district, turns = with_all_draws(district, turns)
         self.district, self.turns, self.horizon = district, turns, district.horizon
         self.index_of = {request.id: index for index, request in enumerate(district.requests)}
-        self.is_open = np.pad(open_requests(district, turns), ((0, 0), (0, 1)))
+        steps = Steps.of(district, turns)
+        self.edges = self._edges(steps, wishes)
+        self.is_open = np.pad(
+            steps.is_open[:, steps.edges.searchsorted(self.edges[:-1], "right") - 1], ((0, 0), (0, 1))
+        )
+        self.now = self.column_at((self.horizon.now - 1) * self.horizon.period_minutes)  # the first that is not past
         self.pipes = Pipes.of_district(district)
         self.elevation_m = network.elevation_m
         self.needed_m = self.elevation_m + district.required_pressure_m
+
+    def _edges(self, steps: Steps, wishes: Sequence[Turn]) -> Floats:
+        return steps.edges
+
+    def column_at(self, minute: float) -> int:
+        return int(self.edges.searchsorted(minute + ROUNDING, "right")) - 1
+
+    def columns_of(self, *turns: Turn) -> list[int]:
+        return np.flatnonzero(covers(self.horizon, self.edges, turns).any(axis=0)).tolist()
 
     def node_of(self, request: Request) -> int:
         return self.district.network.node_index[request.hydrant]
@@ -90,10 +118,9 @@ class Probe:
         too_fast = is_too_fast(self.district, np.abs(state.flow_lps) / self.pipes.lps_per_ms)
         return ~(too_fast.any(axis=0) | pressure.is_too_low(self.margins_m(state, is_open)).any(axis=0))
 
-    def strain(self, request: Request, turns: Iterable[Turn] = ()) -> Strain:
-        """Where `turns` are given, other periods may be left out, and then show no strain."""
-        periods = sorted({period for turn in turns for period in turn.periods}) or self.horizon.to_come
-        columns = [period - 1 for period in periods] + [ALONE]
+    def strain(self, request: Request, turns: Sequence[Turn] = ()) -> Strain:
+        """Where `turns` are given, other stretches may be left out, and then show no strain."""
+        columns = [*(self.columns_of(*turns) if turns else range(self.now, len(self.edges) - 1)), ALONE]
         is_open = self.is_open[:, columns]
         is_open[self.index_of[request.id]] = True
         state = self.simulate(is_open)
@@ -138,8 +165,15 @@ class TreeProbe(Probe):
     A test holds it to the judge.
     """
 
+    def _edges(self, steps: Steps, wishes: Sequence[Turn]) -> Floats:
+        """Closing a valve harms nobody, so each stretch is at its worst as it starts."""
+        horizon = self.horizon
+        openings = [opens for turn in (*self.turns.values(), *wishes) for opens, _ in horizon.spans(turn)]
+        edges = np.append(np.arange(horizon.periods + 1) * horizon.period_minutes, openings)
+        return np.unique(edges.clip(0, horizon.minutes).round(MINUTE_DECIMALS))
+
     def strain(
-        self, request: Request, turns: Iterable[Turn] = (), diameters_mm: dict[int, float] | None = None
+        self, request: Request, turns: Sequence[Turn] = (), diameters_mm: dict[int, float] | None = None
     ) -> Strain:
         """Row i of the margins is the tightest hydrant that leaves the path above pipe i; the last two are the
         tightest below the hydrant, and the hydrant itself."""
@@ -208,7 +242,7 @@ class TreeProbe(Probe):
 
 
 @contextmanager
-def open_probe(district: District, turns: Schedule) -> Iterator[Probe]:
+def open_probe(district: District, turns: Schedule, wishes: Sequence[Turn] = ()) -> Iterator[Probe]:
     if needs_epanet(district):
         from irrigation.hydraulics.epanet import Simulator
 
@@ -217,4 +251,4 @@ def open_probe(district: District, turns: Schedule) -> Iterator[Probe]:
     elif any(link.kind == LinkKind.PRV for link in district.network.links):
         yield Probe(district, turns)  # a change of pressure may starve a valve, which only a full run shows
     else:
-        yield TreeProbe(district, turns)
+        yield TreeProbe(district, turns, wishes=wishes)

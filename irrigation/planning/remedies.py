@@ -22,7 +22,7 @@ from irrigation.planning.changes import (
     apply_changes,
 )
 from irrigation.planning.obstacles import Obstacle
-from irrigation.planning.probes import ALONE, Probe, Strain, TreeProbe, columns_of, steepest_step
+from irrigation.planning.probes import ALONE, Probe, Strain, TreeProbe, steepest_step
 from irrigation.planning.sizes import PipeSizes
 from irrigation.planning.wording import all_of
 from irrigation.rules import TOLERANCE, Breach, judge
@@ -91,7 +91,7 @@ class TreeMender:
 
     def mend(self, request: Request, turn: Turn, strain: Strain) -> list[Change]:
         probe, network = self._probe, self._probe.district.network
-        columns, limit_ms = columns_of(turn), probe.district.settings.max_velocity_ms
+        columns, limit_ms = probe.columns_of(turn), probe.district.settings.max_velocity_ms
         peak_ms, wider = strain.velocity_ms[:, columns].max(axis=1), {}
         for row in np.flatnonzero(is_too_fast(probe.district, peak_ms)).tolist():
             bore_mm = network.links[strain.links[row]].diameter_mm
@@ -144,7 +144,7 @@ class TreeMender:
 
     @cached_property
     def _worst_missing_m(self) -> np.ndarray:
-        return self._probe.needed_m - self._probe.state.head_m[:, self._probe.horizon.now - 1 :].min(axis=1)
+        return self._probe.needed_m - self._probe.state.head_m[:, self._probe.now :].min(axis=1)
 
     @cached_property
     def _already_missing_m(self) -> dict[int, float]:
@@ -199,19 +199,17 @@ def mend_by_trial(district: District, turns: dict[str, Turn], made: list[Change]
 def tolerate(probe: Probe, request: Request, turn: Turn, strain: Strain) -> list[Change] | None:
     """Accept the pressures and velocities that the simulation found. None if a hydrant would have no pressure."""
     district, node, changes = probe.district, probe.node_of(request), list[Change]()
-    columns = columns_of(turn)
+    columns = probe.columns_of(turn)
     margin_m = strain.margin_m[:, columns].min(axis=1)
-    margin_m = np.minimum(margin_m, probe.margins_m(probe.state, probe.is_open)[:, probe.horizon.now - 1 :].min(axis=1))
+    margin_m = np.minimum(margin_m, probe.margins_m(probe.state, probe.is_open)[:, probe.now :].min(axis=1))
     if binds_shut_hydrants(district):  # it may have been set aside until now
-        margin_m[node] = min(
-            margin_m[node], probe.state.head_m[node, probe.horizon.now - 1 :].min() - probe.needed_m[node]
-        )
+        margin_m[node] = min(margin_m[node], probe.state.head_m[node, probe.now :].min() - probe.needed_m[node])
     if len(low := np.flatnonzero(is_too_low(margin_m))):
         lowest_m = -_up_to_tenth(-float((district.required_pressure_m + margin_m)[low].min()))
         if lowest_m <= 0:
             return None
         changes.append(AcceptPressure(tuple(district.network.nodes[index].id for index in low), lowest_m))
-    before_ms = np.abs(probe.state.flow_lps[:, probe.horizon.now - 1 :]) / probe.pipes.lps_per_ms
+    before_ms = np.abs(probe.state.flow_lps[:, probe.now :]) / probe.pipes.lps_per_ms
     fastest_ms = float(max(strain.velocity_ms[:, columns].max(), before_ms.max()))
     if is_too_fast(district, fastest_ms):
         changes.append(SetLimit("velocity", math.ceil(fastest_ms * 100) / 100))

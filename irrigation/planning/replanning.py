@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Unpack
-
-import numpy as np
 
 from irrigation.district import Baseline, District, Turn, refusal
 from irrigation.hydraulics import needs_epanet
 from irrigation.language import Message
+from irrigation.planning.amending import Replan, amend
 from irrigation.planning.changes import Change, apply_changes
+from irrigation.planning.edits import touched_sectors
+from irrigation.planning.notices import notices_between
+from irrigation.planning.rearranging import REPLAN_TIME_LIMIT_S
 from irrigation.planning.study import (
     STUDY_TIME_LIMIT_S,
     Study,
@@ -19,47 +21,19 @@ from irrigation.planning.study import (
     as_whole_district,
     joined_sectors,
     require_valid,
+    spans_sectors,
 )
-from irrigation.rules.book import Remainder, list_rows
+from irrigation.rules.book import Remainder
 from irrigation.scheduling.result import Result
 
-REPLAN_TIME_LIMIT_S = 0.7  # on a tree; someone is waiting at a valve
 LEAST_IMPORTANCE = 0.01  # of a request that equal shares had left out
 
 
-@dataclass(frozen=True)
-class Notice:
-    """Someone who must be told. Where the turns are the same, they asked for more and cannot have it."""
-
-    hydrant: str
-    owner: str
-    before: Turn | None
-    after: Turn | None
-    request: str  # its id
-
-    @property
-    def message(self) -> Message:
-        before, after = self.before, self.after
-        if after is None:
-            return Message("Turn cancelled") if before else Message("Cannot be served")
-        if before is None:
-            return Message("New turn")
-        if after == before:
-            return Message("Cannot be lengthened")
-        if after.start != before.start:
-            return Message("Turn moved")
-        return Message("Ends earlier") if after.duration < before.duration else Message("Ends later")
-
-
-@dataclass(frozen=True)
-class Replan:
-    result: Result
-    notices: tuple[Notice, ...]  # the most urgent first
-    events: tuple[Change, ...]
-
-
 def replan(result: Result, events: Iterable[Change], from_period: int = 1, **options: Unpack[StudyOptions]) -> Replan:
-    """Make the changes at the start of `from_period`. The result can be replanned again, from then or later."""
+    """Make the changes at the start of `from_period`. The result can be replanned again, from then or later.
+
+    On a day in clock time this is `amend`. On one in periods, turns also move to serve those who had been left out.
+    """
     require_valid(result)
     events = tuple(events)
     before, horizon = result.district, result.district.horizon
@@ -69,6 +43,8 @@ def replan(result: Result, events: Iterable[Change], from_period: int = 1, **opt
                 "The day has periods 1 to {last}; there is no period {asked}.", last=horizon.periods, asked=from_period
             )
         )
+    if horizon.in_clock_time:
+        return amend(result, events, (from_period - 1) * horizon.period_minutes, **options)
     if from_period < horizon.now:
         raise refusal(
             Message("The day was already replanned from period {period}: start there or later.", period=horizon.now)
@@ -82,8 +58,7 @@ def replan(result: Result, events: Iterable[Change], from_period: int = 1, **opt
     study = Study(options, 1, STUDY_TIME_LIMIT_S if needs_epanet(district) else REPLAN_TIME_LIMIT_S)
     asked = _shares_as_given(district, result) if district.settings.sharing_rule == "equal" else district
     kept: dict[str, Turn] = {}
-    sector = district.network.tree.sector[district.request_nodes]
-    if untouched and any(len(set(sector[row.dense(len(sector)) != 0])) > 1 for row in list_rows(district)):
+    if untouched and spans_sectors(district):
         # Solved whole, a drought day would be shared out afresh, and turns would be cancelled far from the event.
         sectors = joined_sectors(asked, touched, pipes_only=True)
         others = {request.id for request in asked.requests if asked.network.sector_of(request.hydrant) not in sectors}
@@ -97,7 +72,7 @@ def replan(result: Result, events: Iterable[Change], from_period: int = 1, **opt
         solved = as_whole_district(
             replace(district, network=solved.district.network), replace(solved, turns=kept | solved.turns)
         )
-    return Replan(solved, notices_between(result, solved), events)
+    return Replan(solved, notices_between(result, solved), events, (from_period - 1) * horizon.period_minutes)
 
 
 def _shares_as_given(district: District, before: Result) -> District:
@@ -111,31 +86,3 @@ def _shares_as_given(district: District, before: Result) -> District:
             duration = turn.duration if request == before.district.request_of.get(request.id) else request.duration
             requests.append(replace(request, duration=duration, min_duration=min(fewest, duration), importance=1.0))
     return replace(district, requests=tuple(requests)).with_settings(sharing_rule="priority")
-
-
-def notices_between(before: Result, after: Result) -> tuple[Notice, ...]:
-    notices = []
-    for name, request in (before.district.request_of | after.district.request_of).items():
-        had, has, old = before.turns.get(name), after.turns.get(name), before.district.request_of.get(name)
-        if had != has or request.duration > (old.duration if old else 0):
-            notices.append(Notice(request.hydrant, after.district.owner_of(request), had, has, name))
-
-    def first_difference(notice: Notice) -> int:
-        had, has = (set(turn.periods if turn else ()) for turn in (notice.before, notice.after))
-        return min(had ^ has, default=after.district.horizon.periods + 1)
-
-    return tuple(sorted(notices, key=first_difference))
-
-
-def touched_sectors(before: District, after: District) -> set[str]:
-    """The sectors with a changed request, node or pipe, and those that a changed pipe feeds."""
-    network, tree = after.network, after.network.tree
-    if before.settings != after.settings or len(tree.loop_links) or len(before.network.tree.loop_links):
-        return set(network.sectors)
-    changed = {node.id for node in set(network.nodes) - set(before.network.nodes)}
-    changed |= {request.hydrant for request in set(after.requests) ^ set(before.requests)}
-    links = [network.link_index[link.id] for link in set(network.links) - set(before.network.links)]
-    fed = np.isin(tree.link, links).tolist()
-    for node, parent in zip(tree.order.tolist(), tree.parent[tree.order].tolist(), strict=True):
-        fed[node] = fed[node] or (parent >= 0 and fed[parent])
-    return {network.sector_of(name) for name in changed | {network.nodes[node].id for node in np.flatnonzero(fed)}}

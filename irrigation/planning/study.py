@@ -9,6 +9,7 @@ from typing import TypedDict
 from irrigation.district import District, Schedule, SolverSettings, refusal
 from irrigation.hydraulics import needs_epanet
 from irrigation.language import Message
+from irrigation.rules import list_rows
 from irrigation.scheduling.result import Ending, Progress, Result
 from irrigation.scheduling.solving import solve
 
@@ -95,12 +96,22 @@ def require_valid(result: Result) -> None:
         raise refusal(Message("This schedule breaks a limit. Solve the day again first."))
 
 
+def spans_sectors(district: District) -> bool:
+    """Whether a budget, a cap or another rule's row is shared by several sectors."""
+    sector = district.network.tree.sector[district.request_nodes]
+    return any(len(set(sector[row.requests][row.weights != 0].tolist())) > 1 for row in list_rows(district))
+
+
 def joined_sectors(district: District, sectors: set[str], *, pipes_only: bool = False) -> set[str]:
     """These sectors, and those that share with them a pipe or a rule's row that can bind."""
     from irrigation.scheduling.parts import split, whole_part
 
     if needs_epanet(district):
         return set(district.network.sectors)
+    network, tree = district.network, district.network.tree
+    tops = [tuple(tree.path(network.node_index[head], from_source=True)[:2]) for head in network.sectors]
+    if pipes_only and len(set(tops)) == len(tops) and not any(top[:1] in tops for top in tops if len(top) > 1):
+        return set(sectors)  # each has its own pipe from a source
     joined, whole = set(sectors), whole_part(district)
     for part in split(replace(whole, limits=()) if pipes_only else whole):
         own = {district.network.sector_of(district.requests[request].hydrant) for request in part.request.tolist()}

@@ -14,7 +14,7 @@ from irrigation.language import Message
 from irrigation.planning.changes import Change, OpenPipe, SetRequest, Unpin, apply_changes
 from irrigation.planning.obstacles import Allowances, Bottlenecks, Obstacle, turns_of
 from irrigation.planning.pins import Pins
-from irrigation.planning.probes import ALONE, Probe, TreeProbe, columns_of, open_probe
+from irrigation.planning.probes import ALONE, Probe, TreeProbe, open_probe
 from irrigation.planning.remedies import Remedy, TreeMender, lift_limits, mend_by_trial, tolerate
 from irrigation.planning.wording import Worded, sentences, some_of
 from irrigation.rules import Breach
@@ -88,7 +88,7 @@ class _Explainer:
     def __init__(self, result: Result, stack: ExitStack, count: int) -> None:
         self._result, self._stack, self._district = result, stack, result.district
         self._probe = stack.enter_context(open_probe(result.district, result.turns))
-        self._allowances = Allowances(self._probe)
+        self._allowances = Allowances(result.district, result.turns)
         self._menders: dict[Probe, TreeMender] = {}
         nodes = len(result.district.network.nodes)
         self._tries_every_period = count == 1 or count * nodes * self._probe.horizon.periods <= WORK_FOR_EVERY_PERIOD
@@ -109,13 +109,13 @@ class _Explainer:
         allowed = [turn for turn in turns if request.allows_start(turn.start)]
         if not (self._tries_every_period or isinstance(probe, TreeProbe)):
             drawn_lps = district.request_lps @ probe.is_open
-            turns = [min(allowed or turns, key=lambda turn: drawn_lps[columns_of(turn)].max())]
+            turns = [min(allowed or turns, key=lambda turn: drawn_lps[probe.columns_of(turn)].max())]
             allowed = turns if allowed else []
         bottlenecks = Bottlenecks(probe, probe.strain(request, turns))
         over = {turn: self._allowances.exceeded(request, turn) for turn in turns}
 
         def trouble(turn: Turn) -> tuple[float, int, float]:
-            return bottlenecks.distance(turn), len(over[turn]), -district.priority_of(request, turn)
+            return bottlenecks.distances([turn])[0], len(over[turn]), -district.priority_of(request, turn)
 
         nearest, freest = min(allowed or turns, key=trouble), min(turns, key=trouble)
         if not supplied:
@@ -219,7 +219,7 @@ class _Explainer:
             if probe not in self._menders:
                 self._menders[probe] = TreeMender(probe)
             return self._menders[probe].mend(request, turn, bottlenecks.strain)
-        if probe is self._probe and not bottlenecks.distance(turn):
+        if probe is self._probe and not bottlenecks.distances([turn])[0]:
             return []
         accepted = tolerate(probe, request, turn, bottlenecks.strain)
         if self._trials_left > (0 if accepted is not None else -self._trials_in_reserve):

@@ -94,7 +94,7 @@ def _blame(probe: Probe, sizes: PipeSizes) -> Counter[int]:
     blame: Counter[int] = Counter()
     for short, request, gains in wishes if isinstance(probe, TreeProbe) else wishes[:WISHES_ON_LOOPS]:
         bottlenecks = Bottlenecks(probe, probe.strain(request, gains))
-        turn = min(gains, key=bottlenecks.distance) if short else max(gains, key=gains.__getitem__)
+        turn = list(gains)[bottlenecks.distances(list(gains)).argmin()] if short else max(gains, key=gains.__getitem__)
         for link, share in _culprits(probe, sizes, bottlenecks, turn).items():
             blame[link] += share * gains[turn] * (water_is_worth if short else 1)  # type: ignore[assignment]
     return blame

@@ -72,7 +72,7 @@ def test_open_requests_hold_where_the_judge_finds_no_fault(looped):
         with open_probe(district, turns) as probe:
             for _, _, verdict in trials(district, turns):
                 faulty = {violation.period for violation in verdict.violations if violation.kind in HYDRAULIC}
-                holds = probe.holds(verdict.request_is_open).tolist()
+                holds = probe.holds(verdict.steps.is_open).tolist()
                 assert holds == [period not in faulty for period in district.horizon.all]
                 answers.update(holds)
             assert not probe.is_open[:, ALONE].any()
@@ -85,7 +85,7 @@ def test_allowances_are_exceeded_by_what_the_judge_finds(rise_m):
     for seed in range(30):
         district, turns = valid_day(seed)
         changes = [SetHeadPressure("S", district.network.node("S").pressure_m + rise_m)]
-        allowances = Allowances(Probe(district, turns))
+        allowances = Allowances(district, turns)
         for request, turn, verdict in trials(apply_changes(district, changes), turns):
             judged = {(v.kind, v.where, v.period): v.value for v in verdict.violations if v.kind not in HYDRAULIC}
             found = {(o.kind, o.where, o.period): o.value for o in allowances.exceeded(request, turn, changes)}

@@ -15,8 +15,8 @@ from irrigation.planning.findings.shapes import (
     notice_table,
     summary_table,
 )
+from irrigation.planning.notices import notices_between
 from irrigation.planning.pressure import LowestPressure
-from irrigation.planning.replanning import notices_between
 from irrigation.planning.widening import Widening
 from irrigation.planning.wording import all_of, on_the_clock
 

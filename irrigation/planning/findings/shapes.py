@@ -9,7 +9,7 @@ from typing import Any
 from irrigation.district import Turn
 from irrigation.district.horizon import Horizon
 from irrigation.language import Message
-from irrigation.planning.replanning import Notice
+from irrigation.planning.notices import Notice
 from irrigation.scheduling.result import Result
 
 Cell = Any  # text, a number, a Message or None

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from irrigation.district import Request
 from irrigation.district.horizon import Horizon
 from irrigation.language import Message, counted
+from irrigation.planning.amending import Replan
 from irrigation.planning.findings.shapes import (
     Column,
     Findings,
@@ -20,7 +21,6 @@ from irrigation.planning.findings.shapes import (
 )
 from irrigation.planning.growers import grower_accounts
 from irrigation.planning.hours import WhyThisHour
-from irrigation.planning.replanning import Replan
 from irrigation.planning.restrictions import SHARING_RULES, asked_m3
 from irrigation.planning.study import ROUNDING
 from irrigation.planning.unserved import Explanation

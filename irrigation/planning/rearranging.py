@@ -1,0 +1,191 @@
+"""Fitting requests into a day whose turns are promised: first where there is room, then by the fewest moves.
+
+The solver is given only the sectors that matter, with each promised turn at its promised length and far more important
+than any newcomer. It then serves the most, and moves the fewest from the baseline.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+
+from irrigation.district import Baseline, District, Request, Schedule, Turn
+from irrigation.hydraulics import needs_epanet
+from irrigation.language import Message
+from irrigation.planning.edits import pinned_at, with_amount
+from irrigation.planning.moments import first_minutes, has_begun, joined
+from irrigation.planning.obstacles import worth_of
+from irrigation.planning.room import open_room
+from irrigation.planning.study import STUDY_TIME_LIMIT_S, Study, StudyOptions, joined_sectors, spans_sectors
+from irrigation.rules import Verdict, judge
+from irrigation.rules.book import Remainder
+from irrigation.rules.request import allowed_lengths, allowed_turns, turn_fault
+
+REPLAN_TIME_LIMIT_S = 0.7  # on a tree; someone is waiting at a valve
+MOST_PLACED_ONE_BY_ONE = 12  # more than these go to the solver together
+PROMISED = 1e4  # the importance of the most important turn that was given
+NEWCOMER = 0.1  # and of the most important request that has none
+LEAST_SHARE = 0.1  # of those, for the least important
+REST = "\N{MIDDLE DOT}rest"  # ends the id under which the rest of a begun turn is placed
+
+
+class Rearrangement:
+    def __init__(self, district: District, turns: Schedule, options: StudyOptions) -> None:
+        self._district, self.turns = district, dict(turns)
+        self._study = Study(options, 1, STUDY_TIME_LIMIT_S if needs_epanet(district) else REPLAN_TIME_LIMIT_S)
+        self._verdict: Verdict | None = None
+
+    @property
+    def verdict(self) -> Verdict:
+        return self._judged(self.turns)
+
+    def minutes_given(self, name: str) -> float:
+        return self._district.horizon.minutes_open(self.turns[name]) if name in self.turns else 0.0
+
+    def make_room(
+        self, owed: Sequence[Request], former: Schedule, promised: Collection[str], sectors: set[str]
+    ) -> None:
+        """Serve the `owed`, at their `former` turns if those hold. `sectors` have had their limits changed."""
+        work, waiting = self._with_waiting(owed)
+        placed = self._placed(work, waiting, former)
+        found = [placed] if self._judged(self._merged(placed)).valid else []
+        if not found or any(_is_short(work, request, placed) for request in waiting):
+            sectors = sectors | {work.network.sector_of(request.hydrant) for request in waiting}
+            wider = [set(work.network.sectors)] * spans_sectors(work)  # a cap may be eased by a move elsewhere
+            for scope in (sectors, *(whole for whole in wider if whole != sectors)):
+                found.append(self._solved(work, waiting, scope, promised, may_move=True))
+                if self._moved(found[-1]) < 2 and not any(_is_short(work, r, found[-1]) for r in waiting):
+                    break
+        self.turns = self._merged(max(found, key=lambda turns: self._rank(work, waiting, promised, turns)))
+
+    def offer(self, requests: Sequence[Request]) -> None:
+        """Give them what room there is, with nobody moved."""
+        work, waiting = self._with_waiting(requests)
+        if len(waiting) <= MOST_PLACED_ONE_BY_ONE:
+            turns = self._placed(work, waiting, {})
+        else:
+            sectors = {work.network.sector_of(request.hydrant) for request in waiting}
+            turns = self._solved(work, waiting, sectors, (), may_move=False)
+        if not self._moved(turns) and self._judged(self._merged(turns)).valid:
+            self.turns = self._merged(turns)
+
+    def _with_waiting(self, requests: Sequence[Request]) -> tuple[District, list[Request]]:
+        """The day with what each of these still waits for. Those that no time is left for are dropped."""
+        district, network = self._district, self._district.network
+        asked = (self._rest_of(request) if request.id in self.turns else request for request in requests)
+        waiting = [
+            request
+            for request in asked
+            if request
+            and network.tree.supplied[network.node_index[request.hydrant]]
+            and allowed_turns(district, request, district.ask(request).fewest_minutes)
+        ]
+        if not waiting:
+            return district, []
+        return district.with_requests((district.request_of | {r.id: r for r in waiting}).values()), waiting
+
+    def _rest_of(self, request: Request) -> Request | None:
+        """What a begun turn lacks, as a request of its own: as soon as can be, in pulses if its window has the time."""
+        district, horizon, turn = self._district, self._district.horizon, self.turns[request.id]
+        ask, closes = district.ask(request), horizon.spans(turn)[-1][1]
+        minutes = round(ask.total_minutes - horizon.minutes_open(turn), 6)
+        if minutes < 1 or not has_begun(district, turn):
+            return None
+        rest = replace(request, id=request.id + REST, fixed_start=None, fixed_time="", missed_minutes=0)
+        if not horizon.in_clock_time:  # there a request has one turn, which can only run on
+            periods, runs_on = int(minutes / ask.step), turn.stop >= horizon.now and not turn.spans
+            rest = replace(rest, duration=periods, min_duration=1, fixed_start=turn.stop, forbidden_starts=())
+            return rest if periods and runs_on else None
+        soonest = max((horizon.now - 1) * horizon.period_minutes, closes, ask.earliest)
+        pulses = math.ceil(minutes / ask.minutes)
+        if soonest + ask.step + (pulses - 1) * ask.every + minutes / pulses > ask.latest:
+            pulses = 1
+        preferred = f"{horizon.at_minute(soonest):%H:%M}"
+        return replace(
+            rest,
+            minutes=minutes,
+            volume_m3=None,
+            pulses=pulses,
+            min_minutes=1,
+            preferred_start=preferred,
+            priorities=(),
+        )
+
+    def _placed(self, work: District, waiting: Sequence[Request], former: Schedule) -> dict[str, Turn]:
+        """Each in turn at its best time that is free. A crowd is only given its former turns, for the judge to see."""
+        turns = dict(self.turns)
+        back = {r.id: former[r.id] for r in waiting if r.id in former and not turn_fault(work, r.id, former[r.id])}
+        if len(waiting) > MOST_PLACED_ONE_BY_ONE:
+            turns |= back
+        left = [request for request in waiting if request.id not in turns]
+        for request in sorted(left, key=lambda r: (r.id not in back, -work.claim_of(r)))[:MOST_PLACED_ONE_BY_ONE]:
+            wishes = [*([back[request.id]] if request.id in back else self._running_on(work, request))]
+            for minutes in reversed(allowed_lengths(work.ask(request))):
+                wishes += sorted(allowed_turns(work, request, minutes), key=lambda turn: -worth_of(work, request, turn))
+            with open_room(work, turns, request, wishes) as room:
+                if turn := room.first_that_fits(wishes):
+                    turns[request.id] = turn
+        return turns
+
+    def _running_on(self, work: District, request: Request) -> list[Turn]:
+        """The rest of a turn that is still running is best given without shutting the valve."""
+        horizon, begun = work.horizon, self.turns.get(request.id.removesuffix(REST))
+        if begun is None or request.pulses > 1:
+            return []
+        turn = horizon.turn(work.ask(request).spans(horizon.spans(begun)[-1][1]))
+        return [] if has_begun(work, turn) or turn_fault(work, request.id, turn) else [turn]
+
+    def _solved(
+        self, work: District, waiting: Sequence[Request], sectors: set[str], promised: Collection[str], may_move: bool
+    ) -> dict[str, Turn]:
+        horizon, sectors = work.horizon, joined_sectors(work, sectors, pipes_only=True)
+        now_minute, top = (horizon.now - 1) * horizon.period_minutes, max(map(work.claim_of, work.requests))
+
+        def weighed(request: Request, weight: float) -> Request:
+            importance = round(weight * max(work.claim_of(request) / top, LEAST_SHARE), 2)
+            return replace(request, importance=importance, missed_minutes=0, missed_periods=0)
+
+        asked, given = [weighed(r, PROMISED if r.id in promised else NEWCOMER) for r in waiting], {}
+        for name, turn in self.turns.items():
+            request, spans = work.request_of[name], horizon.spans(turn)
+            if spans[-1][1] > now_minute and work.network.sector_of(request.hydrant) in sectors:
+                request, given[name] = with_amount(work, request, horizon.minutes_open(turn)), turn
+                fixed = not (may_move or has_begun(work, turn))
+                asked.append(weighed(pinned_at(work, request, spans[0][0]) if fixed else request, PROMISED))
+        kept = {name: turn for name, turn in self.turns.items() if name not in given}
+        baseline = replace(work.baseline or Baseline({}), turns=given)
+        part = replace(Remainder.of(work, kept, asked).with_settings(sharing_rule="priority"), baseline=baseline)
+        return kept | dict(self._study.solve(Message("the rest of the day"), part, gap=0.0).turns)
+
+    def _merged(self, turns: Schedule) -> dict[str, Turn]:
+        """With each rest as further pulses of the turn that it completes."""
+        district, merged = (
+            self._district,
+            {name: turn for name, turn in turns.items() if name in self._district.request_of},
+        )
+        for name in turns.keys() - merged.keys():
+            request = district.request_of[name.removesuffix(REST)]
+            whole = joined(district, merged[request.id], turns[name])
+            merged[request.id] = first_minutes(district, whole, district.minutes_of(request))
+        return {request.id: merged[request.id] for request in district.requests if request.id in merged}
+
+    def _moved(self, turns: Schedule) -> int:
+        return sum(turns.get(name) != turn for name, turn in self.turns.items())
+
+    def _rank(
+        self, work: District, waiting: Sequence[Request], promised: Collection[str], turns: Schedule
+    ) -> tuple[float, ...]:
+        minutes = {name: work.horizon.minutes_open(turn) for name, turn in turns.items()}
+        kept = sum(name in promised for name in turns)
+        own = [minutes.get(request.id, 0.0) for request in waiting]
+        return kept, sum(minutes.get(name, 0.0) for name in self.turns), len(turns), sum(own), -self._moved(turns)
+
+    def _judged(self, turns: Schedule) -> Verdict:
+        if self._verdict is None or self._verdict.turns != turns:
+            self._verdict = judge(self._district, turns)
+        return self._verdict
+
+
+def _is_short(district: District, request: Request, turns: Mapping[str, Turn]) -> bool:
+    return request.id not in turns or district.is_shortened(request, turns[request.id])

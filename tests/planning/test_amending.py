@@ -1,0 +1,98 @@
+"""A published day is a promise."""
+
+from dataclasses import replace
+
+import pytest
+
+from irrigation.district import InputError, Request, Turn
+from irrigation.planning import CancelRequest, ClosePipe, MoveTurn, OpenPipe, PutRequest, amend, who_to_tell
+from irrigation.scheduling import Result
+from irrigation.store import documents
+from tests.planning.clock_days import clock_fan, morning, placed, times
+from tests.planning.hard_districts import fan
+
+BEFORE = {"A": "08:00–10:00", "B": "10:00–12:00", "C": "12:00–14:00"}
+
+
+def told(amended):
+    return [(notice.request, str(notice.message)) for notice in amended.notices]
+
+
+def test_a_move_to_a_free_time_changes_nothing_else():
+    amended = amend(morning(), [MoveTurn("C", "15:10")], "11:20")
+    assert times(amended.result) == BEFORE | {"C": "15:10–17:10"} and told(amended) == [("C", "Turn moved")]
+    assert amended.result.district.requests == morning().district.requests
+
+
+def test_a_pin_is_kept_with_the_request_and_follows_a_later_move():
+    pinned = amend(morning(), [MoveTurn("C", "15:00", pin=True)]).result
+    assert amend(pinned, [MoveTurn("C", "16:00")]).result.district.request_of["C"].fixed_time == "16:00"
+
+
+@pytest.mark.parametrize(
+    ("change", "complaint"),
+    [
+        (MoveTurn("C", "09:00"), "That time is past"),
+        (MoveTurn("A", "16:00"), "already begun"),
+        (MoveTurn("C", "19:00"), "window"),
+    ],
+)
+def test_the_past_and_the_window_refuse_a_move(change, complaint):
+    with pytest.raises(InputError, match=complaint):
+        amend(morning(), [change], "11:20")
+
+
+def test_a_cancelled_turn_stops_at_that_minute_and_what_has_run_stays():
+    amended = amend(morning(), map(CancelRequest, "ABC"), "11:20")
+    assert times(amended.result) == {"A": "08:00–10:00", "B": "10:00–11:20"}
+    assert told(amended) == [("B", "Ends earlier"), ("C", "Turn cancelled")]
+    assert not amended.result.unserved and not amended.result.verdict.shortened
+
+
+def test_a_late_request_takes_the_free_time_nearest_to_its_wish():
+    amended = amend(morning(), [PutRequest(Request("D", minutes=45, preferred_start="11:00"))], "11:20")
+    assert times(amended.result) == BEFORE | {"D": "14:00–14:45"} and told(amended) == [("D", "New turn")]
+
+
+@pytest.mark.parametrize(("minutes", "given"), [(60, "12:00–13:00"), (200, "12:00–15:20")])
+@pytest.mark.parametrize("at", ["11:20", "12:20"])
+def test_a_changed_amount_keeps_its_start(minutes, given, at):
+    day = morning()
+    changed = replace(day.district.request_of["C"], minutes=minutes)
+    assert times(amend(day, [PutRequest(changed)], at).result) == BEFORE | {"C": given}
+
+
+def test_a_burst_cuts_at_its_minute_and_the_repair_gives_back_the_rest_and_the_later_turns():
+    burst = amend(morning(), [ClosePipe("main")], "11:20")
+    assert times(burst.result) == {"A": "08:00–10:00", "B": "10:00–11:20"}
+    assert told(burst) == [("B", "Cut off by pipe main"), ("C", "Cut off by pipe main")]
+    stored = documents.loads(documents.dumps(burst.result), Result)
+    mended = amend(stored, [OpenPipe("main")], "11:50")
+    assert times(mended.result) == BEFORE | {"B": "10:00–11:20, 14:00–14:40"}
+    assert told(mended) == [("C", "New turn"), ("B", "Gets the rest of its turn")]
+    assert Result(mended.result.district, mended.result.turns).valid and not mended.result.verdict.shortened
+
+
+def test_the_rest_of_a_turn_in_pulses_comes_in_pulses():
+    day = placed(clock_fan([8], [Request("A", minutes=90, pulses=3, every_minutes=120)]), A=8)
+    mended = amend(amend(day, [ClosePipe("A")], "08:15").result, [OpenPipe("A")], "13:00").result
+    assert times(mended) == {"A": "08:00–08:15, 13:00–13:25, 15:00–15:25, 17:00–17:25"}
+
+
+def test_a_request_in_minutes_leaves_a_day_in_periods_its_hours():
+    day = Result(fan([8, 8, 8], periods=5), {"A": Turn(1, 1), "B": Turn(2, 1)})
+    amended = amend(day, [PutRequest(Request("C", minutes=45))], "01:00")
+    assert times(amended.result) == {"A": "00:00–04:00", "B": "04:00–08:00", "C": "08:00–08:45"}
+    assert told(amended) == [("C", "New turn")]
+
+
+def test_each_grower_has_one_message_with_all_their_changes_in_either_language():
+    day = morning()
+    after = amend(day, [MoveTurn("A", "16:00"), CancelRequest("C")]).result
+    (call,) = who_to_tell(day, after)
+    assert (call.owner, call.phone) == ("Ana", "600 000 001")
+    assert str(call.message) == (
+        "Hello, Ana. Your irrigation on 17/06/2026 has changed. "
+        "A: your turn is now 16:00–18:00, instead of 08:00–10:00. C: the turn of 12:00–14:00 is cancelled."
+    )
+    assert "A: su turno pasa a ser 16:00–18:00, en vez de 08:00–10:00." in call.message.render("es")
