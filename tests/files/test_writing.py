@@ -80,7 +80,7 @@ def elaborate():
         Link("pump", "R", "J", kind=LinkKind.PUMP, setting=0.9, curve=((0, 60), (20.125, 40))),
         Link("pump 2", "R", "J", kind=LinkKind.PUMP, power_kw=7.5, status=LinkStatus.CLOSED),
         Link("valve", "J", "S", 0, 150, kind=LinkKind.PRV, setting=40, minor_loss=2),
-        Link("1.0", "S", "A", 1250, 110, 130, vertices=((1, 2), (3.5, 4))),
+        Link("1.0", "S", "A", 1250, 99.4, 130, vertices=((1, 2), (3.5, 4))),
         Link("2.0", "B", "A", 1.125, 110, 140),
         Link("loop", "S2", "B", 30, 110, 150),
         Link("back", "A", "B", 30, 110, 150, status=LinkStatus.CHECK_VALVE),

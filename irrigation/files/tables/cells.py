@@ -31,6 +31,7 @@ from irrigation.language import Message
 T = TypeVar("T")
 Amount = tuple[float, str | None]  # with the unit that the cell or its column states
 WITH_UNIT = re.compile(r"([-+0-9.,\s]{1,40}?)\s*([^-+0-9.,\s].{0,20})")
+SIZE_SIGN = re.compile(r"^(?:DN|[Øø⌀])[-\s]?")
 UNPARSED_SHAPES = ("text", "choice", "starts")  # their points and commas say nothing of the decimal sign
 
 
@@ -269,7 +270,7 @@ def _parse(cell: Cell) -> tuple[Number, str | None] | None:
     if isinstance(cell, str):
         if number := parse_number(cell):
             return number, None
-        text = text_of(cell).strip()
+        text = SIZE_SIGN.sub("", text_of(cell).strip())
         if number := parse_number(text):
             return number, None
         parts = WITH_UNIT.fullmatch(text)

@@ -6,20 +6,22 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from irrigation.district import Formula, Link, LinkKind, Network, Node, NodeKind
+from irrigation.district import Formula, Link, LinkKind, LinkStatus, Network, Node, NodeKind
 from irrigation.district.specs import Spec, specs
 from irrigation.files import limits
+from irrigation.files.tables.bores import has_diameters, read_bores
 from irrigation.files.tables.cells import Cells
 from irrigation.files.tables.fields import PIPE_FIELDS
+from irrigation.files.tables.headers import CHOSEN_RANK
+from irrigation.files.tables.lookalikes import settle_node_ids
 from irrigation.files.tables.orientation import orient
-from irrigation.files.tables.plausibility import measured
 from irrigation.files.tables.records import read_records
+from irrigation.files.tables.roles.pipes import MAKE_FIELDS
 from irrigation.files.tables.table import Table
 from irrigation.files.tables.values import NO_VALUE
-from irrigation.files.tables.vocabulary import LINK_STATUSES, NODE_KINDS, POINT_KINDS, by_word, key_of
+from irrigation.files.tables.vocabulary import LINK_KINDS, LINK_STATUSES, NODE_KINDS, POINT_KINDS, by_word, key_of
+from irrigation.files.tables.zeros import blank_zeros, blank_zeros_in_pipes, check_elevations, writes_zero_for_blank
 from irrigation.language import Message
-
-STAND_IN_DIAMETER_MM = 100.0
 
 
 def read_network(tables: dict[str, Table], decimal: str | None, formula: Formula, as_drawn: bool) -> Network | None:
@@ -33,6 +35,7 @@ def read_network(tables: dict[str, Table], decimal: str | None, formula: Formula
     table.require("elevation_m")
     if not all(usable):
         return None
+    settle_node_ids(table, {*table.texts("parent"), *(pipes.texts("from") + pipes.texts("to") if pipes else ())})
     table.drop_remarks("id", _ids_with_a_kind(table))
     cells = Cells(table, decimal)
     ids = cells.ids("id")
@@ -41,16 +44,22 @@ def read_network(tables: dict[str, Table], decimal: str | None, formula: Formula
         "" if _means_none(parent) and parent not in known else parent for parent in cells.references("parent", known)
     ]
     nodes = _read_nodes(cells, ids, parents)
+    zero_is_blank = writes_zero_for_blank(nodes)
+    nodes = blank_zeros(table, nodes) if zero_is_blank else nodes
+    check_elevations(table, nodes, zero_is_blank)
     _note_idle_numbers(table, nodes)
 
     links: list[Link] = []
-    if not pipes or (table.column("parent") and table.column("diameter_mm")):
-        table.require("length_m", "diameter_mm")
+    if not pipes or (table.column("parent") and has_diameters(table)):
+        _require_sizes(table)
         links = [link for link in _read_links(cells, PIPE_FIELDS, ids, parents, ids, formula) if link.from_node]
+        links = blank_zeros_in_pipes(table, links) if zero_is_blank else links
+        _question_closed_pipes(table, links)
     else:
-        table.pass_over("parent", *(field.column for field in PIPE_FIELDS))
+        table.pass_over("parent", *(field.column for field in (*PIPE_FIELDS, *MAKE_FIELDS)))
     if pipes:
         added = _read_pipe_table(pipes, decimal, known, formula, links)
+        added = blank_zeros_in_pipes(pipes, added) if zero_is_blank else added
         if "points" in tables:
             added = _add_points(tables["points"], decimal, added)
         settled, links = len(links), links + added
@@ -120,9 +129,44 @@ def _read_links(
     if roughness and formula != Formula.DARCY_WEISBACH:
         roughness.unit, roughness.settled = None, True  # a coefficient
     _pass_over_other_status(cells.table)
-    bores = measured(cells, "diameter_mm", required=True, stand_in=STAND_IN_DIAMETER_MM)
+    kinds = cells.table.texts("kind") if cells.table.role == "pipes" else [""] * len(starts)
+    known = by_word(LINK_KINDS)
+    is_pipe = [
+        bool(start) and known.get(key_of(kind), LinkKind.PIPE) == LinkKind.PIPE
+        for start, kind in zip(starts, kinds, strict=True)
+    ]
+    bores = read_bores(cells, is_pipe)
     records = read_records(cells, fields, id=ids, from_node=starts, to_node=ends, diameter_mm=bores)
     return [Link(**record) for record in records]
+
+
+def _require_sizes(table: Table) -> None:
+    table.require("length_m", *([] if has_diameters(table) else ["diameter_mm"]))
+
+
+def _question_closed_pipes(table: Table, links: list[Link]) -> None:
+    """In a node table, a bare "status" may say whether a hydrant is in use, and nothing of its pipe."""
+    column = table.column("pipe_status")
+    closed = [link for link in links if link.status == LinkStatus.CLOSED]
+    if not closed or not column or not column.match or column.match.rank in (0, CHOSEN_RANK):
+        return
+    feeding = {link.from_node for link in links}
+    if main := next((link for link in closed if link.to_node in feeding), None):
+        cause = Message(
+            '"{header}" says that "{id}" is closed. If its pipe is, which cuts off all below it, call the column '
+            '"Pipe status". If not, remove the column or ignore it.',
+            header=column.header,
+            id=main.to_node,
+        )
+        table.refuse(cause, main.place)
+    else:
+        note = Message(
+            '"{header}" is read as the state of the pipes, so no water reaches {ids}. If it only says which hydrants '
+            "are open now, remove the column or ignore it.",
+            header=column.header,
+            ids=[link.to_node for link in closed[:20]],
+        )
+        table.warn(note, closed[0].place)
 
 
 def _pass_over_other_status(table: Table) -> None:
@@ -137,7 +181,7 @@ def _pass_over_other_status(table: Table) -> None:
 def _read_pipe_table(
     table: Table, decimal: str | None, nodes: set[str], formula: Formula, others: list[Link]
 ) -> list[Link]:
-    table.require("length_m", "diameter_mm")
+    _require_sizes(table)
     key = "id" if table.column("id") else "from"
     joined = {name for name, start in zip(table.texts(key), table.texts("from"), strict=True) if start in nodes}
     table.drop_remarks(key, joined)

@@ -34,7 +34,7 @@ def measured(cells: Cells, name: str, *, required: bool = False, stand_in: float
 
 
 def _likelier_unit(name: str, least: float, middle: float, most: float, stated: bool) -> str | None:
-    if name == "diameter_mm":
+    if name in ("diameter_mm", "nominal_diameter_mm"):
         if most < 3:
             return "m"
         return "mm" if least > 10_000 else "in" if most <= 40 and not stated else None

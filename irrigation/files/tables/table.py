@@ -1,97 +1,26 @@
-"""Find a sheet's header, tell which table it is, and give each column its meaning."""
+"""Tell which table a sheet is, and give each column its meaning."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from itertools import islice
-
-from irrigation.district import Place, Problem
+from irrigation.district import Place
 from irrigation.district.settings import MAX_PERIODS
-from irrigation.files.tables.fields import ROLES, Match, claimable, fields_of, match_header, split_note, unit_in
+from irrigation.files.tables.columns import Column as Column
+from irrigation.files.tables.columns import Table as Table
+from irrigation.files.tables.columns import both_give, is_remark
+from irrigation.files.tables.fields import ROLES, fields_of, unit_in
+from irrigation.files.tables.headers import GUESSED_RANK, SURE_HEADER, find_header
+from irrigation.files.tables.lookalikes import tell_apart
 from irrigation.files.tables.mapping import IGNORE, TableMapping
-from irrigation.files.tables.sheet import Cell, Findings, Sheet
+from irrigation.files.tables.sheet import Cell, Merge, Sheet
 from irrigation.files.tables.values import PADDING, parse_number, text_of
 from irrigation.files.tables.vocabulary import by_word, key_of, units_of
 from irrigation.language import Message
 
 HEADER_WITHIN = 30  # rows that are not blank
-SURE_HEADER = 3  # a row that names more fields than this is no accident
-ABOUT_AS_FULL = 0.6  # of the fullest row's cells
+NULLS = frozenset(("<Null>", "<null>", "<NULL>", "<Nulo>", "<nulo>", "<NULO>"))  # how ArcGIS writes a blank
+ROWS_NAMED = 20
 ROLE_OF_TITLE = by_word({name: role.titles for name, role in ROLES.items()})
 BLANK_SIGNS = f"{PADDING}-–—"  # a row of dashes is a rule, or says that the columns have no units
-TOTALS = frozenset(("total", "totales", "totals", "suma", "sum", "subtotal"))
-
-
-@dataclass
-class Column:
-    index: int
-    header: str
-    field: str | None = None
-    unit: str | None = None  # as the header or the mapping states it
-    settled: bool = False  # the unit comes from the mapping
-
-
-@dataclass
-class Table:
-    sheet: Sheet
-    role: str | None
-    named: bool  # its title or the mapping gives its role
-    header_row: int | None
-    columns: list[Column]
-    rows: list[list[Cell]] = field(default_factory=list)  # all as wide as the header
-    places: list[Place] = field(default_factory=list)
-    decimal: str | None = None  # as it was read
-    findings: Findings = field(default_factory=Findings)  # they count only if the table is used
-    area_unit_m2: float | None = None  # the district's size of a local measure, such as the hanegada
-
-    @property
-    def name(self) -> str:
-        return self.sheet.name
-
-    def column(self, name: str) -> Column | None:
-        return next((column for column in self.columns if column.field == name), None)
-
-    def raw(self, name: str) -> list[Cell]:
-        column = self.column(name)
-        return [row[column.index] for row in self.rows] if column else [""] * len(self.rows)
-
-    def texts(self, name: str) -> list[str]:
-        return ["" if cell == "" else text_of(cell) for cell in self.raw(name)]
-
-    def refuse(self, cause: Message, row: Place | int | None = None) -> None:
-        """Give a row's `Place` rather than its number: a table may be joined from several sheets."""
-        place = row if isinstance(row, Place) else Place(self.name, row or self.header_row)
-        self.findings.problems.append(Problem(cause, place))
-
-    def warn(self, note: Message, row: Place | int | None = None) -> None:
-        self.findings.warnings.append(Problem(note, row if isinstance(row, Place) else Place(self.name, row)))
-
-    def pass_over(self, *names: str) -> None:
-        """Treat these fields' columns as not understood."""
-        for column in self.columns:
-            if column.field in names:
-                column.field = None
-
-    def require(self, *names: str) -> bool:
-        missing = [fields_of(self.role or "")[name] for name in names if not self.column(name)]
-        for absent in missing:
-            cause = Message(
-                'there is no column "{name}" or "{spanish}". Add it, or say which column holds it.',
-                name=absent.column,
-                spanish=absent.spanish,
-            )
-            self.refuse(cause)
-        return not missing
-
-    def drop_remarks(self, key: str, known: set[str]) -> None:
-        """Leave out totals and lines of prose, unless their id is one of `known`."""
-        kept = []
-        for name, row, place in zip(self.texts(key), self.rows, self.places, strict=True):
-            if name in known or not _is_remark(row, name):
-                kept.append((row, place))
-            else:
-                self.warn(Message("left out, as a total or a remark."), place)
-        self.rows, self.places = [row for row, _ in kept], [place for _, place in kept]
 
 
 def lay_out(sheet: Sheet, mapping: TableMapping, expected: str | None = None) -> Table:
@@ -104,16 +33,22 @@ def lay_out(sheet: Sheet, mapping: TableMapping, expected: str | None = None) ->
     if not filled:
         return Table(sheet, role, bool(given), None, [])
 
-    at, matches = _find_header(top, role, chosen)
-    columns = [Column(index, header) for index, header in enumerate(top[at])]
-    table = Table(sheet, role, bool(given), filled[at][0], columns)
-    body = filled[at + 1 :]
+    header = find_header(top, role, chosen)
+    columns = [Column(index, text) for index, text in enumerate(header.texts)]
+    table = Table(sheet, role, bool(given), filled[header.at][0], columns)
+    body = filled[header.at + header.height :]
+    for column, match in zip(columns, header.matches, strict=False):
+        column.match = match
+    units = _units_in(columns, body[0][1]) if role and body else {}
+    _take_rows(table, body[1:] if units else body, [row for _, row in filled[header.at : header.at + header.height]])
     if role:
-        _assign_fields(table, matches)
-        if body and _take_units(table, body[0][1]):
-            body = body[1:]
+        if role in ("nodes", "pipes"):
+            tell_apart(table)
+        _assign_fields(table)
+        for column in columns:
+            column.unit = units.get(column.index, column.unit)
         _settle_units(table, mapping)
-    _take_rows(table, body, filled[at][1])
+        _note_layout(table)
     return table
 
 
@@ -124,48 +59,10 @@ def _is_blank(row: list[Cell]) -> bool:
     return True
 
 
-def _is_remark(row: list[Cell], name: str) -> bool:
-    first, *rest = list(islice(filter(None, map(text_of, row)), 2)) or [""]
-    if (name or first).rstrip(":").casefold() in TOTALS:
-        return True
-    return first.startswith("# ") or (not rest and (first.startswith(("#", "```")) or len(first.split()) > 3))
-
-
-def _match(header: str, role: str, chosen: dict[str, str]) -> Match | None:
-    name = chosen.get(key_of(header) or header) if chosen else None
-    if name == IGNORE:
-        return Match(IGNORE)
-    own = match_header(header, role) if header else None
-    if name not in claimable(role):
-        return own
-    unit = own.unit if own else unit_in(split_note(header)[1] or header.replace("_", " ").rpartition(" ")[2])
-    return Match(name, unit if units_of(fields_of(role)[name]) else None, -1)
-
-
-def _find_header(top: list[list[str]], role: str | None, chosen: dict[str, str]) -> tuple[int, list[Match | None]]:
-    """The row that names most fields. Where none names any, the first that is about as full as the fullest."""
-    best: tuple[int, int, list[Match | None]] = (0, 0, [])
-    for at, row in enumerate(top if role else ()):
-        matches = [_match(header, role or "", chosen) for header in row]
-        count = len({match.field for match in matches if match and not _could_be_data(match)})
-        if count > best[0]:
-            best = (count, at, matches)
-        if count > SURE_HEADER:
-            break
-    if best[0]:
-        return best[1:]
-    widths = [sum(map(bool, row)) for row in top]
-    return next(at for at, width in enumerate(widths) if width >= ABOUT_AS_FULL * max(widths)), []
-
-
-def _could_be_data(match: Match) -> bool:
-    return match.field.startswith("priority_") and match.rank > 0
-
-
 def _role_by_columns(top: list[list[str]], chosen: dict[str, str], expected: str | None) -> str | None:
     fitting = {}
     for name, role in ROLES.items() if top else ():
-        matches = [match for match in _find_header(top, name, chosen)[1] if match]
+        matches = [match for match in find_header(top, name, chosen).matches if match]
         found = {match.field for match in matches}
         if all(found.intersection(group) for group in role.marks):
             is_output = any(match.field == "start_period" and match.rank <= 0 for match in matches)
@@ -176,43 +73,37 @@ def _role_by_columns(top: list[list[str]], chosen: dict[str, str], expected: str
     return max(left, key=fitting.__getitem__, default=None)
 
 
-def _assign_fields(table: Table, matches: list[Match | None]) -> None:
-    claims: dict[str, list[tuple[int, int]]] = {}
-    for index, match in enumerate(matches):
-        if match and match.field == IGNORE:
-            table.columns[index].field = IGNORE
-        elif match:
-            claims.setdefault(match.field, []).append((match.rank, index))
+def _assign_fields(table: Table) -> None:
+    claims: dict[str, list[tuple[int, int, str | None]]] = {}
+    for column in table.columns:
+        if column.match and column.match.field == IGNORE:
+            column.field = IGNORE
+        elif column.match:
+            claims.setdefault(column.match.field, []).append((column.match.rank, column.index, column.match.unit))
     for name, rivals in claims.items():
-        (rank, index), *others = sorted(rivals)
-        column, match = table.columns[index], matches[index]
+        (rank, index, unit), *others = sorted(rivals)
+        column = table.columns[index]
         if name not in fields_of(table.role or ""):
             if rank <= 0:
                 table.refuse(Message("a day has at most {limit} periods.", limit=MAX_PERIODS))
             continue
-        column.field, column.unit = name, match.unit if match else None
-        if others and others[0][0] == rank:
-            cause = Message(
-                'the columns "{first}" and "{second}" both give {name}. Remove one, or say which to ignore.',
-                first=column.header,
-                second=table.columns[others[0][1]].header,
-                name=name,
-            )
-            table.refuse(cause)
+        column.field, column.unit = name, unit
+        if others and others[0][0] == rank and (table.role, name) != ("nodes", "id"):  # see `settle_node_ids`
+            table.refuse(both_give(column, table.columns[others[0][1]], name))
+        elif rank == GUESSED_RANK:
+            label = fields_of(table.role or "")[name].label
+            table.warn(Message('the column "{header}" is read as: {field}.', header=column.header, field=label))
 
 
-def _take_units(table: Table, row: list[Cell]) -> bool:
-    """Read a row of units under the header, if that is what it is."""
+def _units_in(columns: list[Column], row: list[Cell]) -> dict[int, str]:
+    """By column, if the row under the header is one of units."""
     cells = {index: text for index, cell in enumerate(row) if (text := text_of(cell)).strip("-–[]()")}
-    keys = [column for column in table.columns if column.field in ("id", "hydrant", "plot", "from")]
+    keys = [column for column in columns if column.match and column.match.field in ("id", "hydrant", "plot", "from")]
     if not keys or any(column.index in cells for column in keys) or any(map(parse_number, cells.values())):
-        return False
+        return {}
     if not any(unit_in(text) or text[0] in "([" for text in cells.values()):
-        return False
-    for column in table.columns:
-        if column.index in cells:
-            column.unit = unit_in(cells[column.index]) or cells[column.index]
-    return True
+        return {}
+    return {index: unit_in(text) or text for index, text in cells.items()}
 
 
 def _settle_units(table: Table, mapping: TableMapping) -> None:
@@ -234,13 +125,24 @@ def _settle_units(table: Table, mapping: TableMapping) -> None:
             column.unit = None
 
 
-def _take_rows(table: Table, body: list[tuple[int, list[Cell]]], header: list[Cell]) -> None:
-    width = len(header)
+def _take_rows(table: Table, body: list[tuple[int, list[Cell]]], header: list[list[Cell]]) -> None:
+    width = len(table.columns)
+    across: dict[int, list[Merge]] = {}
+    for merge in table.sheet.merges:
+        for number in range(merge.top, merge.bottom + 1) if merge.right > merge.left else ():
+            across.setdefault(number, []).append(merge)
     named = max((column.index + 1 for column in table.columns if column.header), default=width)
     for number, row in body:
-        if row == header:  # repeated on each printed page
+        if row in header:  # repeated on each printed page
             continue
-        if table.sheet.delimiter and len(row) > width and not _is_blank(row[named:]) and not _is_remark(row, ""):
+        if number in across:
+            if sum(cell != "" for cell in row) == 1:
+                table.warn(Message("left out, as a heading across the table."), number)
+                continue
+            row = _fill_across(table, row, across[number])
+        if not NULLS.isdisjoint(row):
+            row = ["" if cell in NULLS else cell for cell in row]
+        if table.sheet.delimiter and len(row) > width and not _is_blank(row[named:]) and not is_remark(row, ""):
             cause = Message(
                 "the row has {count} cells, but the header has {width}. Is there a stray {delimiter} in a value?",
                 count=len(row),
@@ -251,3 +153,36 @@ def _take_rows(table: Table, body: list[tuple[int, list[Cell]]], header: list[Ce
         if len(row) <= width or not _is_blank(row[:width]):
             table.rows.append(row if len(row) == width else row[:width] + [""] * (width - len(row)))
             table.places.append(Place(table.name, number))
+
+
+def _fill_across(table: Table, row: list[Cell], merges: list[Merge]) -> list[Cell]:
+    """A merged cell counts in each column that it covers, if that column has a header of its own."""
+    row = row + [""] * (len(table.columns) - len(row))
+    for merge in merges:
+        for column in table.columns[merge.left + 1 : merge.right + 1]:
+            if column.header:
+                row[column.index] = row[merge.left]
+    return row
+
+
+def _note_layout(table: Table) -> None:
+    """What is read although the manager may not see it on the screen, or sees it only once."""
+    sheet, numbers = table.sheet, [place.row or 0 for place in table.places]
+    if sheet.hidden:
+        table.warn(Message("this sheet is hidden, but it is read."))
+    if hidden := [number for number in numbers if number in sheet.hidden_rows]:
+        note = Message(
+            "hidden rows are read like the others: {rows}. Delete any that should not count.",
+            rows=[*map(str, hidden[:ROWS_NAMED]), *["…"] * (len(hidden) > ROWS_NAMED)],
+        )
+        table.warn(note, hidden[0])
+    used = {column.index: column.header for column in table.columns if column.field not in (None, IGNORE)}
+    if headers := [header for index, header in used.items() if index in sheet.hidden_columns]:
+        table.warn(Message("hidden columns are read like the others: {headers}.", headers=headers))
+    kept = set(numbers)
+    if merges := [merge for merge in sheet.merges if merge.top in kept and merge.left in used]:
+        note = Message(
+            "a merged cell counts in each row and column that it covers: {headers}.",
+            headers=list(dict.fromkeys(used[merge.left] for merge in merges)),
+        )
+        table.warn(note, min(merge.top for merge in merges))

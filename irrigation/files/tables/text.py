@@ -33,12 +33,16 @@ SAMPLE_CHARACTERS = 20_000
 END = "\uffff"  # a last line, which only an unclosed quote can swallow
 
 
-def read_text(upload: Upload, encoding: str | None, findings: Findings) -> Sheet:
+def text_in(upload: Upload, encoding: str | None, findings: Findings) -> str:
     text = _decode(upload, encoding, findings).lstrip("\ufeff").rstrip("\x1a\0")
     if text.count("\0") > 3:
         raise unreadable(upload.name)
     if "\0" in text:
         raise _stray(text, "\0", upload.name)
+    return text
+
+
+def read_delimited(text: str, name: str) -> Sheet:
     if declared := re.match(r'"?sep=([\t;,|])"?[;,]*(?=[\r\n])', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -46,9 +50,9 @@ def read_text(upload: Upload, encoding: str | None, findings: Findings) -> Sheet
         candidates = [delimiter for delimiter in DELIMITERS if delimiter in sample] or ["\t"]
         delimiter = max(candidates, key=lambda each: _fit(sample, each)) if candidates[1:] else candidates[0]
     if text.count(delimiter) > limits.MAX_CELLS:
-        raise limits.too_large(upload.name)
-    rows = _split(text, delimiter, upload.name)
-    return Sheet(upload.name, PurePosixPath(upload.name.replace("\\", "/")).stem, rows, delimiter)
+        raise limits.too_large(name)
+    rows = _split(text, delimiter, name)
+    return Sheet(name, PurePosixPath(name.replace("\\", "/")).stem, rows, delimiter)
 
 
 def _decode(upload: Upload, chosen: str | None, findings: Findings) -> str:

@@ -102,6 +102,60 @@ LINK_STATUSES = {
     LinkStatus.CLOSED: "closed, cerrada, cerrado, shut",
     LinkStatus.CHECK_VALVE: "check_valve, retención, válvula de retención, cv",
 }
+NAMED_BY_BORE = "rigid"  # the nominal size of such pipe is about its bore
+MATERIALS = {
+    "PVC": "PVC, PVC-U, U-PVC, PVC rígido, PVC presión, policloruro de vinilo",
+    "PVC-O": "PVC-O, O-PVC, PVC orientado, PVC-BO, oriented PVC",
+    "PE100": "PE100, PE100-RC, PE, PEAD, PEHD, HDPE, PEAD 100, PEAD PE100, HDPE 100, HDPE PE100, polietileno, "
+    "polietileno de alta densidad, polietileno AD, polietileno PE100, polyethylene, high density polyethylene",
+    "PE80": "PE80, PEMD, MDPE, PEAD 80, PEAD PE80, HDPE PE80, polietileno de media densidad, polietileno PE80",
+    "PE63": "PE63",
+    "PE40": "PE40, PEBD, PELD, LDPE, PEBD 40, PEBD PE40, polietileno de baja densidad, polietileno BD",
+    "PE32": "PE32, PEBD 32, PEBD PE32",
+    NAMED_BY_BORE: "fundición, fundición dúctil, FD, ductile iron, cast iron, DI, acero, acero galvanizado, steel, "
+    "fibrocemento, FC, uralita, asbestos cement, AC, hormigón, hormigón armado, concrete, PRFV, poliéster, GRP",
+}
+# In headers, where the header is not known as it stands.
+ABBREVIATIONS = by_word(
+    {
+        "id": "cod, codi, codigo, code, num, ident, ref, clave",
+        "diámetro": "diam, dia, diamet, diametr, d",
+        "interior": "int, inte, inter, interno, inner, inside",
+        "exterior": "ext, exte, exter, externo, outer, outside",
+        "nominal": "nom, nomi",
+        "longitud": "long, len, leng, lng",
+        "presión": "pres, press, presio",
+        "mínima": "min",
+        "máximo": "max",
+        "superficie": "sup, supf, superf",
+        "caudal": "caud, q",
+        "elevación": "elev, elevac",
+        "propietario": "prop, propiet",
+        "hidrante": "hid, hidr, hidrant, hyd",
+        "tubería": "tub, tubo",
+        "rugosidad": "rug, rugos, rough",
+        "rendimiento": "rend, rendim",
+        "inicial": "ini, inic, inicio",
+        "final": "fin",
+        "origen": "orig",
+        "destino": "dest",
+        "material": "mat",
+        "": "shape, st",  # ArcGIS's Shape_Length
+    }
+)
+# In the titles of sheets that are alternatives to each other, and not parts of one table.
+TIMES_AND_VERSIONS = frozenset(
+    by_word(
+        {
+            True: "lunes, martes, miércoles, jueves, viernes, sábado, domingo, lun, mar, mié, jue, vie, sáb, dom, "
+            "monday, tuesday, wednesday, thursday, friday, saturday, sunday, mon, tue, wed, thu, fri, sat, sun, "
+            "enero, febrero, marzo, abril, mayo, junio, julio, agosto, septiembre, octubre, noviembre, diciembre, "
+            "january, february, march, april, may, june, july, august, september, october, november, december, "
+            "verano, invierno, summer, winter, hoy, ayer, mañana, today, yesterday, tomorrow, copia, copy, antiguo, "
+            "antigua, anterior, viejo, old, nuevo, nueva, new, borrador, draft, backup, bajas, anuladas, cancelled"
+        }
+    )
+)
 POINT_KINDS = {"curve": "curve, curva", "vertex": "vertex, vértice"}
 FORMULAS = {formula: f"{formula}, {formula}" for formula in Formula}
 SWITCHES = {True: "yes, sí, true, verdadero, 1", False: "no, no, false, falso, 0"}

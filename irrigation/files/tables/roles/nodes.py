@@ -3,7 +3,8 @@
 from irrigation.district import Link, Node
 from irrigation.district.elements import PARENT
 from irrigation.district.specs import led_by, specs
-from irrigation.files.tables.role import TableSpec
+from irrigation.files.tables.role import Match, TableSpec
+from irrigation.files.tables.roles.pipes import BORE_HEADERS, MAKE_FIELDS
 from irrigation.language import Message
 
 PIPE_FIELDS = tuple(specs(Link)[name] for name in ("length_m", "diameter_mm", "roughness", "minor_loss", "status"))
@@ -14,9 +15,14 @@ NODE_FIELDS = led_by(
 TABLE = TableSpec(
     Message("Node table"),
     "nodes, nudos, nodos",
-    marks=(("id",), ("kind", "parent", "elevation_m"), ("elevation_m", "diameter_mm", "area_ha")),
-    fields=NODE_FIELDS,
+    marks=(
+        ("id",),
+        ("kind", "parent", "elevation_m"),
+        ("elevation_m", "diameter_mm", "nominal_diameter_mm", "area_ha"),
+    ),
+    fields=(*NODE_FIELDS, *MAKE_FIELDS),
     always_written=("id", "kind", "elevation_m", "pressure_m", "area_ha"),
     order=10,
+    headers=BORE_HEADERS | {header: Match("id", rank=2) for header in ("id hidrante", "hydrant id", "id toma")},
     row_keys=(("id",),),
 )
