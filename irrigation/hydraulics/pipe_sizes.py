@@ -35,5 +35,5 @@ def _wall_mm(outer_mm: float, series: float, tolerance: float = SERIES_TOLERANCE
 
 
 def _rounded_up(wall_mm: float) -> float:
-    """The standard looks no further than the second decimal."""
-    return math.ceil(math.floor(wall_mm * 100 + 1e-9) / 10) / 10
+    """The tables round to two decimals first: 7.402 is 7.4, and 5.507 is 5.6."""
+    return math.ceil(round(wall_mm * 100) / 10) / 10

@@ -112,13 +112,20 @@ def _match_abbreviated(header: str, role: str) -> Match | None:
     name, note = split_note(parts[1] if parts else header)
     words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name))
     spelled_out = " ".join(ABBREVIATIONS.get(key_of(word), word) for word in words)
-    found = match_header(f"{spelled_out} ({note})" if note else spelled_out, role)
+    orders = (name, spelled_out, " ".join(spelled_out.split()[::-1]) if len(words) == 2 else "")
+    found = next(
+        filter(None, (match_header(f"{text} ({note})" if note else text, role) for text in orders if text)), None
+    )
     if not found and len(name) == SHAPEFILE_NAME_LENGTH and " " not in name and not note:
         found = _match_cut_short(key_of(name), role) or _match_cut_short(key_of(spelled_out), role)
-    return Match(found.field, found.unit, GUESSED_RANK) if found else None
+    if not found:
+        return None
+    cut_from_inner = found.unit == "in" and not note  # `DIAMETR_IN`
+    return Match(found.field, None if cut_from_inner else found.unit, GUESSED_RANK)
 
 
 def _match_cut_short(start: str, role: str) -> Match | None:
     known = known_headers(role)
-    whole = sorted((key for key in known if key.startswith(start)), key=len) if len(start) > 6 else []
-    return known[whole[0]] if len({known[key].field for key in whole}) == 1 else None
+    whole = [key for key in known if key.startswith(start)] if len(start) > 6 else []
+    fields, units = {known[key].field for key in whole}, {known[key].unit for key in whole}
+    return Match(fields.pop(), units.pop() if len(units) == 1 else None) if len(fields) == 1 else None

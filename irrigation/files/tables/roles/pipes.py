@@ -8,7 +8,7 @@ from irrigation.district.specs import specs
 from irrigation.files.tables.role import Match, TableSpec, plain_column
 from irrigation.language import Message
 
-INNER_WORDS = re.compile(r"int|inner|inside|bore|util|^di(?:mm)?$")  # in the key of a diameter's header
+INNER_WORDS = re.compile(r"int|inner|inside|bore|util|diametroi$")  # in the key of a diameter's header
 
 # fmt: off
 # What the bore follows from, where it is not given.
@@ -37,7 +37,7 @@ MAKE_FIELDS = (
 # fmt: on
 BORE_HEADERS = {
     f"{header} {unit or ''}": Match("diameter_mm", unit)
-    for header in ("inside diameter", "diámetro útil", "DI")
+    for header in ("inside diameter", "diámetro útil")
     for unit in (None, "mm")
 }
 TABLE = TableSpec(
