@@ -1,4 +1,4 @@
-"""Walls as makers' catalogues list them for EN 12201-2, EN ISO 1452-2 and DIN 8062."""
+"""Walls as VESBO's PE100 catalogue lists them, and as pandapipes' library has them for PVC."""
 
 import pytest
 

@@ -70,6 +70,8 @@ def _stack(top: list[list[str]], at: int, role: str, chosen: Chosen) -> Header |
             continue
         *both, alone = _readings(group, below)
         joined = next((text for text in both if _match(text, role, chosen)), None)
+        if joined and not match_header(joined, role) and match_header(alone, role):
+            joined = alone  # it needs no guess
         is_group = index + 1 < len(pairs) and not pairs[index + 1][0] and pairs[index + 1][1]
         if not joined and above and not is_group and _match(above, role, chosen):
             return None
