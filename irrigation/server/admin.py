@@ -1,51 +1,36 @@
-"""The managers' own area: growers' links, API tokens, and who did what."""
+"""The managers' own area: growers' links, users, API tokens, and who did what."""
 
 from __future__ import annotations
 
-import re
-from collections import defaultdict
-from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 from zoneinfo import ZoneInfo
 
-from flask import Blueprint, Response, redirect, request, url_for
+from flask import Blueprint, Response, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from irrigation.dashboard.access import manager_only, store
+from irrigation.dashboard.access import current_user, manager_only, store
+from irrigation.dashboard.menu import menu_entries
 from irrigation.dashboard.translations import _, day_name, language, say
 from irrigation.files.tables.output import csv_bytes
-from irrigation.language import counted
+from irrigation.language import Message, counted
+from irrigation.server.links import growers_of, reach_warning
 from irrigation.server.responses import page
-from irrigation.store import DistrictInfo, Refused, Role
+from irrigation.store import Refused, Role
 from irrigation.store.audit import ACTIONS
-from irrigation.store.records import GrowerLink
+from irrigation.store.users import MIN_PASSWORD_LENGTH
 
 ROWS_ON_A_PAGE = 50
+CARDS_AT_ONCE = 200  # 20 sheets of A4
+CHANGES_IN_A_ROW = 5
+VERSIONS_SPELT_OUT = 4  # each needs two schedules read; older ones are a click away
 
 blueprint = Blueprint("admin", __name__, url_prefix="/admin")
 
 
-@dataclass(frozen=True)
-class Grower:
-    """An owner, or a hydrant that has none."""
-
-    owner: str
-    hydrant: str
-    hydrants: list[str]
-    link: GrowerLink | None
-
-    @property
-    def name(self) -> str:
-        return self.owner or self.hydrant
-
-    @property
-    def key(self) -> str:
-        """For a form. In hexadecimal, as browsers rewrite the line breaks in a value."""
-        return f"{self.owner}\0{self.hydrant}".encode().hex()
-
-    @property
-    def address(self) -> str:
-        return url_for("growers.turns", token=self.link.token, _external=True) if self.link else ""
+@blueprint.context_processor
+def _frame() -> dict[str, Any]:
+    return {"menu": menu_entries(), "user": g.get("user")}
 
 
 @blueprint.get("")
@@ -54,9 +39,9 @@ def links() -> str:
     districts = store().districts.list()
     district = store().districts.get(request.args["district"]) if "district" in request.args else None  # type: ignore[arg-type]
     district = district or next(iter(districts), None)
-    growers = _growers(district) if district else []
+    growers = growers_of(district) if district else []
     sought = request.args.get("q", "").strip()
-    found = [one for one in growers if any(sought.casefold() in text.casefold() for text in (one.name, *one.hydrants))]
+    found = [one for one in growers if one.matches(sought)]
     linked = sum(grower.link is not None for grower in growers)
     start = max(request.args.get("start", 0, int), 0)
     return page(
@@ -72,6 +57,8 @@ def links() -> str:
                 linked=linked,
             )
         ),
+        warning=_reach(),
+        printable=any(one.link for one in found),
         linked=linked,
         unlinked=len(growers) - linked,
         sought=sought,
@@ -85,7 +72,7 @@ def links() -> str:
 @manager_only
 def create_links(district_id: int) -> ResponseReturnValue:
     chosen = request.form.get("grower")
-    growers = _growers(store().districts.get(district_id))
+    growers = growers_of(store().districts.get(district_id))
     store().grower_links.create(
         district_id, [(one.owner, one.hydrant) for one in growers if chosen in ("all", one.key)]
     )
@@ -103,11 +90,36 @@ def revoke_link(link_id: int) -> ResponseReturnValue:
 @manager_only
 def download_links(district_id: int) -> Response:
     """For a mail merge."""
-    growers = _growers(store().districts.get(district_id))
-    rows = [[grower.name, " ".join(grower.hydrants), grower.address] for grower in growers if grower.link]
-    table = csv_bytes([[_("Grower"), _("Hydrants"), _("Link")], *rows], language(), mark=True)
+    growers = growers_of(store().districts.get(district_id))
+    rows = [
+        [grower.name, " ".join(grower.outlets), grower.address, " / ".join(grower.phones)]
+        for grower in growers
+        if grower.link
+    ]
+    table = csv_bytes([[_("Grower"), _("Hydrants"), _("Link"), _("Phone")], *rows], language(), mark=True)
     headers = {"Content-Disposition": "attachment; filename=grower-links.csv"}
     return Response(table, mimetype="text/csv", headers=headers)
+
+
+@blueprint.get("/districts/<int:district_id>/links/sheet")
+@manager_only
+def sheet(district_id: int) -> str:
+    """A card with a QR code for each grower, to cut out."""
+    district, sought = store().districts.get(district_id), request.args.get("q", "").strip()
+    chosen, start = request.args.get("grower"), max(request.args.get("start", 0, int), 0)
+    found = [one for one in growers_of(district) if one.link and chosen in (None, one.key) and one.matches(sought)]
+    shown = found[start : start + CARDS_AT_ONCE]
+    return page(
+        "sheet.html",
+        district=district,
+        growers=shown,
+        sought=sought,
+        warning=_reach(),
+        tally=_(
+            "Cards {first:,} to {last:,} of {count:,}.", first=start + 1, last=start + len(shown), count=len(found)
+        ),
+        following=start + CARDS_AT_ONCE if start + CARDS_AT_ONCE < len(found) else None,
+    )
 
 
 @blueprint.route("/tokens", methods=["GET", "POST"])
@@ -115,9 +127,8 @@ def download_links(district_id: int) -> Response:
 def tokens() -> ResponseReturnValue:
     made = error = None
     if request.method == "POST":
-        role = Role.MANAGER if request.form.get("role") == Role.MANAGER else Role.VIEWER
         try:
-            made = store().api_tokens.create(request.form.get("name", ""), role)
+            made = store().api_tokens.create(request.form.get("name", ""), _chosen_role())
         except Refused as refusal:
             error = say(refusal.message)
     zone = _zone()
@@ -138,20 +149,75 @@ def history() -> str:
     entries, zone = store().audit.list(ROWS_ON_A_PAGE + 1, request.args.get("before", type=int)), _zone()
     shown = entries[:ROWS_ON_A_PAGE]
     rows = [(entry, _when(entry.at, zone), say(ACTIONS[entry.action])) for entry in shown]
-    return page("history.html", entries=rows, zone=zone.key, older=shown[-1].id if len(entries) > len(shown) else None)
+    published = (store().publications.get(entry.publication_id) for entry in shown if entry.publication_id)
+    versions = {one.id: one.version for one in published if one.version > 1}
+    return page(
+        "history.html",
+        entries=rows,
+        zone=zone.key,
+        older=shown[-1].id if len(entries) > len(shown) else None,
+        versions={id: _("Version {number}.", number=number) for id, number in versions.items()},
+        changes={id: _changes(id, CHANGES_IN_A_ROW) for id in list(versions)[:VERSIONS_SPELT_OUT]},
+    )
 
 
-def _growers(district: DistrictInfo) -> list[Grower]:
-    """Those in the district's data, those in its latest scenario, and any others who still have a link."""
-    links = {(link.owner, link.hydrant): link for link in store().grower_links.list(district.id)}
-    nodes = {node.id: node for node in store().districts.load(district.id).network.hydrants}
-    if latest := store().scenarios.latest(district.id):
-        nodes |= {node.id: node for node in latest.district.network.hydrants}
-    hydrants: dict[tuple[str, str], list[str]] = defaultdict(list, {key: [] for key in links})
-    for node in nodes.values():
-        hydrants[node.owner, "" if node.owner else node.id].append(node.id)
-    growers = [Grower(*key, ids, links.get(key)) for key, ids in hydrants.items()]
-    return sorted(growers, key=lambda one: re.sub(r"\d+", lambda digits: digits[0].zfill(12), one.name.casefold()))
+@blueprint.get("/history/<int:publication_id>")
+@manager_only
+def changes(publication_id: int) -> str:
+    info = store().publications.get(publication_id)
+    title = _("What changed in version {number} of {day}", number=info.version, day=day_name(info.day, "long"))
+    return page("changes.html", title=title, info=info, when=_when(info.published_at, _zone()), **_changes(info.id))
+
+
+@blueprint.route("/users", methods=["GET", "POST"])
+@manager_only
+def users() -> ResponseReturnValue:
+    error = None
+    if request.method == "POST":
+        try:
+            _change_user(request.form.get("action"), request.form.get("name", ""))
+        except Refused as refusal:
+            error = say(refusal.message)
+        else:
+            return redirect(url_for(".users", saved=1), 303)
+    shown = {
+        "users": store().users.list(),
+        "least": MIN_PASSWORD_LENGTH,
+        "saved": "saved" in request.args and not error,
+    }
+    return page("users.html", error=error, **shown), 422 if error else 200
+
+
+def _change_user(action: str | None, name: str) -> None:
+    accounts, password = store().users, request.form.get("password", "")
+    if action == "add":
+        accounts.add(name, password, _chosen_role())
+    elif action == "password":
+        accounts.set_password(name, password)
+    elif name not in {user.name for user in accounts.list()}:
+        raise Refused(Message("There is no user called {name}.", name=name))
+    elif current_user().logged_in and name == current_user().name:
+        raise Refused(Message("Another manager must remove you or change your role, so that one always remains."))
+    elif action == "role":
+        accounts.set_role(name, _chosen_role())
+    elif action == "remove":
+        accounts.remove(name)
+
+
+def _chosen_role() -> Role:
+    return Role.MANAGER if request.form.get("role") == Role.MANAGER else Role.VIEWER
+
+
+def _changes(publication_id: int, most: int | None = None) -> dict[str, Any]:
+    changes = store().publications.changes(publication_id)
+    tally = counted("{n:,} turn changed.", "{n:,} turns changed.", len(changes))
+    lines = [(say(change.message), change.turn.owner, change.turn.phone) for change in changes[:most]]
+    return {"tally": say(tally), "lines": lines, "more": len(lines) < len(changes)}
+
+
+def _reach() -> str:
+    warning = reach_warning(request.host_url)
+    return say(warning) if warning else ""
 
 
 def _back_to_links() -> ResponseReturnValue:

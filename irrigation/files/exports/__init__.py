@@ -87,7 +87,7 @@ def export(
         require_valid(result)
     day = day or day_of(result)
     report = Report(result, day, language, hydrant or None, owner or None, reasons or {}, version)
-    if not report.rows and (hydrant or owner):
+    if report.grower and not (report.rows or report.revisions):
         raise refusal(Message('There is no request for "{name}".', name=hydrant or owner))
     module, function = chosen.writer.split(":")
     data = getattr(import_module(f"{__name__}.{module}"), function)(report)

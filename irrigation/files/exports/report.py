@@ -8,12 +8,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from irrigation.district import InputError, Problem
 from irrigation.district.horizon import Horizon
-from irrigation.files.exports.versions import Version
+from irrigation.files.exports.versions import Revision, Version
 from irrigation.language import Message, counted
 from irrigation.scheduling import Result
 from irrigation.scheduling.timetable import Entry, timetable
@@ -25,6 +26,20 @@ VIOLATIONS_SHOWN = 10
 VIOLATIONS_IN_A_REFUSAL = 5
 MOST_LETTERS_IN_A_FILE_NAME = 60  # from each of the user's names
 NOT_CHECKED = Message("Pressures were not checked: the district has no pipes yet.")
+
+
+class Outlet(Protocol):
+    @property
+    def hydrant(self) -> str: ...
+    @property
+    def plot(self) -> str: ...
+    @property
+    def owner(self) -> str: ...
+
+
+def is_for(outlet: Outlet, hydrant: str | None, owner: str | None) -> bool:
+    """None stands for any. An owner of "" is for a hydrant that has none: a plot with no owner is nobody's."""
+    return hydrant in (None, outlet.hydrant) and owner in (None, outlet.owner) and not (owner == "" and outlet.plot)
 
 
 @dataclass(frozen=True)
@@ -97,14 +112,18 @@ class Report:
     @cached_property
     def rows(self) -> list[Entry]:
         """In the order of the requests."""
-        rows = timetable(self.result.district, self.result.turns, self.day).values()
-        return [row for row in rows if self.shows(row)]
+        district, turns = self.result.district, self.result.turns
+        if self.grower:  # a feed has weeks of days, so the others' rows are not worked out
+            others = {one.id for one in district.requests if self.owner not in (None, district.owner_of(one))}
+            district = district.with_requests(one for one in district.requests if one.id not in others)
+            turns = {id: turn for id, turn in turns.items() if id not in others}
+        return [row for row in timetable(district, turns, self.day).values() if is_for(row, self.hydrant, self.owner)]
 
-    def shows(self, row: Entry) -> bool:
-        """An owner of "" stands for a hydrant that has none. A plot with no owner is nobody's."""
-        if self.owner == "" and row.plot:
-            return False
-        return self.hydrant in (None, row.hydrant) and self.owner in (None, row.owner)
+    @cached_property
+    def revisions(self) -> dict[str, Revision]:
+        """By request id: the turns that have changed since the day was first published."""
+        known = self.version.revisions if self.version else {}
+        return {id: revision for id, revision in known.items() if is_for(revision, self.hydrant, self.owner)}
 
     @cached_property
     def sectors(self) -> dict[str, list[Entry]]:

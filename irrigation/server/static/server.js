@@ -1,10 +1,10 @@
 // The clipboard is closed to pages on plain HTTP, so there the text is offered for copying by hand.
-async function copy(button) {
+async function copy(button, text) {
   const label = button.textContent;
   try {
-    await navigator.clipboard.writeText(button.dataset.copy);
+    await navigator.clipboard.writeText(text);
   } catch {
-    window.prompt(label, button.dataset.copy);
+    window.prompt(label, text);
     return;
   }
   button.textContent = button.dataset.copied;
@@ -12,8 +12,20 @@ async function copy(button) {
   setTimeout(() => Object.assign(button, { textContent: label, disabled: false }), 1200);
 }
 
+// Where the system has no share sheet, the message is copied, to be pasted into a chat.
+async function share(button, text) {
+  try {
+    await navigator.share({ text });
+  } catch (error) {
+    if (error.name !== "AbortError") copy(button, text);
+  }
+}
+
 document.addEventListener("click", ({ target }) => {
-  if (target.dataset.copy) copy(target);
+  if (target.dataset.copy) copy(target, target.dataset.copy);
+  if (target.dataset.share) share(target, target.dataset.share);
+  if ("print" in target.dataset) window.print();
+  if ("menu" in target.dataset) target.ariaExpanded = document.getElementById("menu").classList.toggle("open");
   if (target.dataset.language) {
     document.cookie = `language=${target.dataset.language}; path=/; max-age=31536000; samesite=lax`;
     window.location.replace(window.location.pathname + window.location.search);
