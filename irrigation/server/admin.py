@@ -91,12 +91,8 @@ def revoke_link(link_id: int) -> ResponseReturnValue:
 def download_links(district_id: int) -> Response:
     """For a mail merge."""
     growers = growers_of(store().districts.get(district_id))
-    rows = [
-        [grower.name, " ".join(grower.outlets), grower.address, " / ".join(grower.phones)]
-        for grower in growers
-        if grower.link
-    ]
-    table = csv_bytes([[_("Grower"), _("Hydrants"), _("Link"), _("Phone")], *rows], language(), mark=True)
+    rows = [[grower.name, " ".join(grower.outlets), grower.address] for grower in growers if grower.link]
+    table = csv_bytes([[_("Grower"), _("Hydrants"), _("Link")], *rows], language(), mark=True)
     headers = {"Content-Disposition": "attachment; filename=grower-links.csv"}
     return Response(table, mimetype="text/csv", headers=headers)
 

@@ -13,6 +13,7 @@ from sqlalchemy import Connection, Row, delete, select
 from irrigation.language import Message
 from irrigation.scheduling import Result
 from irrigation.store.errors import NotFound, Refused
+from irrigation.store.publications import in_force
 from irrigation.store.records import ACTIVE, EXPORT, Run, RunState
 from irrigation.store.repository import Repository, fetch, now
 from irrigation.store.runs import Runs
@@ -47,11 +48,13 @@ class Exports(Repository):
         row = self._row(scenarios, scenario_id)
         if row.result is None:
             raise Refused(Message("This scenario has no schedule yet."))
-        return self._submit(row.id, row, {"format": format, **options})
+        current = self._rows(in_force(row.district_id, row.day, row.day))
+        published = next((one.id for one in current if one.result == row.result), None)
+        return self._submit(row.id, row, {"format": format, "publication": published, **options})
 
     def of_publication(self, publication_id: int, format: str, **options: str | None) -> Run:
         row = self._row(publications, publication_id)
-        return self._submit(row.scenario_id, row, {"format": format, **options})
+        return self._submit(row.scenario_id, row, {"format": format, "publication": row.id, **options})
 
     def file(self, run_id: int) -> ExportedFile:
         file = self._runs.answer(run_id, ExportedFile) if self._row(runs, run_id).kind == EXPORT else None
@@ -60,7 +63,7 @@ class Exports(Repository):
         return file
 
     def source(self, run_id: int) -> tuple[Result, date, dict[str, Any]]:
-        """For the worker: the schedule, its day, and the format with its options."""
+        """For the worker: the schedule, its day, and the format, the options and the id of its publication."""
         row = self._row(runs, run_id)
         options = json.loads(row.params)
         day = date.fromisoformat(options.pop("day"))
