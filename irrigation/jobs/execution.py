@@ -15,11 +15,13 @@ import psutil
 from irrigation import scheduling
 from irrigation.config import allowed_cores
 from irrigation.district import InputError
+from irrigation.jobs.amending import amended
 from irrigation.jobs.exports import make_file
 from irrigation.jobs.reporter import COMPILING, LOOK_EVERY_S, Reporter
 from irrigation.jobs.studies import STUDIES, Job
 from irrigation.language import Message
 from irrigation.store import Refused, RunState, Store, StoreError, WriteFailed
+from irrigation.store.days import keeping
 from irrigation.store.queue import ClaimedRun
 from irrigation.store.records import EXPORT, SOLVE
 from irrigation.store.store import taking_turns
@@ -70,6 +72,10 @@ class Executor:
         last, solver = claim.last_result, replace(claim.solver, workers=claim.solver.workers or allowed_cores())
         district = self.store.queue.question(claim)
         if claim.kind == SOLVE:
+            if solver.method == "exact" and (promised := self.store.queue.promised(claim)):
+                if result := amended(promised, district, claim.day, solver=solver, should_stop=reporter.should_stop):
+                    return result
+                district = keeping(district, promised, claim.day)
             hint = last.turns if last and last.valid and claim.solver.method == "exact" else None  # even if out of date
             return scheduling.solve(
                 district,

@@ -17,11 +17,11 @@ from irrigation.store import documents, standing
 from irrigation.store.districts import Districts
 from irrigation.store.document_store import pack, put
 from irrigation.store.errors import NotFound, Refused
-from irrigation.store.neighbours import beside
+from irrigation.store.neighbours import beside, dated
 from irrigation.store.publications import Publications, in_force
 from irrigation.store.records import Scenario
-from irrigation.store.repository import Repository, as_id, fetch
-from irrigation.store.scenarios import Scenarios, checked_day, owing
+from irrigation.store.repository import Repository, as_id, fetch, require_revision
+from irrigation.store.scenarios import JudgedResult, Scenarios, as_owed, checked_day, owing
 from irrigation.store.schema import districts, scenarios
 from irrigation.store.standing import Edits, Scope, Standing
 from irrigation.store.versions import promises_of
@@ -29,6 +29,15 @@ from irrigation.store.versions import promises_of
 ONE_DAY = timedelta(days=1)
 IDS_NAMED = 5  # in the history
 ACTIONS = {Scope.THIS_DAY: "request.this_day", Scope.FROM_NOW_ON: "request.from_now_on"}
+
+
+@dataclass(frozen=True)
+class Amended:
+    """A schedule that already has an edit in it, as `planning.amend` gives, for the scenario as it was seen."""
+
+    scenario_id: int
+    revision: int
+    result: Result
 
 
 @dataclass
@@ -75,32 +84,61 @@ class Days(Repository):
                 )
         return self._scenarios.get(scenario_id)
 
-    def edit(self, district_id: int, day: date, request_id: str | None, request: Request | None, scope: Scope) -> str:
+    def edit(
+        self,
+        district_id: int,
+        day: date,
+        request_id: str | None,
+        request: Request | None,
+        scope: Scope,
+        amended: Amended | None = None,
+    ) -> str:
         """Change a request for this day, or from this day on, and return its id. No id adds one; no request cancels.
 
         Each affected day's `scenario` gets the change, and so is out of date. What is published stays until the day is
-        solved, which changes as few turns as it can, and published again.
+        solved, which changes as few turns as it can, and published again. With `amended`, the day's own scenario
+        takes that schedule in the same step; a request that is added then needs its `new_id`.
         """
         if request_id is None and request is not None:
-            return self.edit_many(district_id, day, {}, scope, [request])[0]
-        self.edit_many(district_id, day, {request_id or "": request}, scope)
+            return self.edit_many(district_id, day, {}, scope, [request], amended)[0]
+        self.edit_many(district_id, day, {request_id or "": request}, scope, amended=amended)
         return request_id or ""
 
     def edit_many(
-        self, district_id: int, day: date, edits: Edits, scope: Scope, added: Sequence[Request] = ()
+        self,
+        district_id: int,
+        day: date,
+        edits: Edits,
+        scope: Scope,
+        added: Sequence[Request] = (),
+        amended: Amended | None = None,
     ) -> list[str]:
         """Several at once, all or none. It returns the ids of those `added`."""
         if not (edits or added):
             return []
         with self._writing() as connection:
             new = self._named(connection, district_id, day, added, edits) if added else {}
-            self._edit(connection, district_id, day, {**edits, **new}, Scope(scope))
+            self._edit(connection, district_id, day, {**edits, **new}, Scope(scope), amended)
         return list(new)
 
-    def _edit(self, connection: Connection, district_id: int, day: date, edits: Edits, scope: Scope) -> None:
+    def new_id(self, district_id: int, day: date, request: Request) -> str:
+        """The id that it would get if it were added now."""
+        with self._storage.database.reading() as connection:
+            return next(iter(self._named(connection, district_id, day, [request], {})))
+
+    def _edit(
+        self, connection: Connection, district_id: int, day: date, edits: Edits, scope: Scope, amended: Amended | None
+    ) -> None:
+        from irrigation.planning.carrying import before_opening_loops
+
         district_id = fetch(connection, districts, district_id).id
         stands = self._districts.standing(district_id, checked_day(day))
         plans = working(connection, district_id, day, day if scope == Scope.THIS_DAY else date.max)
+        if amended:
+            plans[day] = row = fetch(connection, scenarios, amended.scenario_id)
+            require_revision(row, amended.revision, with_result=True)
+            if (row.district_id, row.day) != (district_id, day):
+                raise Refused(Message("This schedule was made for other data. Solve the scenario again."))
         own = self._storage.cache.get(plans[day].district, District) if day in plans else stands.district
         horizon = own.horizon.on(day)
         if day < horizon.today() and horizon.end <= horizon.present():
@@ -109,7 +147,8 @@ class Days(Repository):
         if unknown := [name for name, request in edits.items() if request is None and name not in known]:
             raise NotFound(Message("There is no request called {name}.", name=unknown[0]))
         edits = _checked(edits, own if scope == Scope.THIS_DAY else stands.register, day, scope)
-        spared = self._begun(connection, district_id, day, [name for name in edits if edits[name] is None])
+        cancelled = [name for name in edits if edits[name] is None]
+        spared = [] if amended else self._begun(connection, district_id, day, cancelled)
         if spared and scope == Scope.THIS_DAY:
             raise Refused(Message("The turn of {name} has begun. Replan the day to stop it.", name=spared[0]))
         standing.write(connection, district_id, day, {n: r for n, r in edits.items() if n not in spared}, scope)
@@ -120,6 +159,11 @@ class Days(Repository):
         elif day not in plans:
             check_district(Standing.read(connection, district_id, stands.register, day).district)
         for planned, row in plans.items():
+            if amended and planned == day:
+                result = replace(amended.result, district=dated(amended.result.district, day))
+                district = check_district(before_opening_loops(result))
+                self._scenarios.put_district(connection, row, district, JudgedResult.of(result))
+                continue
             now = Standing.read(connection, district_id, stands.register, planned)
             wanted = edits if scope == Scope.THIS_DAY else {n: now.exceptions.get(n, r) for n, r in edits.items()}
             self._pass_on(connection, row, {n: r for n, r in wanted.items() if planned > day or n not in spared})
@@ -130,14 +174,9 @@ class Days(Repository):
     def _pass_on(self, connection: Connection, scenario: Row[Any], edits: Edits) -> None:
         """The scenario keeps what else was changed in it, and what its growers are owed."""
         before = self._storage.cache.get(scenario.district, District)
-
-        def as_owed(name: str, request: Request | None) -> Request | None:
-            if request is None or not request.applies_on(scenario.day):
-                return None
-            old = before.request_of.get(name, request)
-            return replace(request, missed_periods=old.missed_periods, missed_minutes=old.missed_minutes)
-
-        requests = standing.edited(before.requests, {name: as_owed(name, one) for name, one in edits.items()})
+        applying = {name: one if one and one.applies_on(scenario.day) else None for name, one in edits.items()}
+        owed = {name: one and as_owed(one, before.request_of) for name, one in applying.items()}
+        requests = standing.edited(before.requests, owed)
         if requests != before.requests:
             after = before.on(scenario.day).with_requests(requests)
             if before.baseline:
@@ -192,8 +231,9 @@ def keeping(district: District, published: Result, day: date) -> District:
     if begun := [request for request in dropped if standing.has_outlet(district, request)]:
         district = district.with_requests((*district.requests, *begun))
     turns = {name: turn for name, turn in turns.items() if name in district.request_of}
+    setpoints = published.verdict.setpoints if horizon.period_minutes == was.horizon.period_minutes else ()
     earlier = next((one.baseline.earlier for one in (district, was) if one.baseline), ())
-    return replace(district, baseline=Baseline(turns, min(now, horizon.periods), earlier))
+    return replace(district, baseline=Baseline(turns, min(now, horizon.periods), earlier, setpoints=setpoints))
 
 
 def _checked(edits: Edits, district: District, day: date, scope: Scope) -> Edits:

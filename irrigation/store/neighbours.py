@@ -30,8 +30,8 @@ def dated(district: District, day: date) -> District:
     """The district on that date. One in periods that applies on every date is the same on all, and needs none."""
     if district.day not in (None, day):
         district = replace(district, fixed_load=())
-    needs_day = district.day or district.in_clock_time or any(request.is_dated for request in district.requests)
-    return district.on(day) if needs_day else district
+    needs_day = district.day or district.in_clock_time or district.pumping.needs_a_date
+    return district.on(day) if needs_day or any(request.is_dated for request in district.requests) else district
 
 
 def beside(district: District, day: date, others: Days) -> District:
@@ -51,7 +51,10 @@ def beside(district: District, day: date, others: Days) -> District:
 
 
 def clashes(day: date, days: Days, *, from_now: bool) -> list[Clash]:
-    """What `day` breaks together with its neighbours: by its own limits and, while both draw, by theirs."""
+    """What `day` breaks together with its neighbours: by its own limits and, while both draw, by theirs.
+
+    A station follows one sheet at a time, that of the day published last. So only `day` is held to its setpoints.
+    """
     found = _broken(day, days, from_now, None)
     for other in sorted(days):
         if other != day and not found and (shared := _shared_periods(other, day, days)):
@@ -62,7 +65,9 @@ def clashes(day: date, days: Days, *, from_now: bool) -> list[Clash]:
 def _broken(day: date, days: Days, from_now: bool, periods: set[int] | None) -> list[Clash]:
     result = days[day]
     district = beside(result.district, day, days)
-    if district is not result.district:
+    if periods is not None:
+        result = replace(result, district=district, setpoints=())
+    elif district is not result.district:
         result = replace(result, district=district)
     horizon = district.horizon.on(day)
     first = horizon.period_at(horizon.present()) if from_now else 1

@@ -33,6 +33,7 @@ class Review:
     reopens: tuple[str, ...]  # pipes that are shut in the version in force, as after a burst: ask
     past: tuple[TurnChange, ...]  # this and the next forbid it
     clashes: tuple[Clash, ...]
+    begun: int = 0  # for a first version: the turns whose hour has already come, too late for growers to be told
 
     @property
     def over(self) -> int:
@@ -154,9 +155,13 @@ class Publications(Repository):
         near = connection.execute(in_force(scenario.district_id, day - REACH, day + REACH)).all()
         earlier = connection.execute(_versions(scenario.district_id, day)).all()
         days = {row.day: self._result(row) for row in near} | dict(coming)
+        # Of days that are published together, each is checked beside the earlier ones, and so every pair once.
+        days = {other: one for other, one in days.items() if other <= day or other not in coming}
         clashes = tuple(neighbours.clashes(day, days, from_now=bool(earlier)))
         if not earlier:
-            return Review(day, None, (), (), (), (), clashes)
+            present = result.district.horizon.present()
+            begun = sum(bool(turn.before(present)) for turn in promises_of(result, day).values())
+            return Review(day, None, (), (), (), (), clashes, begun)
         promised = [self._promises(row) for row in earlier]
         changes = versions.changes_between(promised[-1], promises_of(result, day))
         undoes = versions.undone(promised, sum(row.id <= (scenario.follows or 0) for row in earlier), changes)

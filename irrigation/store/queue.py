@@ -16,7 +16,7 @@ from irrigation.district import District, SolverSettings
 from irrigation.language import Message
 from irrigation.scheduling import Result
 from irrigation.store import documents
-from irrigation.store.days import ONE_DAY, keeping
+from irrigation.store.days import ONE_DAY
 from irrigation.store.document_store import pack, put
 from irrigation.store.neighbours import REACH, beside, dated
 from irrigation.store.publications import Publications
@@ -25,6 +25,7 @@ from irrigation.store.repository import Repository, fetch, now
 from irrigation.store.runs import History, Runs, Turns, in_lane
 from irrigation.store.scenarios import JudgedResult, Scenarios, owing
 from irrigation.store.schema import runs, scenarios
+from irrigation.store.versions import changes_between, in_the_past, promises_of
 
 SILENCE_LIMIT = timedelta(seconds=60)  # after which a worker on another machine is taken for dead
 SAME_BIRTH_S = 2.0  # a process's creation time is not read exactly alike twice
@@ -43,6 +44,8 @@ class ClaimedRun:
     solver: SolverSettings
     last_result: Result | None  # the scenario's
     last_result_is_current: bool
+    scenario_id: int
+    district_id: int
 
 
 @dataclass
@@ -82,26 +85,36 @@ class Queue(Repository):
             documents.loads(row.solver, SolverSettings),
             cache.get(scenario.result, Result) if scenario.result else None,
             scenario.result_for == row.district,
+            scenario.id,
+            scenario.district_id,
         )
 
     def question(self, claim: ClaimedRun) -> District:
         """What to solve or study: the run's district, beside what its neighbours have published by now.
 
-        In a week, the days that are settled count as they are planned. A published day changes as little as it can.
+        In a week, the days that are settled count as they are planned.
         """
-        scenario = self._row(scenarios, self._row(runs, claim.run_id).scenario_id)
         day, district = claim.day, dated(claim.district, claim.day)
-        days = self._publications.around(scenario.district_id, day)
-        current = self._publications.current(scenario.district_id, day)
-        if claim.kind == SOLVE and claim.solver.method == "exact" and current and current.scenario_id == scenario.id:
-            district = keeping(district, days[day], day)
+        days = self._publications.around(claim.district_id, day)
+        is_published = day in days
         for info in self._scenarios.among(claim.params.get("beside", ())):
             result = self._scenarios.get(info.id).current_result if abs(info.day - day) <= REACH else None
             if result and result.valid:
                 days[info.day] = result
-        if "beside" in claim.params and not current:
+        if "beside" in claim.params and not is_published:
             district = owing(district, days.get(day - ONE_DAY))
         return beside(district, day, days)
+
+    def promised(self, claim: ClaimedRun) -> Result | None:
+        """For a published day's own scenario, the schedule to change least: with its edits, if they can still stand."""
+        current = self._publications.current(claim.district_id, claim.day)
+        if current is None or current.scenario_id != claim.scenario_id:
+            return None
+        published, last = self._publications.result(current.id), claim.last_result
+        if last is None or last is published or not last.valid:
+            return published
+        changes = changes_between(promises_of(published, claim.day), promises_of(last, claim.day))
+        return published if in_the_past(changes, last.district) else last
 
     def should_stop(self, claim: ClaimedRun) -> bool:
         """True also once the run is no longer this worker's, as after a restore."""

@@ -142,13 +142,13 @@ class Scenarios(Repository):
             district = carry_over(result)
         elif publication := published.current(today.district_id, today.day):
             owed = carry_over(published.result(publication.id)).request_of
-            requests = (_owed(one, owed) for one in district.requests)
+            requests = (as_owed(one, owed) for one in district.requests)
             district = replace(district, requests=tuple(requests))
         day = today.day + timedelta(days=1)
         stands = self._districts.standing(today.district_id, day)
         if district.day or stands.changes or stands.exceptions:
             asked = (one for one in stands.district.requests if has_outlet(district, one))
-            requests = (_owed(one, district.request_of) for one in asked)
+            requests = (as_owed(one, district.request_of) for one in asked)
             district = replace(district, requests=tuple(requests), day=day, fixed_load=(), clock_periods=0)
         return self.create(today.district_id, name or day.isoformat(), day, district, today.solver)
 
@@ -190,9 +190,13 @@ class Scenarios(Repository):
                 self._record(connection, f"scenario.edit_{part}", row.name, row.id)
         return self.get(scenario_id)
 
-    def put_district(self, connection: Connection, row: Row[Any], district: District) -> None:
+    def put_district(
+        self, connection: Connection, row: Row[Any], district: District, result: JudgedResult | None = None
+    ) -> None:
         """An edit, as one step of a larger transaction."""
-        self._update(connection, row, district=put(connection, pack(district)), **self._edit(row.revision))
+        digest = put(connection, pack(district))
+        columns = result.columns(connection, digest) if result else {}
+        self._update(connection, row, district=digest, **columns, **self._edit(row.revision))
 
     def rename(self, scenario_id: int, name: str) -> Scenario:
         return self._label(scenario_id, "scenario.rename", name=clean_name(name))
@@ -232,10 +236,10 @@ def owing(district: District, yesterday: Result | None) -> District:
     if yesterday is None:
         return district
     owed = carry_over(yesterday).request_of
-    return replace(district, requests=tuple(_owed(request, owed) for request in district.requests))
+    return replace(district, requests=tuple(as_owed(request, owed) for request in district.requests))
 
 
-def _owed(request: Request, owed: Mapping[str, Request]) -> Request:
+def as_owed(request: Request, owed: Mapping[str, Request]) -> Request:
     like = owed.get(request.id, request)
     if (like.missed_periods, like.missed_minutes) == (request.missed_periods, request.missed_minutes):
         return request
@@ -256,7 +260,7 @@ def _require_match(result: Result | None, district: District) -> None:
     added = {name: getattr(district, name) for name in ("name", "day", "fixed_load", "baseline", "clock_periods")}
     solved = replace(result.district, **added)
     if solved.requests != district.requests:
-        solved = replace(solved, requests=tuple(_owed(one, district.request_of) for one in solved.requests))
+        solved = replace(solved, requests=tuple(as_owed(one, district.request_of) for one in solved.requests))
     if district.settings.open_loops and solved.network.nodes == district.network.nodes:
         links = district.network.links
         if len(links) == len(solved.network.links):

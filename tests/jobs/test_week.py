@@ -96,3 +96,14 @@ def test_stopping_the_week_stops_every_day(store):
     runs = store.weeks.solve(1, DAY)
     store.weeks.stop(1, DAY)
     assert {store.runs.get(run.id).state for run in runs} == {RunState.STOPPED}
+
+
+def test_a_new_limit_on_a_running_day_leaves_the_past_and_moves_one_turn(store, set_clock):  # noqa: F811
+    plan_by_hand(store, DAY, publish=True, P1=1320, P2=300, P3=1290)
+    set_clock(DAY, "11:20")
+    seen = store.days.scenario(1, DAY)
+    store.scenarios.save(seen.id, seen.revision, district=seen.district.with_settings(flow_cap_lps=15))
+    store.runs.submit(seen.id)
+    work(store)
+    (again,) = publish_week(store)
+    assert changed(store, again) == {"P3": "moved"}

@@ -9,7 +9,15 @@ from irrigation.files.exports import export
 from irrigation.jobs.execution import Executor
 from irrigation.server.api import parsing
 from irrigation.store import Role
-from tests.store.support import DAY, add_scenario, clock_district, contents, plan_by_hand, small_district
+from tests.store.support import (
+    DAY,
+    add_scenario,
+    clock_district,
+    contents,
+    plan_by_hand,
+    pumped_district,
+    small_district,
+)
 
 GOOD = {"day": "2027-07-01", "requests": [{"hydrant": "H-north", "duration": 2, "forbidden_starts": [1]}]}
 
@@ -198,3 +206,14 @@ def test_a_body_full_of_faults_is_described_only_as_far_as_is_shown(api, monkeyp
     monkeypatch.setattr(parsing, "_faults", lambda error: described.append(error.error_count()) or faults(error))
     answer = api.post("/api/v1/districts/1/scenarios", json=GOOD | {"requests": [{"priorities": [""] * 50}] * 2000})
     assert len(answer.json["problems"]) == sum(described) == 100
+
+
+def test_the_stations_sheet_covers_the_day_and_comes_with_the_bill(app, store):
+    store.districts.create("Vega Baja", pumped_district())
+    result = store.publications.result(plan_by_hand(store, DAY, publish=True, P3=600).id)
+    reader = client_with(app, store.api_tokens.create("SCADA", Role.VIEWER))
+    sheet = reader.get(f"/api/v1/districts/1/schedules/{DAY}/stations").json
+    (running,) = (row for row in sheet["rows"] if row["pumps"])
+    assert (running["opens"], running["closes"]) == ("2027-06-30T10:00:00+02:00", "2027-06-30T12:30:00+02:00")
+    assert (running["flow_lps"], 33 < running["pressure_m"] < 40) == (10, True)
+    assert sheet["bill"]["cost"] == result.verdict.cost > 0

@@ -17,6 +17,7 @@ import pytest
 from sqlalchemy import event, select
 
 from irrigation.district import District, Link, Network, Node, NodeKind, Plot, Request, Turn
+from irrigation.district.pumping import Drive, Pump, Pumping, Reservoir, TariffPeriod
 from irrigation.scheduling import Result
 from irrigation.store import schema
 
@@ -172,3 +173,17 @@ def plan_by_hand(store, day, publish=False, **opens):
     result = placed(replace(scenario.district, fixed_load=()), **opens)
     scenario = store.scenarios.save(scenario.id, scenario.revision, result=result)
     return store.publications.publish(scenario.id, scenario.revision) if publish else scenario
+
+
+def pumped_district():
+    """One variable pump, whose pressure may fall from 40 m to 20. The last plot lies 8 m above the others."""
+    district = clock_district()
+    head, *others, high = district.network.nodes
+    nodes = (replace(head, pump_lift_m=40, lowest_pressure_m=20), *others, replace(high, elevation_m=18))
+    pumping = Pumping(
+        pumps=(Pump("B1", "S", Drive.VARIABLE, 20, 45, 0.75, 0.5),),
+        reservoirs=(Reservoir("S", 9000, 4000, fill_lps=30, fill_kw=12),),
+        tariff=tuple(TariffPeriod(f"P{number}", 0.3 / number) for number in range(1, 7)),
+    )
+    district = replace(district, network=replace(district.network, nodes=nodes), pumping=pumping)
+    return district.with_settings(goal="cost")

@@ -8,7 +8,10 @@ from datetime import timedelta
 import pytest
 
 from irrigation.district import InputError, Request
-from irrigation.store import Forbidden, NotFound, Refused, Scope, Store
+from irrigation.planning.amending import amend
+from irrigation.planning.request_changes import CancelRequest
+from irrigation.store import Conflict, Forbidden, NotFound, Refused, Scope, Store
+from irrigation.store.days import Amended
 from tests.store.support import DAY, add_scenario, contents, placed, plan_by_hand
 
 WEEK = [DAY + timedelta(days=ahead) for ahead in range(8)]
@@ -114,3 +117,18 @@ def test_a_turn_that_has_begun_is_cancelled_only_from_the_next_day(store, regist
 def test_a_copy_for_another_day_is_on_that_days_clock_and_needs_solving(store, register):
     copy = store.scenarios.copy(plan_by_hand(store, DAY, P3=0).id, "Thursday", WEEK[1])
     assert (copy.district.day, set(copy.district.request_of), copy.out_of_date) == (WEEK[1], {"P1", "P2"}, True)
+
+
+def test_an_edit_and_the_schedule_that_has_it_are_saved_in_one_step(store, register, set_clock):
+    plan_by_hand(store, DAY, publish=True, P1=1320, P2=0)
+    set_clock(DAY, "00:30")
+    seen = store.days.scenario(1, DAY)
+    stopped = Amended(seen.id, seen.revision, amend(seen.result, [CancelRequest("P2")], "00:30").result)
+    store.days.edit(1, DAY, "P2", None, Scope.FROM_NOW_ON, stopped)
+    saved, before = store.days.scenario(1, DAY), contents(store)
+    assert saved.current_result.turns["P2"].spans == ((0, 30),)
+    assert "P2" not in store.days.question(1, WEEK[1]).request_of
+    with pytest.raises(Conflict):
+        store.days.edit(1, DAY, "P1", None, Scope.THIS_DAY, stopped)
+    assert contents(store) == before
+    assert store.publications.publish(saved.id, saved.revision).version == 2

@@ -11,6 +11,7 @@ from flask import Response, send_file
 from irrigation.dashboard.access import store
 from irrigation.dashboard.translations import language, say
 from irrigation.files.exports import FORMATS
+from irrigation.files.tables.stations import has_sheet
 from irrigation.language import Message
 from irrigation.scheduling.timetable import Entry, timetable
 from irrigation.server.api import shapes
@@ -41,6 +42,20 @@ def get_schedule(district_id: int, day: date) -> shapes.Schedule:
         unserved=list(result.unserved),
         closed_pipes=list(result.closed_pipes),
         message=say(publication.summary.headline),
+    )
+
+
+@operation("GET", "/districts/<int:district_id>/schedules/<day>/stations")
+def get_stations(district_id: int, day: date) -> shapes.Stations:
+    """The pumping stations' sheet for a published day, and its electricity."""
+    publication = _published(district_id, day)
+    result = store().publications.result(publication.id)
+    at, bill = result.district.horizon.on(day).at_minute, result.verdict.bill
+    sheet = result.verdict.running.sheet if has_sheet(result.district) else ()
+    return shapes.Stations(
+        **dict(shapes.Publication.model_validate(publication)),
+        rows=[shapes.StationRow(**vars(row) | {"opens": at(row.opens), "closes": at(row.closes)}) for row in sheet],
+        bill=shapes.Bill(**vars(bill) | {"cost": bill.cost if bill.is_priced else None}),
     )
 
 

@@ -204,6 +204,32 @@ class Schedule(Publication):
     message: str = Field(description="The day in one sentence.")
 
 
+class StationRow(Shown):
+    """A stretch of the day in which nothing changes at a station."""
+
+    station: str
+    opens: datetime
+    closes: datetime
+    pressure_m: float | None = Field(description="None for a reservoir's filling pump.")
+    flow_lps: float = Field(description="With what neighbouring days draw.")
+    pumps: list[str]
+    speed: float | None = Field(description="Of the variable pumps, as a share of full speed.")
+    kw: float | None
+
+
+class Bill(Shown):
+    cost: float | None = Field(description="In euros; none where the district has no prices.")
+    energy_kwh: float
+    grid_kwh: float
+    peak_kw: float
+    solar_is_estimate: bool
+
+
+class Stations(Publication):
+    rows: list[StationRow] = Field(description="Empty where there is nothing for an operator to set.")
+    bill: Bill
+
+
 class Pulse(Shown):
     opens: datetime
     closes: datetime
