@@ -1,11 +1,11 @@
 // The address holds a page's state; these functions keep the two in step.
 (function () {
   const dash = (window.dash_clientside = window.dash_clientside || {});
-  const KEPT = ["scenario", "publication", "sector", "period"]; // carried from page to page
+  const KEPT = ["scenario", "publication", "district", "date", "sector", "period"]; // carried from page to page
   const RESETS = {
     // a part of the address → the parts that mean nothing once it changes
     district: ["scenario", "publication", "date", "sector"],
-    date: ["scenario", "publication"],
+    date: ["scenario", "publication", "hydrant"],
     scenario: ["publication", "district", "date", "page"],
     sector: ["node", "pipe", "hydrant", "page"],
     page: ["hydrant"],
@@ -33,9 +33,12 @@
     }
   }
 
+  let shown = location.href; // the address of the page on the screen
+
   /** Change the address without showing the page again. */
   function remember(changes) {
     history.replaceState(null, "", withQuery(new URL(location.href), changes));
+    shown = location.href;
     updateMenu();
   }
 
@@ -46,31 +49,54 @@
     dispatchEvent(new CustomEvent(NAVIGATED));
   }
 
+  // Back and Forward have changed the address before anyone is asked, so staying means putting it back.
+  addEventListener(
+    "popstate",
+    (event) => {
+      if (shown.split("#")[0] === location.href.split("#")[0] && (location.hash || shown.includes("#"))) return event.stopImmediatePropagation();
+      if (mayLeave()) return document.body.classList.remove("edited");
+      event.stopImmediatePropagation();
+      history.pushState(null, "", shown);
+    },
+    true,
+  );
+
   // Dash shows a page only for an address other than the last that it saw, so the same one needs a nudge.
   let seen = location.pathname + location.search;
   for (const event of [NAVIGATED, "popstate"]) {
     addEventListener(event, () => {
-      if (seen === location.pathname + location.search && !(event === "popstate" && location.hash)) {
-        dash.set_props("again", { data: Date.now() });
-      }
+      if (seen === location.pathname + location.search) dash.set_props("again", { data: Date.now() });
+      else if (fault) notices().hide(fault);
       seen = location.pathname + location.search;
     });
   }
 
-  /** Go to an address in the app, with the same scenario unless it names another. */
+  /** Go to an address in the app, with the same scenario unless it names another, or a date. */
   function go(address) {
     const url = new URL(address, location.href);
     if (url.origin !== location.origin || !mayLeave()) return;
     const here = new URLSearchParams(location.search);
-    if (!url.searchParams.has("scenario")) withQuery(url, { scenario: here.get("scenario"), publication: here.get("publication") });
+    if (!url.searchParams.has("scenario") && !url.searchParams.has("date")) withQuery(url, { scenario: here.get("scenario"), publication: here.get("publication") });
     if (url.pathname !== location.pathname) scrollTo(0, 0);
     show(url);
+  }
+
+  const notices = () => window.dash_mantine_components.appNotifications.api;
+  let fault = null; // the id of a notice that does not close by itself
+
+  function notify(notice) {
+    if (!notice) return;
+    notices().clean();
+    notices().show(notice);
+    fault = notice.autoClose === false ? notice.id : null;
   }
 
   let focused = null; // the control that changed the address, to be focused again on the new page
 
   window.irrigation = { go, remember, triggered };
   dash.app = {
+    notify,
+
     arrive(place) {
       if (!place) return;
       document.body.classList.remove("edited");
@@ -142,9 +168,18 @@
   };
 
   function warn(id) {
-    const message = document.querySelector("main")?.dataset[id];
-    if (message) dash.set_props("notifications", { sendNotifications: [{ id, action: "show", color: "red", message }] });
+    const words = document.querySelector("main")?.dataset;
+    if (words) notify({ id, color: "red", message: words[id], closeButtonProps: { "aria-label": words.close } });
+    dispatchEvent(new CustomEvent("unanswered", { detail: words?.[id] }));
   }
+
+  // A button with `data-copy` copies the message beside it. The clipboard's own interface needs HTTPS.
+  addEventListener("click", ({ target }) => {
+    const text = target.closest?.("[data-copy]")?.closest("li").querySelector(".message");
+    if (!text) return;
+    getSelection().selectAllChildren(text);
+    if (document.execCommand("copy")) target.textContent = document.querySelector("main").dataset.copied;
+  });
 
   // Plotly takes a click for the point last hovered, and hovers at most every 50 ms, so a quick hand would open a row
   // that it only passed over. Forgetting the hover makes Plotly look where the click is.

@@ -8,7 +8,6 @@
   };
   const LIKELY = {
     // only a head start: what a page really needs is read from the answer
-    "/schedule": ["Plotly", "dash_ag_grid"],
     "/network": ["dash_cytoscape"],
     "/hydraulics": ["Plotly"],
     "/solve": ["Plotly"],

@@ -13,6 +13,7 @@ from irrigation.dashboard.actions import notify, on_click, show
 from irrigation.dashboard.address import address, calendar_day
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import (
+    READY,
     addressed,
     badge,
     button,
@@ -28,8 +29,10 @@ from irrigation.dashboard.components.basics import (
     stack,
     toolbar,
 )
+from irrigation.dashboard.components.summary import summary_in_words
 from irrigation.dashboard.translations import _, day_heading, day_name, say
-from irrigation.dashboard.view import View
+from irrigation.dashboard.view import Unplanned, View
+from irrigation.dashboard.workplace.publishing import publish_or_ask
 from irrigation.language import Message
 from irrigation.scheduling import Status
 from irrigation.store.records import DistrictInfo, ScenarioInfo
@@ -40,7 +43,11 @@ ASKING = ("create", "copy", "rename", "rename-district")  # these need a name fi
 
 @frame.page(__name__, "/scenarios", Message("Scenarios"))
 def draw(query: Mapping[str, Any]) -> list[Any]:
-    view = View.open({**query, "publication": None})
+    try:
+        view, date_kept = View.open({**query, "publication": None}), None
+    except Unplanned as missing:
+        view, date_kept = None, missing.day.isoformat()
+        query = {**query, "district": missing.district.id}
     districts = [*store().districts.list(), *store().districts.list(archived=True)]
     if not districts:
         return frame.no_scenarios(_("Scenarios"))
@@ -65,9 +72,10 @@ def draw(query: Mapping[str, Any]) -> list[Any]:
             addressed("show", shelf),
             pages,
         ),
-        *(days or [empty(_("There are no scenarios"), nothing, picture="stack-2")]),
+        frame.unchecked_note(store().districts.load(district.id)),
+        stack(*(days or [empty(_("There are no scenarios"), nothing, picture="stack-2")]), **READY),
         html.Div(id="dialog"),
-        *frame.view_stores(view, district=district.id),
+        *frame.view_stores(view, district=district.id, date=date_kept),
     ]
 
 
@@ -97,7 +105,7 @@ def scenario_row(info: ScenarioInfo, view: View | None) -> html.Div:
     title = html.Div(
         [dcc.Link(info.name, href=address("/", scenario=info.id), className="name"), *marks], className="badges"
     )
-    outcome = say(info.summary.headline) if info.summary else _("Not solved yet.")
+    outcome = summary_in_words(info.summary) if info.summary else _("Not solved yet.")
     if current_user().logged_in and info.updated_by:
         outcome += " " + _("Last changed by {who}.", who=info.updated_by)
     parts: list[Any] = [html.Div([title, html.Div(outcome, className="hint")], className="words")]
@@ -150,12 +158,11 @@ def act(_clicks: list[int]) -> Any:
         show(address("/scenarios", scenario=made.id))
         return None
     if action == "publish":
-        day = store().publications.publish(target, ctx.triggered_id["revision"]).day
-        notify(_("Published as the schedule for {day}.", day=day_name(day, "long")))
-    else:
-        section = store().districts if action.endswith("-district") else scenarios
-        (section.archive if action.startswith("archive") else section.restore)(target)
-        notify(_("Archived. It can be restored at any time.") if action.startswith("archive") else _("Restored."))
+        publish_or_ask(scenarios.get(target), ctx.triggered_id["revision"])
+        return None
+    section = store().districts if action.endswith("-district") else scenarios
+    (section.archive if action.startswith("archive") else section.restore)(target)
+    notify(_("Archived. It can be restored at any time.") if action.startswith("archive") else _("Restored."))
     show()
     return None
 

@@ -319,6 +319,8 @@
     event.preventDefault();
   });
 
+  addEventListener("unanswered", ({ detail }) => current?.root.isConnected && (current.saving || current.asked) && current.hear({ failed: detail }));
+
   dash.gantt = {
     draw(text, query) {
       const root = document.getElementById("gantt");

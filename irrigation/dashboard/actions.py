@@ -1,4 +1,4 @@
-"""How a callback is declared, and what it can do beside returning: tell the manager, show a page, hand over a file."""
+"""How a callback is declared, and what it can do beside returning: tell or ask the manager, show a page, hand over a file."""
 
 from __future__ import annotations
 
@@ -8,11 +8,12 @@ from functools import wraps
 from typing import Any
 from uuid import uuid4
 
-from dash import ClientsideFunction, Output, callback, clientside_callback, ctx, dcc, set_props
+import dash_mantine_components as dmc
+from dash import ClientsideFunction, Output, callback, clientside_callback, ctx, dcc, html, set_props
 from dash.exceptions import PreventUpdate
 from werkzeug.exceptions import HTTPException
 
-from irrigation.dashboard.components.basics import COLOURS, Tone
+from irrigation.dashboard.components.basics import COLOURS, Tone, named, stack
 from irrigation.dashboard.translations import _, say
 from irrigation.district import InputError
 from irrigation.store import StoreError
@@ -47,10 +48,17 @@ def in_browser(script: str, function: str, *dependencies: Any, at_once: bool = F
 
 
 def notify(text: str, tone: Tone = "good") -> None:
-    """A fault stays on screen until it is dismissed."""
-    notice = {"id": uuid4().hex, "action": "show", "message": text, "color": COLOURS[tone], "withBorder": True}
+    """It takes the place of the last notice. A fault stays until then, or until it is dismissed or the page is left."""
+    notice = {"id": uuid4().hex, "message": text, "color": COLOURS[tone], "withBorder": True}
     closing = {"autoClose": tone != "bad" and 4000, "closeButtonProps": {"aria-label": _("Close")}}
-    set_props("notifications", {"sendNotifications": [notice | closing]})
+    set_props("notice", {"data": notice | closing})
+
+
+def ask(title: str, *contents: Any) -> None:
+    """Open a dialog over the page. It goes when it is closed, or when the page is shown again."""
+    look: dict[str, Any] = {"size": "lg", "closeButtonProps": named(_("Close")), "transitionProps": {"duration": 0}}
+    dialog = dmc.Modal(stack(*contents), id="question-box", title=title, opened=True, **look)
+    set_props("question", {"children": html.Div(dialog, key=uuid4().hex)})
 
 
 def show(address: str = "") -> None:

@@ -19,6 +19,7 @@ from irrigation.dashboard.components.frame import register_frame_callbacks
 from irrigation.dashboard.components.upload import register_upload_callbacks
 from irrigation.dashboard.shell import register_shell_callbacks, shell
 from irrigation.dashboard.translations import language
+from irrigation.dashboard.workplace.publishing import register_publishing_callbacks
 
 REACT_VERSION = "19.2.4"  # dash-mantine-components 3 draws nothing on React 18
 KEPT_BY_BROWSERS = ("/assets/", "/_dash-component-suites/plotly/")  # our scripts' addresses change when they do
@@ -58,6 +59,7 @@ def build_dash(server: Flask, background_manager: Any) -> Dash:
     register_frame_callbacks()
     register_export_callbacks()
     register_upload_callbacks()
+    register_publishing_callbacks()
     # Dash would collect the callbacks at the first request, when another app may have added its own to the same list.
     app._setup_server()
     return app

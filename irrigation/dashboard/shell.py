@@ -25,6 +25,8 @@ def shell() -> Any:
     warnings: dict[str, Any] = {
         "data-leave": _("Leave without saving your changes?"),
         "data-offline": _("The server did not answer. Check the connection, then try again."),
+        "data-close": _("Close"),
+        "data-copied": _("Copied."),
         "data-large": _("That is too large to upload."),
     }
     page = [
@@ -34,6 +36,7 @@ def shell() -> Any:
         dmc.NotificationContainer(id="notifications", position="bottom-right"),
         dcc.Store(id="again"),
         dcc.Store(id="order"),
+        dcc.Store(id="notice"),
         dcc.Download(id="download"),
     ]
     dates = dmc.DatesProvider(page, settings={"locale": language(), "firstDayOfWeek": 1})
@@ -45,6 +48,7 @@ def register_shell_callbacks() -> None:
     in_browser("app", "followControl", Input({"type": "address", "key": ALL}, "value"))
     in_browser("app", "followChart", Input(chart_id(ALL), "clickData"))
     in_browser("app", "followServer", Input("order", "data"))
+    in_browser("app", "notify", Input("notice", "data"))
     in_browser("app", "switchLanguage", Input("language", "value"))
     in_browser(
         "app", "toggleMenu", Output("menu", "className"), Input("menu-button", "n_clicks"), State("menu", "className")
@@ -70,6 +74,7 @@ def _side() -> html.Aside:
     entries = (
         ("/", _("Today"), "sun"),
         ("/schedule", _("Schedule"), "calendar-time"),
+        ("/week", _("Week"), "week"),
         ("/network", _("Network"), "topology-star-3"),
         ("/hydraulics", _("Hydraulics"), "gauge"),
         ("/solve", _("Solve"), "player-play"),

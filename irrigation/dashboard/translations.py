@@ -39,6 +39,12 @@ def number(value: float | None, spec: str = ",.0f", unit: str = "") -> str:
     return format_number(value, spec, language()) + (f"\u00a0{unit}" if unit else "")
 
 
+def hours(minutes: float) -> str:
+    """Such as `2 h 30 min`."""
+    whole, rest = divmod(round(minutes), 60)
+    return " ".join([f"{whole}\u00a0h"] * bool(whole) + [f"{rest}\u00a0min"] * bool(rest or not whole))
+
+
 def day_heading(day: date, style: str) -> str:
     name = day_name(day, style)
     return name[:1].upper() + name[1:]

@@ -11,17 +11,24 @@ from typing import Any
 from dash import State
 
 from irrigation.dashboard.access import current_user, store
-from irrigation.dashboard.address import address, whole_number
+from irrigation.dashboard.address import address, calendar_day, whole_number
 from irrigation.district import District, refusal
 from irrigation.district.horizon import Horizon
 from irrigation.language import Message
 from irrigation.planning.edits import request_named
 from irrigation.scheduling import Result
 from irrigation.scheduling.timetable import Entry, timetable
-from irrigation.store.records import PublicationInfo, Scenario
+from irrigation.store.records import DistrictInfo, PublicationInfo, Scenario
 
 VIEW = State("view", "data")
 """Give this to a callback, and its value to `View.of`."""
+
+
+class Unplanned(Exception):
+    """An address names a day that has no scenario yet."""
+
+    def __init__(self, district: DistrictInfo, day: date) -> None:
+        self.district, self.day = district, day
 
 
 @dataclass(frozen=True)
@@ -33,10 +40,10 @@ class View:
 
     @classmethod
     def open(cls, query: Mapping[str, Any]) -> View | None:
-        """What an address asks for; None if there is no scenario at all. Raises NotFound."""
+        """What an address asks for; None if there is no scenario at all. Raises NotFound, or Unplanned."""
         publication = store().publications.get(query["publication"]) if query.get("publication") else None
         scenario_id = publication.scenario_id if publication else query.get("scenario")
-        scenario = store().scenarios.get(scenario_id) if scenario_id else default_scenario()
+        scenario = store().scenarios.get(scenario_id) if scenario_id else _dated(query) or default_scenario()
         return cls(scenario, scenario.revision, publication, query) if scenario else None
 
     @classmethod
@@ -50,6 +57,7 @@ class View:
     def data(self) -> dict[str, Any]:
         publication = self.publication and self.publication.id
         query = {"scenario": self.scenario.id, "publication": publication, "sector": self.head}
+        query |= {"district": self.scenario.district_id, "date": None}
         return {"revision": self.revision, "query": query}
 
     @cached_property
@@ -79,6 +87,15 @@ class View:
     @property
     def can_edit(self) -> bool:
         return current_user().is_manager and not self.publication
+
+    @cached_property
+    def in_force(self) -> PublicationInfo | None:
+        """What growers have for this day, whichever scenario it came from."""
+        return store().publications.current(self.scenario.district_id, self.day)
+
+    @property
+    def is_published(self) -> bool:
+        return bool(self.publication) or (self.scenario.published and not self.out_of_date)
 
     @property
     def head(self) -> str | None:
@@ -125,16 +142,23 @@ class View:
         return View(saved, saved.revision, None, self.query)
 
 
+def _dated(query: Mapping[str, Any]) -> Scenario | None:
+    """That of the district and date in an address. With only one of them: today, or the district last worked on."""
+    day = calendar_day(query.get("date"))
+    latest = store().scenarios.latest() if day and not query.get("district") else None
+    if not (district_id := latest.district_id if latest else query.get("district")):
+        return None
+    district = store().districts.get(district_id)
+    if scenario := store().days.scenario(district.id, day or district.today):
+        return scenario
+    raise Unplanned(district, day or district.today)
+
+
 def default_scenario() -> Scenario | None:
     """Today's, in the district that was worked on last; or else the last one worked on."""
     latest = store().scenarios.latest()
     if latest is None:
         return None
-    return scenario_of_day(latest.district_id, store().districts.get(latest.district_id).today) or latest
+    return store().days.scenario(latest.district_id, store().districts.get(latest.district_id).today) or latest
 
 
-def scenario_of_day(district_id: int, day: date) -> Scenario | None:
-    """The one that was published, or else the one that was changed last."""
-    found, published = store().scenarios.list(district_id, day), store().publications.current(district_id, day)
-    found.sort(key=lambda info: published is None or info.id != published.scenario_id)
-    return store().scenarios.get(found[0].id) if found else None

@@ -17,6 +17,7 @@ Tone = Literal["good", "info", "warning", "bad"]
 COLOURS = {"good": "teal", "info": "water", "warning": "orange", "bad": "red"}
 ICONS = {"good": "circle-check", "info": "info-circle", "warning": "alert-triangle", "bad": "alert-circle"}
 MOST_PROBLEMS = 50
+READY: dict[str, Any] = {"data-ready": "true"}  # for a page's main figure, if it is usable as soon as it is there
 SEARCHABLE: dict[str, Any] = {"searchable": True, "limit": 40, "selectFirstOptionOnChange": True}  # for a long `select`
 
 

@@ -1,4 +1,4 @@
-"""The buttons that print, export and publish a schedule."""
+"""The buttons that print and export a schedule."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from irrigation.files.exports.report import reasons_for
 
 def export_buttons(view: View) -> list[Any]:
     items = [
-        dmc.MenuItem(say(kind.label), id=_export_id(name, "menu"), disabled=kind.needs_valid and not _fit_to_give(view))
+        dmc.MenuItem(say(kind.label), id=_export_id(name, "menu"), disabled=kind.needs_valid and not fit_to_give(view))
         for name, kind in FORMATS.items()
     ]
     opener = button(_("Export"), "export-menu", "download", variant="default", rightSection=icon("chevron-down", 14))
@@ -31,14 +31,7 @@ def export_buttons(view: View) -> list[Any]:
 def calendar_button(view: View, label: str, *, hydrant: bool) -> dmc.Button:
     """For the hydrant or the owner of the request in the page's `picked` store."""
     id = _export_id("ics", "hydrant" if hydrant else "owner")
-    return button(label, id, "download", variant="subtle", size="xs", disabled=not _fit_to_give(view))
-
-
-def publish_button(view: View) -> dmc.Button | None:
-    if view.publication or view.scenario.published:
-        return None
-    ready = view.can_edit and _fit_to_give(view)
-    return button(_("Publish"), "publish", "send", disabled=not ready)
+    return button(label, id, "download", variant="subtle", size="xs", disabled=not fit_to_give(view))
 
 
 def register_export_callbacks() -> None:
@@ -55,16 +48,8 @@ def register_export_callbacks() -> None:
         if view.out_of_date:
             notify(_("Out of date: the scenario was edited after this schedule was made."), "warning")
 
-    @on_click(Input("publish", "n_clicks"), VIEW)
-    @manager_only
-    def publish(_clicks: int, data: dict[str, Any]) -> None:
-        view = View.of(data)
-        store().publications.publish(view.scenario.id, view.revision)
-        notify(_("Published as the schedule for {day}.", day=day_name(view.day, "long")))
-        show()
 
-
-def _fit_to_give(view: View) -> bool:
+def fit_to_give(view: View) -> bool:
     """Growers and valves act on a schedule unseen, so it must be valid for the scenario as it now stands."""
     return view.solved.valid and not view.out_of_date
 

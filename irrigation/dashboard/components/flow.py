@@ -10,46 +10,60 @@ from collections.abc import Callable
 
 from dash import dcc, html
 
-from irrigation.dashboard.figures.style import clock_ticks
+from irrigation.dashboard.components.basics import READY
 from irrigation.dashboard.translations import _, number
 from irrigation.district.horizon import Horizon
 from irrigation.scheduling import Result
 
 MOST_STEPS = 4  # between the lines of the scale
+MOST_BARS, MOST_TIMES = 48, 8
 MOST_LABELLED = 8  # with more bars than this, their figures would overlap on a phone
 
 
 def flow_bars(result: Result, horizon: Horizon, link: Callable[..., str]) -> html.Div:
-    verdict, settings = result.verdict, result.district.settings
-    flows, opened = verdict.total_flow_lps.tolist(), verdict.is_open.sum(axis=0).tolist()
-    caps = [cap if math.isfinite(cap) else None for cap in horizon.each_period(settings.flow_cap_lps, math.inf)]
+    """Short periods share a bar, which shows the highest of them."""
+    verdict, district = result.verdict, result.district
+    each = periods_in_a_bar(horizon)
+    firsts = range(0, horizon.periods, each)
+    every_flow, every_cap = verdict.total_flow_lps, horizon.each_period(district.settings.flow_cap_lps, math.inf)
+    peaks = [first + int(every_flow[first : first + each].argmax()) for first in firsts]
+    flows, opened = every_flow[peaks].tolist(), verdict.is_open[:, peaks].sum(axis=0).tolist()
+    caps = [every_cap[peak] if math.isfinite(every_cap[peak]) else None for peak in peaks]
+    path = "/network" if district.network.has_pipes else "/schedule"
     scale = flow_scale(max(*flows, *(cap or 0 for cap in caps)))
     spec = ",.0f" if scale[-1] >= 10 else ",.1f"
 
     def share(flow_lps: float) -> str:
         return f"{flow_lps / scale[-1]:.2%}"
 
-    def column(period: int, flow: float, count: int, cap: float | None) -> dcc.Link:
-        words = [horizon.span(period), _("{flow:,.0f} l/s, open hydrants: {count:,}", flow=flow, count=count)]
+    def column(first: int, peak: int, flow: float, count: int, cap: float | None) -> dcc.Link:
+        words = [horizon.span(first + 1, each), _("{flow:,.0f} l/s, open hydrants: {count:,}", flow=flow, count=count)]
         label = html.Span(number(flow, spec)) if len(flows) <= MOST_LABELLED else None
         parts = [html.Span(label, className="bar", style={"height": share(flow)})]
         if cap is not None:
             words.append(f"{_('Flow cap')}: {number(cap, spec, 'l/s')}")
             parts.append(html.Span(className="cap", style={"bottom": share(cap)}))
         tip = html.Span(" · ".join(words), className="tip")
-        return dcc.Link([tip, *parts], href=link("/network", period=period))
+        return dcc.Link([tip, *parts], href=link(path, period=peak + 1))
 
     lines = [html.Span(number(flow, spec), className="line", style={"bottom": share(flow)}) for flow in scale]
     times = [
-        html.Span(horizon.clock_times[tick], className="time", style={"left": f"{tick / len(flows):.2%}"})
-        for tick in clock_ticks(horizon)
+        html.Span(horizon.clock_times[bar * each], className="time", style={"left": f"{bar / len(flows):.2%}"})
+        for bar in range(0, horizon.periods // each + 1, math.ceil(len(flows) / MOST_TIMES))
     ]
-    columns = [column(period, *values) for period, values in enumerate(zip(flows, opened, caps, strict=True), 1)]
+    columns = [column(*values) for values in zip(firsts, peaks, flows, opened, caps, strict=True)]
     key = [html.Span("l/s")]
     if any(cap is not None for cap in caps):
         key.append(html.Span([html.Span(className="dash cap"), _("Flow cap")]))
     plot = html.Div([*lines, html.Div(times, className="times"), *columns], className="plot")
-    return html.Div([html.Div(key, className="legend"), plot], id="flow", className="flow")
+    return html.Div([html.Div(key, className="legend"), plot], id="flow", className="flow", **READY)
+
+
+def periods_in_a_bar(horizon: Horizon) -> int:
+    """An hour's worth, where they are too many to have a bar each."""
+    if horizon.periods <= MOST_BARS and not horizon.in_clock_time:
+        return 1
+    return max(round(60 / horizon.period_minutes), math.ceil(horizon.periods / MOST_BARS))
 
 
 def flow_scale(highest_lps: float) -> list[float]:

@@ -1,19 +1,21 @@
-"""A page's title, its scenario picker, and the notes on the state of that scenario."""
+"""A page's title, its choice of day, and the notes on the state of that day's scenario."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from datetime import date, timedelta
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, callback, dcc, html, no_update, register_page, remount
+from dash import ALL, Input, Output, State, callback, dcc, html, no_update, register_page, remount
 
-from irrigation.dashboard.access import manager_only, store
+from irrigation.dashboard.access import current_user, manager_only, store
 from irrigation.dashboard.actions import explain, on_click, show
 from irrigation.dashboard.address import address
 from irrigation.dashboard.components.basics import (
     addressed,
     button,
+    day_picker,
     empty,
     icon,
     link_button,
@@ -24,15 +26,15 @@ from irrigation.dashboard.components.basics import (
     toolbar,
 )
 from irrigation.dashboard.figures.heatmaps import pipe_sectors
-from irrigation.dashboard.translations import _, day_name, say
-from irrigation.dashboard.view import VIEW, View
+from irrigation.dashboard.translations import _, day_heading, day_name, say
+from irrigation.dashboard.view import VIEW, Unplanned, View
 from irrigation.dashboard.watcher import register_watcher, watcher
+from irrigation.district import District
 from irrigation.language import Message
-from irrigation.scheduling.result import percent_at_most
-from irrigation.store.records import Run, RunState, ScenarioInfo
+from irrigation.store.records import DistrictInfo, RunState, ScenarioInfo
 
 Layout = Callable[..., Any]
-MOST_SCENARIOS = 300  # in the picker; the rest are a date away on the first page
+MOST_SCENARIOS = 300  # in a list to choose from
 
 
 def page(module: str, path: str, title: Message) -> Callable[[Layout], Layout]:
@@ -42,6 +44,8 @@ def page(module: str, path: str, title: Message) -> Callable[[Layout], Layout]:
         def layout(**query: Any) -> Any:
             try:
                 contents = draw({key: value for key, value in query.items() if isinstance(value, str)})
+            except Unplanned as missing:
+                contents = unplanned(say(title), missing.district, missing.day)
             except Exception as error:
                 contents = message_page(say(title), _("This cannot be shown"), explain(error))
             return remount(stack(*contents, id="contents", **{"data-page": path}))
@@ -69,6 +73,7 @@ def scenario_page(
                 return no_scenarios(say(title))
             head = page_head(say(title), say(hint), scenario_picker(view))
             notes = state_notes(view) if needs_result else []
+            notes.append(unchecked_note(view.district))
             body = [no_schedule(view)] if needs_result and view.result is None else draw(view)
             return [head, *notes, *body, *view_stores(view)]
 
@@ -84,11 +89,11 @@ def page_head(title: str, hint: str, *controls: Any) -> html.Header:
 
 
 def view_stores(view: View | None, **query: Any) -> list[dcc.Store]:
-    """The view for the page's callbacks, and what the address must hold to name it."""
+    """The view for the page's callbacks, what the address must hold to name it, and the place for `ask`."""
     data = view.data if view else {"query": {"scenario": None, "publication": None}}
     arrival = dcc.Store(id="arrival", data={"query": data["query"] | query})
     # Dash runs a new page's callback only if it has an output there, which is all that `arrived` is for.
-    return [dcc.Store(id="view", data=data), arrival, dcc.Store(id="arrived")]
+    return [dcc.Store(id="view", data=data), arrival, dcc.Store(id="arrived"), html.Div(id="question")]
 
 
 def message_page(title: str, heading: str, text: str, action: Any = None) -> list[Any]:
@@ -102,6 +107,25 @@ def no_scenarios(title: str) -> list[Any]:
         link_button(_("Upload a district"), "/data", "upload", primary=True), link_button(_("Scenarios"), "/scenarios")
     )
     return message_page(title, _("There are no scenarios"), text, ways)
+
+
+def unplanned(title: str, district: DistrictInfo, day: date) -> list[Any]:
+    start = button(_("Plan this day"), "plan-day", "calendar-plus", disabled=not current_user().is_manager)
+    week = link_button(_("See its week"), address("/week", district=district.id, date=day), "week")
+    text = _("Planning takes the standing requests for this date, and solves them.")
+    return [
+        page_head(title, day_heading(day, "full"), *day_controls(district, day)),
+        empty(_("Nothing is planned for this day"), text, toolbar(start, week), "calendar-time"),
+        dcc.Store(id="unplanned", data={"district": district.id, "day": day.isoformat()}),
+        *view_stores(None, district=district.id, date=day.isoformat()),
+    ]
+
+
+def unchecked_note(district: District) -> html.Div | None:
+    if district.network.has_pipes:
+        return None
+    text = _("Pressures were not checked: this district has no pipes. Only its flow limits are kept.")
+    return note(text, id="unchecked")
 
 
 def no_schedule(view: View) -> html.Section:
@@ -130,20 +154,33 @@ def listed_scenarios() -> list[ScenarioInfo]:
 
 
 def scenario_picker(view: View) -> html.Div:
-    scenarios = listed_scenarios()
-    if all(info.id != view.scenario.id for info in scenarios):
-        scenarios.insert(0, view.scenario)
-    picker = dmc.Select(
-        data=scenario_choices(scenarios),
-        value=str(view.scenario.id),
-        allowDeselect=False,
-        leftSection=icon("stack-2"),
-        label=store().districts.get(view.scenario.district_id).name,
-        labelProps={"className": "hint"},
-        miw=300,
-        **named(_("Scenario")),
-    )
-    return addressed("scenario", picker)
+    """The district and the date, and the scenario where that day has several."""
+    district = store().districts.get(view.scenario.district_id)
+    controls = day_controls(district, view.day)
+    names = {info.id: info.name for info in (*store().scenarios.list(district.id, view.day), view.scenario)}
+    if len(names) > 1:
+        controls.append(addressed("scenario", select(_("Scenario"), names.items(), view.scenario.id)))
+    return toolbar(*controls)
+
+
+def day_controls(district: DistrictInfo, day: date, step_days: int = 1) -> list[Any]:
+    def step(days: int, label: str, picture: str) -> dcc.Link | None:
+        if not date.min.toordinal() <= day.toordinal() + days <= date.max.toordinal():
+            return None
+        href = address("", district=district.id, date=day + timedelta(days=days))
+        parts = [icon(picture), html.Span(label, className="unseen")]
+        return dcc.Link(parts, href=href, title=label, className="link-button step")
+
+    before, after = (_("Day before"), _("Day after")) if step_days == 1 else (_("Week before"), _("Week after"))
+    districts = {info.id: info.name for info in (*store().districts.list(), district)}
+    picker = addressed("date", day_picker(_("Date"), day, miw=150))
+    return [
+        addressed("district", select(_("District"), districts.items(), district.id), "district"),
+        html.Div(
+            [step(-step_days, before, "chevron-left"), picker, step(step_days, after, "chevron-right")],
+            className="dates",
+        ),
+    ]
 
 
 def sector_picker(view: View, *, with_mains: bool = False) -> html.Div:
@@ -170,7 +207,7 @@ def state_notes(view: View) -> list[Any]:
     run = store().runs.latest(view.scenario.id)
     if run and run.active:
         watch = link_button(_("Watch it"), view.link("/solve"))
-        return [note(html.Span(run_text(run), id="page-run-status"), "info", watch), *watcher("page", run.id)]
+        return [note(html.Span(say(run.status), id="page-run-status"), "info", watch), *watcher("page", run.id)]
     notes = [note(_("This scenario is archived."))] if view.scenario.archived else []
     if run and run.state in (RunState.INTERRUPTED, RunState.FAILED) and run.created_at >= view.scenario.updated_at:
         notes.append(note(say(run.status), "warning", link_button(_("Solve"), view.link("/solve"))))
@@ -184,12 +221,6 @@ def out_of_date_note(view: View) -> html.Div | None:
     return note(text, "warning", solve_button(view, _("Solve again"), "note"))
 
 
-def run_text(run: Run) -> str:
-    gap = run.history[-1].gap if run.history and run.state == RunState.RUNNING else None
-    closeness = "" if gap is None else _("Within {gap:.2f} % of the best possible so far.", gap=percent_at_most(gap))
-    return f"{say(run.status)} {closeness}".strip()
-
-
 def register_frame_callbacks() -> None:
     register_watcher("page")
 
@@ -199,9 +230,16 @@ def register_frame_callbacks() -> None:
         store().runs.submit(View.of(data).scenario.id)
         show()
 
+    @on_click(Input("plan-day", "n_clicks"), State("unplanned", "data"), busy="plan-day")
+    @manager_only
+    def plan_day(_clicks: int, asked: dict[str, Any]) -> None:
+        made = store().days.plan(asked["district"], date.fromisoformat(asked["day"]), _("Daily plan"))
+        store().runs.submit(made.id)
+        show()
+
     @callback(Output("page-run-status", "children"), Input("page-tick", "data"), prevent_initial_call=True)
     def tell_progress(tick: dict[str, Any] | None) -> Any:
-        return run_text(store().runs.get(tick["run"])) if tick else no_update
+        return say(store().runs.get(tick["run"], with_history=False).status) if tick else no_update
 
     @callback(Input("page-done", "data"), prevent_initial_call=True)
     def show_result(done: dict[str, Any] | None) -> None:

@@ -10,16 +10,20 @@ from dash import dcc, html
 
 from irrigation.dashboard.components.basics import ICONS, Tone, icon, stat, stats
 from irrigation.dashboard.figures.heatmaps import pipe_sectors, pressures, velocities
-from irrigation.dashboard.translations import _, number, say
+from irrigation.dashboard.translations import _, hours, number, say
+from irrigation.district import District, Request, Turn
 from irrigation.district.horizon import Horizon
 from irrigation.language import counted
 from irrigation.rules import Breach, Violation
+from irrigation.rules.request import allowed_starts
 from irrigation.scheduling import Result, Status
+from irrigation.store.records import Summary
 from irrigation.scheduling.result import percent_at_most
 
 Link = Callable[..., str]  # a path and a query → an address with the scenario in it
 
 MOST_OF_A_KIND = 4
+ON_THE_CHART = (Breach.REQUEST, Breach.OUTLET, Breach.MAX_FLOW)
 TIGHT_PRESSURE_M = 0.5
 TIGHT_VELOCITY = 0.02  # as a share of the limit
 
@@ -37,28 +41,70 @@ def tone_of(result: Result) -> Tone:
 def headline(result: Result, detail: Any = None, action: Any = None) -> html.Div:
     tone = tone_of(result)
     mark = html.Div(icon(ICONS[tone], 26), className=f"mark {tone}")
-    words = html.Div([html.H2(say(result.headline), id="headline"), detail], className="words")
+    words = html.Div([html.H2(day_in_words(result), id="headline"), detail], className="words")
     return html.Div([mark, words, action], className="headline")
+
+
+def day_in_words(result: Result) -> str:
+    """Without the gap and the bound of `result.headline`: those belong to the Solve page."""
+    if not result.valid:
+        count = len(result.verdict.violations)
+        return say(counted("Not valid: a limit is broken.", "Not valid: limits are broken {n:,} times.", count))
+    asked, shortened = len(result.district.requests), len(result.verdict.shortened)
+    served = served_in_words(asked - len(result.unserved), asked)
+    if shortened:
+        served = _("{served} ({count:,} for less time than asked)", served=served, count=shortened)
+    return f"{served}."
+
+
+def served_in_words(served: int, asked: int) -> str:
+    if not asked:
+        return _("Nobody asks for water")
+    if served < asked:
+        return _("{served:,} of {asked:,} requests served", served=served, asked=asked)
+    return say(counted("The one request is served", "All {n:,} requests served", asked))
+
+
+def summary_in_words(summary: Summary) -> str:
+    if summary.status == Status.INVALID:
+        return say(summary.headline)
+    served = served_in_words(summary.served, summary.asked)
+    if summary.status == Status.PARTIAL and summary.served == summary.asked:
+        return _("{served}, some for less time than asked.", served=served)
+    return f"{served}."
+
+
+def has_its_hour(district: District, request: Request, turn: Turn) -> bool:
+    """Whether no start that the request allows, on the day's grid, would suit its grower better."""
+    ask, (opens, closes) = district.ask(request), district.horizon.spans(turn)[0]
+    if ask.fixed is not None:
+        return True
+    if request.in_clock_time and (request.preferred_start or not request.priorities):
+        wish = max(min(ask.preferred, ask.latest - ask.reach(closes - opens)), ask.earliest)
+        return abs(opens - wish) < ask.step
+    starts = np.array([opens, *allowed_starts(district, request, ask, closes - opens)])
+    worth = district.priorities_of(request, starts, closes - opens)
+    return bool(worth[0] >= worth.max() - 1e-9)
 
 
 def has_pumps(result: Result) -> bool:
     return bool(result.district.kw_per_lps.any() or result.verdict.state.pump_kw.any())
 
 
-def key_figures(result: Result) -> html.Div:
+def key_figures(result: Result, horizon: Horizon) -> html.Div:
     verdict, settings, asked = result.verdict, result.district.settings, len(result.district.requests)
     broken = {violation.kind for violation in verdict.violations}
 
     def tone(kind: Breach) -> Tone | None:
         return "bad" if kind in broken else None
 
-    budget = settings.water_budget_m3
+    district, budget = result.district, settings.water_budget_m3
+    given = [(request, result.turns[request.id]) for request in district.requests if request.id in result.turns]
     tiles = [
         stat(
-            _("Hydrants served"),
-            number(asked - len(result.unserved)),
-            _("of {count:,} requested", count=asked),
-            "warning" if result.unserved else None,
+            _("Have the hour they asked for"),
+            number(sum(has_its_hour(district, request, turn) for request, turn in given)),
+            _("of {count:,} requests", count=asked),
         ),
         stat(
             _("Volume"),
@@ -67,21 +113,19 @@ def key_figures(result: Result) -> html.Div:
             tone(Breach.BUDGET),
         ),
         stat(
-            _("Lowest pressure"),
-            number(verdict.min_pressure_m, ".1f", "m"),
-            _("minimum {pressure:g} m", pressure=settings.min_pressure_m),
-            tone(Breach.PRESSURE),
-        ),
-        stat(
-            _("Highest velocity"),
-            number(verdict.max_velocity_ms, ".2f", "m/s"),
-            _("limit {velocity:g} m/s", velocity=settings.max_velocity_ms),
-            tone(Breach.VELOCITY),
-        ),
-        stat(
-            _("From the best possible"), gap_text(result.gap), _("not proved") if result.gap is None else _("at most")
+            _("Highest flow"),
+            number(verdict.total_flow_lps.max(), unit="l/s"),
+            _("at {time}", time=horizon.clock_times[int(verdict.total_flow_lps.argmax())]),
+            tone(Breach.FLOW_CAP) or tone(Breach.MAX_FLOW),
         ),
     ]
+    if district.network.has_pipes:
+        least = _("minimum {pressure:g} m", pressure=settings.min_pressure_m)
+        most = _("limit {velocity:g} m/s", velocity=settings.max_velocity_ms)
+        tiles += [
+            stat(_("Lowest pressure"), number(verdict.min_pressure_m, ".1f", "m"), least, tone(Breach.PRESSURE)),
+            stat(_("Highest velocity"), number(verdict.max_velocity_ms, ".2f", "m/s"), most, tone(Breach.VELOCITY)),
+        ]
     if has_pumps(result):
         cost = _("costs {cost:,.2f} €", cost=verdict.cost) if settings.tariff_per_kwh else _("no tariff is set")
         tiles.append(stat(_("Energy"), number(verdict.energy_kwh, unit="kWh"), cost, tone(Breach.POWER_CAP)))
@@ -113,20 +157,22 @@ def broken_limits(result: Result, horizon: Horizon, link: Link) -> list[Item]:
         elif violation.kind == Breach.VELOCITY:
             href = link("/network", sector=pipe_sectors(network)[network.link_index[where]], pipe=where, period=period)
         else:
-            href = link("/schedule", hydrant=where) if violation.kind == Breach.REQUEST else link("/solve")
+            href = link("/schedule", hydrant=where) if violation.kind in ON_THE_CHART else link("/solve")
         items.append(Item("bad", violation_text(violation, horizon), href))
     return items + _more("bad", len(result.verdict.violations), link("/hydraulics"))
 
 
 def attention(result: Result, horizon: Horizon, link: Link) -> Iterator[Item]:
     """The gravest first."""
+    district = result.district
     yield from broken_limits(result, horizon, link)
     for id in result.unserved[:MOST_OF_A_KIND]:
-        yield Item("warning", _("{name} is not served. See why.", name=id), link("/planning/why", hydrant=id))
+        text = _("{name} is not served. See why.", name=_with_owner(district, id))
+        yield Item("warning", text, link("/planning/why", hydrant=id))
     yield from _more("warning", len(result.unserved), link("/planning"))
     for id in result.verdict.shortened[:MOST_OF_A_KIND]:
-        given, asked = result.turns[id].duration, result.district.request_of[id].duration
-        text = _("{name} gets {given} of the {asked} periods that it asked for.", name=id, given=given, asked=asked)
+        given, asked = (hours(district.minutes_of(district.request_of[id], turn)) for turn in (result.turns[id], None))
+        text = _("{name} gets {given} of the {asked} asked for.", name=_with_owner(district, id), given=given, asked=asked)
         yield Item("warning", text, link("/planning/why", hydrant=id))
     yield from _more("warning", len(result.verdict.shortened), link("/schedule", show="shortened"))
     if result.closed_pipes:
@@ -137,7 +183,8 @@ def attention(result: Result, horizon: Horizon, link: Link) -> Iterator[Item]:
     if count := len(result.district.warnings):
         notes = counted("One note on the files that were read.", "{n:,} notes on the files that were read.", count)
         yield Item("info", say(notes), link("/data", tab="upload"))
-    yield from _near_limits(result, link)
+    if district.network.has_pipes:
+        yield from _near_limits(result, link)
 
 
 def link_rows(items: Sequence[Item]) -> html.Div:
@@ -150,6 +197,11 @@ def link_rows(items: Sequence[Item]) -> html.Div:
         for item in items
     ]
     return html.Div(rows, className="rows")
+
+
+def _with_owner(district: District, request_id: str) -> str:
+    owner = district.owner_of(district.request_of[request_id])
+    return f"{request_id} ({owner})" if owner else request_id
 
 
 def _more(tone: Tone, count: int, href: str) -> list[Item]:

@@ -1,0 +1,1 @@
+"""The daily work on a schedule: the Gantt chart, changes to single turns, and publishing them."""
