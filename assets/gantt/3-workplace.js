@@ -1,5 +1,5 @@
 // The Gantt chart at work: search, pointer and keyboard, the verdict on a move, and undo.
-// It talks to the server through the page's stores: see `workplace/callbacks.py`.
+// It talks to the server through the page's stores: see `pages/schedule.py`.
 (function () {
   const dash = (window.dash_clientside = window.dash_clientside || {});
   const { Chart, Day, fill, make, shifted } = window.gantt;
@@ -191,7 +191,7 @@
           `${times}: ${verdict.text}`,
           "bad",
           !this.drag && nearest !== null && [fill(words.moveTo, { time: day.time(nearest) }), () => this.move(request, nearest)],
-          !this.drag && insist && [words.insist, () => send("gantt-insist", { request: request.id, opens })],
+          !this.drag && insist && [words.insist, () => (this.say(words.makingRoom, "info"), send("gantt-insist", { request: request.id, opens }))],
           !this.drag && [words.leave, () => (this.giveUp(), chart.element.focus({ preventScroll: true }))],
         );
       }
@@ -204,6 +204,7 @@
         this.enable();
         return this.say(answer.failed, "bad");
       }
+      if (answer.asked) return this.judge(); // a dialog has taken over
       if (answer.revision !== this.day.revision) return;
       this.verdicts.set(answer.key, answer);
       this.asked = null;

@@ -136,6 +136,11 @@ class View:
         """Raise Conflict now, before reading a form against data that someone else has changed."""
         self.save()
 
+    def require_same_schedule(self) -> None:
+        """As `require_unchanged`, but a solve that has ended since counts too."""
+        if self.revision != self.scenario.revision:
+            self.save(result=self.scenario.result)
+
     def save(self, **changes: Any) -> View:
         """Raises Conflict if someone else has edited the scenario since the page was drawn."""
         saved = store().scenarios.save(self.scenario.id, self.revision, **changes)

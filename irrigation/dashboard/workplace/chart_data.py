@@ -150,5 +150,6 @@ def _words() -> dict[str, str]:
         "move": _("Move"),
         "moveTo": _("Move to {time}", time="{time}"),
         "insist": _("Make room here…"),
+        "makingRoom": _("Looking for the fewest turns to move…"),
         "leave": _("Leave it"),
     }

@@ -87,7 +87,7 @@ def call_list(calls: Sequence[Call]) -> html.Div:
     title = say(counted("One grower to tell", "{n:,} growers to tell", len(calls)))
     rest = [html.Li(_("… and {count:,} more", count=len(calls) - MOST_CALLS))] * (len(calls) > MOST_CALLS)
     people = html.Ul([*map(_call, calls[:MOST_CALLS]), *rest], className="people", tabIndex=0, **named(title))
-    return html.Div([html.H3(title, className="count"), people], id="calls")
+    return html.Div([html.H3(title), people], className="calls")
 
 
 def answers(*buttons: Any) -> html.Div:
