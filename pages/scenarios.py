@@ -30,7 +30,7 @@ from irrigation.dashboard.components.basics import (
     toolbar,
 )
 from irrigation.dashboard.components.summary import summary_in_words
-from irrigation.dashboard.translations import _, day_heading, day_name, say
+from irrigation.dashboard.translations import _, day_heading, day_name
 from irrigation.dashboard.view import Unplanned, View
 from irrigation.dashboard.workplace.publishing import publish_or_ask
 from irrigation.language import Message

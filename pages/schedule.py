@@ -107,7 +107,12 @@ def for_the_chart(callback: Callable[..., None]) -> Callable[..., None]:
 
 
 in_browser(
-    "gantt", "draw", Output("gantt-drawn", "data"), Input("gantt-day", "data"), State("gantt-query", "data"), at_once=True
+    "gantt",
+    "draw",
+    Output("gantt-drawn", "data"),
+    Input("gantt-day", "data"),
+    State("gantt-query", "data"),
+    at_once=True,
 )
 in_browser("gantt", "hear", Input("gantt-answer", "data"))
 in_browser("gantt", "closePanel", Input("turn-close", "n_clicks"))

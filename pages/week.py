@@ -11,7 +11,7 @@ from irrigation.dashboard.access import current_user, manager_only, store
 from irrigation.dashboard.actions import ask, download, notify, on_click, show
 from irrigation.dashboard.address import address
 from irrigation.dashboard.components import frame
-from irrigation.dashboard.components.basics import READY, badge, button, card, link_button, note, toolbar
+from irrigation.dashboard.components.basics import READY, badge, button, card, link_button, toolbar
 from irrigation.dashboard.components.exports import version_of
 from irrigation.dashboard.components.summary import summary_in_words
 from irrigation.dashboard.translations import _, day_heading, day_name, language, number, say
@@ -39,7 +39,9 @@ def draw(query: Mapping[str, Any]) -> list[Any]:
         stores = frame.view_stores(None, district=district.id, date=day.isoformat())
     monday = day - timedelta(days=day.weekday())
     days = store().weeks.status(district.id, monday)
-    ready = {one.scenario.id: one.scenario.revision for one in to_come(district, days) if one.scenario and one.can_publish}
+    ready = {
+        one.scenario.id: one.scenario.revision for one in to_come(district, days) if one.scenario and one.can_publish
+    }
     most_m3 = max((one.summary.volume_m3 for one in days if one.summary), default=0)
     dates = _("{first} to {last}", first=day_name(monday, "d MMM"), last=day_name(days[-1].day, "d MMM y"))
     return [
@@ -73,7 +75,13 @@ def week_bar(district: DistrictInfo, days: list[DayStatus], can_publish: bool) -
         detail = [html.Span(say(run.status), id="page-run-status"), *watcher("page", run.id)]
     buttons = toolbar(
         solve,
-        button(_("Print the week"), "week-print", "printer", variant="default", disabled=not any(one.summary for one in days)),
+        button(
+            _("Print the week"),
+            "week-print",
+            "printer",
+            variant="default",
+            disabled=not any(one.summary for one in days),
+        ),
         button(_("Publish the week"), "week-publish", "send", disabled=locked or bool(run) or not can_publish),
     )
     text = html.Div([html.H2(words, id="headline"), html.Div(detail, className="hint badges")], className="words")
@@ -89,7 +97,9 @@ def day_row(district: DistrictInfo, status: DayStatus, most_m3: float) -> html.D
         bar = html.Div(html.Div(style={"width": f"{summary.volume_m3 / (most_m3 or 1):.1%}"}))
         water = [bar, number(summary.volume_m3, unit="m³")]
     parts = [
-        html.Div([dcc.Link(day_heading(day, "EEEE"), href=href), html.Div(date_words, className="hint")], className="date"),
+        html.Div(
+            [dcc.Link(day_heading(day, "EEEE"), href=href), html.Div(date_words, className="hint")], className="date"
+        ),
         html.Div([state_badge(status), badge(_("Short"), "warning") if status.is_short else None], className="badges"),
         html.Div(outcome(status), className="outcome"),
         html.Div(water, className="water"),

@@ -1,4 +1,4 @@
-"""How a callback is declared, and what it can do beside returning: tell or ask the manager, show a page, hand over a file."""
+"""How a callback is declared, and what it can do beside returning: tell, ask, show a page, hand over a file."""
 
 from __future__ import annotations
 

@@ -165,5 +165,3 @@ def default_scenario() -> Scenario | None:
     if latest is None:
         return None
     return store().days.scenario(latest.district_id, store().districts.get(latest.district_id).today) or latest
-
-

@@ -7,17 +7,17 @@ import zipfile
 from dataclasses import replace
 from datetime import date
 from types import SimpleNamespace
-from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 from icalendar import Calendar
 from pypdf import PdfReader
 
 from irrigation.dashboard.differences import moved_requests
-from irrigation.dashboard.figures.gantt import district_gantt, request_gantt
+from irrigation.dashboard.figures.gantt import district_gantt
 from irrigation.dashboard.figures.heatmaps import heatmap, pressures
 from irrigation.dashboard.figures.network_map import map_elements
 from irrigation.dashboard.view import View
+from irrigation.dashboard.workplace.chart_data import chart_data
 from irrigation.district import Turn
 from irrigation.district.synthetic import generate_with_witness
 from irrigation.files.exports import FORMATS, export
@@ -67,7 +67,7 @@ def figures(result):
     rows, horizon = rows_of(result), result.district.horizon
     return [
         district_gantt(rows, horizon, result.district.network.sectors),
-        request_gantt(rows, horizon).update_traces(customdata=None),
+        [row[1:] for row in chart_data(result, rows, DAY)["requests"]],
         heatmap(pressures(result), horizon, of_sectors=False).to_json(),
         map_elements(result, None, 1),
         result.schedule.to_csv(),
@@ -88,13 +88,11 @@ def test_a_request_that_moved_is_named_by_its_id(renamed):
     assert moved_requests([renamed, replace(renamed, turns=renamed.turns | {request.id: Turn(1, 1)})]) == [request.id]
 
 
-def test_a_bars_link_picks_its_own_request_among_those_of_a_hydrant(plain):
+def test_an_address_picks_its_own_request_among_those_of_a_hydrant(plain):
     first = plain.district.requests[0]
     result = replace(plain, district=replace(plain.district, requests=(first, replace(first, id="again"))), turns={})
-    rows, picked = rows_of(result), []
-    for link in request_gantt(rows, result.district.horizon).data[0].customdata:
-        scenario = SimpleNamespace(result=result, day=DAY)
-        picked.append(View(scenario, 1, None, dict(parse_qsl(urlsplit(link).query))).picked.id)
+    scenario = SimpleNamespace(result=result, day=DAY)
+    picked = [View(scenario, 1, None, {"hydrant": name}).picked.id for name in (first.hydrant, "again")]
     assert picked == [first.id, "again"]
 
 
@@ -108,4 +106,4 @@ def test_the_views_follow_a_turn_that_the_table_splits_into_pulses(plain, monkey
     assert sum(float(line["volume_m3"]) for line in table) == pytest.approx(row.volume_m3, abs=0.01)
     assert [line["action"] for line in orders] == ["open", "close", "open", "close"]
     assert len({str(event["uid"]) for event in Calendar.from_ical(calendar).walk("VEVENT")}) == 2
-    assert [round(left) for left in request_gantt([row], plain.district.horizon).data[0].base] == [0, 2]
+    assert chart_data(plain, [row], DAY)["requests"][0][-4:] == [0, 240, 480, 720]

@@ -17,8 +17,8 @@ from irrigation.language import counted
 from irrigation.rules import Breach, Violation
 from irrigation.rules.request import allowed_starts
 from irrigation.scheduling import Result, Status
-from irrigation.store.records import Summary
 from irrigation.scheduling.result import percent_at_most
+from irrigation.store.records import Summary
 
 Link = Callable[..., str]  # a path and a query → an address with the scenario in it
 
@@ -172,7 +172,9 @@ def attention(result: Result, horizon: Horizon, link: Link) -> Iterator[Item]:
     yield from _more("warning", len(result.unserved), link("/planning"))
     for id in result.verdict.shortened[:MOST_OF_A_KIND]:
         given, asked = (hours(district.minutes_of(district.request_of[id], turn)) for turn in (result.turns[id], None))
-        text = _("{name} gets {given} of the {asked} asked for.", name=_with_owner(district, id), given=given, asked=asked)
+        text = _(
+            "{name} gets {given} of the {asked} asked for.", name=_with_owner(district, id), given=given, asked=asked
+        )
         yield Item("warning", text, link("/planning/why", hydrant=id))
     yield from _more("warning", len(result.verdict.shortened), link("/schedule", show="shortened"))
     if result.closed_pipes:

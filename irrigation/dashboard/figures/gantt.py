@@ -1,4 +1,4 @@
-"""Who irrigates when: the whole district in blocks, or request by request."""
+"""Who irrigates when, for the whole district in blocks."""
 
 from __future__ import annotations
 
@@ -9,17 +9,16 @@ from typing import NamedTuple
 import plotly.graph_objects as go
 
 from irrigation.dashboard.address import address
-from irrigation.dashboard.figures.style import GRID, INK, WATER, clock_axis, figure, plain, row_axis, row_margin
-from irrigation.dashboard.translations import _, say
+from irrigation.dashboard.figures.style import GRID, INK, clock_axis, figure, plain, row_axis, row_margin
+from irrigation.dashboard.translations import say
 from irrigation.district.horizon import Horizon
 from irrigation.language import counted
 from irrigation.scheduling.timetable import Entry, Pulse
 
 BAND, WIDE_LANE, LANE_GAP = 0.8, 0.52, 0.03  # shares of a row's height
-ROW_PX, AXIS_PX = 22, 52
+AXIS_PX = 52
 ALL_BANDS_PX, LEAST_BAND_PX, MOST_BAND_PX = 560, 38, 90
-MOST_LETTERS = 20  # of a name on a bar
-PINNED, MARKED, LESS_COMMON, UNSERVED = "#12384a", "#f5c04a", "#c5d5dc", "#fdecea"
+LESS_COMMON = "#c5d5dc"
 
 
 class _Bar(NamedTuple):
@@ -31,11 +30,6 @@ class _Bar(NamedTuple):
     label: str
     hover: str
     link: str
-
-
-def in_opening_order(rows: Iterable[Entry]) -> list[Entry]:
-    """The unserved come first, so that they are seen."""
-    return sorted(rows, key=lambda row: ([(pulse.offset, pulse.length) for pulse in row.pulses], row.hydrant))
 
 
 def largest_group(rows: Iterable[Entry]) -> int:
@@ -60,23 +54,7 @@ def district_gantt(rows: Sequence[Entry], horizon: Horizon, sectors: Sequence[st
                 link = address("/schedule", sector=sector, period=pulse.periods.start)
                 bars.append(_Bar(y, pulse.offset, pulse.length, thickness, colour, label, hover, link))
     band_px = min(max(ALL_BANDS_PX // max(len(sectors), 1), LEAST_BAND_PX), MOST_BAND_PX)
-    return _gantt(bars, sectors, horizon, row_px=band_px, ruled=True)
-
-
-def request_gantt(rows: Sequence[Entry], horizon: Horizon, marked: Entry | None = None) -> go.Figure:
-    """A line for each request. The `marked` one stands out."""
-    bars = []
-    for y, row in enumerate(rows):
-        who = f"{plain(row.hydrant)} {plain(row.owner)}<br>"
-        link = address("/schedule", sector=row.sector, hydrant=row.id)
-        if not row.pulses:
-            bars.append(_Bar(y, 0, horizon.periods, BAND, UNSERVED, _("Not served"), who + _("Not served"), link))
-        hover = f"{who}{row.times} · {_('{flow:,.1f} l/s', flow=row.flow_lps)}"
-        pinned = row.request.fixed_start is not None
-        colour = MARKED if row is marked else PINNED if pinned else WATER
-        label = _("Pinned") if pinned else plain(row.owner[:MOST_LETTERS])
-        bars += [_Bar(y, pulse.offset, pulse.length, BAND, colour, label, hover, link) for pulse in row.pulses]
-    return _gantt(bars, [row.hydrant for row in rows], horizon, row_px=ROW_PX, ruled=False)
+    return _gantt(bars, sectors, horizon, row_px=band_px)
 
 
 def _groups(rows: Iterable[Entry]) -> dict[str, Counter[Pulse]]:
@@ -104,7 +82,7 @@ def _shade(share: float) -> str:
     return "rgb({},{},{})".format(*(round(a + (b - a) * share) for a, b in zip(pale, dark, strict=True)))
 
 
-def _gantt(bars: list[_Bar], rows: Sequence[str], horizon: Horizon, *, row_px: int, ruled: bool) -> go.Figure:
+def _gantt(bars: list[_Bar], rows: Sequence[str], horizon: Horizon, *, row_px: int) -> go.Figure:
     inset = 0.002 * (horizon.periods + 1)  # keeps neighbouring bars apart
     trace = go.Bar(
         orientation="h",
@@ -117,8 +95,8 @@ def _gantt(bars: list[_Bar], rows: Sequence[str], horizon: Horizon, *, row_px: i
         textposition="inside",
         insidetextanchor="middle",
         textangle=0,
-        constraintext="none" if ruled else "both",
-        textfont={"size": 11, "color": ["white" if bar.colour in (WATER, PINNED) else INK for bar in bars]},
+        constraintext="none",
+        textfont={"size": 11, "color": INK},
         hoverinfo="text",
         hovertext=[bar.hover for bar in bars],
         customdata=[bar.link for bar in bars],
@@ -131,5 +109,5 @@ def _gantt(bars: list[_Bar], rows: Sequence[str], horizon: Horizon, *, row_px: i
         barmode="overlay",
         hovermode="closest",
         xaxis=clock_axis(horizon, side="top", showgrid=True),
-        yaxis=row_axis(rows, **(rules if ruled else {})),
+        yaxis=row_axis(rows, **rules),
     )

@@ -32,7 +32,7 @@ class Mark(IntFlag):
 
 def chart_data(result: Result, rows: Iterable[Entry], day: date, changes: Iterable[TurnChange] = ()) -> dict[str, Any]:
     district, horizon, network = result.district, result.district.horizon.on(day), result.district.network
-    rows, changes = list(rows), list(changes)
+    rows, changes, period = list(rows), list(changes), horizon.period_minutes
     places = {outlet: place for place, outlet in enumerate(_outlets(district, rows))}
     owners: dict[str, int] = {}
     sectors = {sector: place for place, sector in enumerate(network.sectors)}
@@ -50,8 +50,8 @@ def chart_data(result: Result, rows: Iterable[Entry], day: date, changes: Iterab
         marks = Mark.PINNED.value * (ask.fixed is not None) + Mark.SHORTENED.value * row.is_shortened
         marks += Mark.CHANGED.value * (row.id in changed)
         marks += Mark.BROKEN.value * (row.id in broken or row.hydrant in broken)
-        if row.turn:
-            spans = horizon.spans(row.turn)
+        if row.pulses:
+            spans = tuple((one.offset * period, (one.offset + one.length) * period) for one in row.pulses)
         else:  # drawn where it would like to be
             wish = min(ask.preferred, ask.latest - ask.reach(ask.minutes)) if ask.fixed is None else ask.fixed
             spans = ask.spans(max(wish, 0))
@@ -108,7 +108,8 @@ def _flat(spans: Iterable[Span | Iterable[float]]) -> list[float]:
 
 
 def _short(minute: float) -> float:
-    return int(minute) if minute % 1 == 0 else round(minute, 6)
+    minute = round(minute, 4)
+    return int(minute) if minute % 1 == 0 else minute
 
 
 def _words() -> dict[str, str]:

@@ -74,7 +74,9 @@ class Desk:
         if not verdict.holds:
             raise refusal(verdict.message)
         request = MoveTurn(request_id, opens).apply(district).request_of[request_id]
-        return Patch({} if request == district.request_of[request_id] else {request_id: request}, {request_id: verdict.turn})
+        return Patch(
+            {} if request == district.request_of[request_id] else {request_id: request}, {request_id: verdict.turn}
+        )
 
     def make_room(self, request_id: str, opens: float) -> Proposal:
         return self._amended(MoveTurn(request_id, opens), request_id)
@@ -85,7 +87,7 @@ class Desk:
         return Proposal(Patch({request_id: None}, {request_id: None}), request_id)
 
     def put(self, request: Request, opens: Moment) -> Proposal:
-        """At that time if it holds; else, unless it is pinned, at the nearest that does. Others move only after that."""
+        """At that time if it holds or else, unless pinned, at the nearest that does. Only then do others move."""
         verdict, is_pinned = self.check(request, opens), bool(request.fixed_time or request.fixed_start)
         if verdict.holds or (verdict.nearest and not is_pinned):
             return Proposal(Patch({request.id: request}, {request.id: verdict.nearest}), request.id, verdict.reason)
@@ -124,10 +126,14 @@ class Desk:
             revision = store().scenarios.get(scenario.id).revision
         district, after = patch.on_district(scenario.district), self._or_as_published(after)
         if list(district.request_of) != list(after.district.request_of):
-            district = replace(district, requests=tuple(map(district.request_of.__getitem__, after.district.request_of)))
+            district = replace(
+                district, requests=tuple(map(district.request_of.__getitem__, after.district.request_of))
+            )
         return replace(view, revision=revision).save(district=district if patch.requests else None, result=after)
 
-    def _amended(self, change: MoveTurn | PutRequest | CancelRequest, name: str, why: Message | None = None) -> Proposal:
+    def _amended(
+        self, change: MoveTurn | PutRequest | CancelRequest, name: str, why: Message | None = None
+    ) -> Proposal:
         return Proposal(Patch.between(self.result, amend(self.result, [change], self.minute).result), name, why)
 
     def _or_as_published(self, result: Result) -> Result:
@@ -137,4 +143,8 @@ class Desk:
         published = store().publications.result(in_force.id)
         was, now = published.district, result.district
         same = published.turns == result.turns and was.request_of == now.request_of
-        return published if same and (was.network, was.settings, was.plots) == (now.network, now.settings, now.plots) else result
+        return (
+            published
+            if same and (was.network, was.settings, was.plots) == (now.network, now.settings, now.plots)
+            else result
+        )

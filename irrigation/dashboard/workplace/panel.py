@@ -15,13 +15,13 @@ from irrigation.dashboard.actions import ask
 from irrigation.dashboard.components.basics import badge, button, card, facts, icon, named, note, toolbar
 from irrigation.dashboard.components.details import why_link
 from irrigation.dashboard.components.exports import calendar_button
-from irrigation.dashboard.translations import _, day_name, hours, number, say
+from irrigation.dashboard.translations import _, day_name, hours, number
 from irrigation.dashboard.workplace.desk import Desk, Proposal
 from irrigation.dashboard.workplace.publishing import answers, call_list, calls_since, phone_link, warnings
 from irrigation.dashboard.workplace.turn_form import turn_fields, weekday_name
 from irrigation.district import District, Request
-from irrigation.planning.edits import find_hydrant, require_known
 from irrigation.language import Message
+from irrigation.planning.edits import find_hydrant, require_known
 from irrigation.planning.notices import who_to_tell
 from irrigation.scheduling.timetable import Entry, timetable
 from irrigation.store.standing import Scope
@@ -80,7 +80,9 @@ def turn_panel(desk: Desk, pick: Pick) -> html.Section:
         dcc.Store(id="picked", data=row.id if row else None),
         dcc.Store(id="turn-shown", data={**pick, "hydrant": request.hydrant, "plot": request.plot}),
         hint=" · ".join([holder.owner] * bool(holder.owner) + place),
-        aside=dmc.ActionIcon(icon("close"), id="turn-close", variant="subtle", color="gray", size=36, **named(_("Close"))),
+        aside=dmc.ActionIcon(
+            icon("close"), id="turn-close", variant="subtle", color="gray", size=36, **named(_("Close"))
+        ),
         id="turn-editor",
     )
 
@@ -100,7 +102,9 @@ def ask_to_confirm(desk: Desk, proposal: Proposal, *, may_last: bool = True) -> 
         outcome = note(html.Strong(_("{outlet} gets {times}.", outlet=outlet, times=times)), "good")
     parts = [outcome]
     if proposal.remark:
-        parts.append(note(_("The time asked for does not hold as the day stands. {why}", why=proposal.remark), "warning"))
+        parts.append(
+            note(_("The time asked for does not hold as the day stands. {why}", why=proposal.remark), "warning")
+        )
     publishes, refused = bool(view.in_force and desk.is_the_days_own and after.valid), False
     if view.in_force and publishes:
         review = store().publications.review(view.scenario.id, after)
@@ -169,9 +173,14 @@ def _likely_start(desk: Desk, request: Request, pick: Pick) -> float:
 def _elsewhere(desk: Desk, row: Entry) -> html.Div:
     view = desk.view
     on_map = view.link("/network", sector=row.sector, node=row.hydrant, period=row.start_period)
-    links = [why_link(view, row), dcc.Link(_("Show on the map"), href=on_map) if view.district.network.has_pipes else None]
+    links = [
+        why_link(view, row),
+        dcc.Link(_("Show on the map"), href=on_map) if view.district.network.has_pipes else None,
+    ]
     buttons = [button(_("Another turn"), action_id("another"), "plus", variant="subtle", size="xs")] * desk.can_edit
     buttons.append(calendar_button(view, _("Its calendar"), hydrant=True))
     if row.owner:
         buttons.append(calendar_button(view, _("Its owner's calendar"), hydrant=False))
-    return html.Div([html.Div(links, className="links"), html.Div(buttons, className="badges")], className="fold elsewhere")
+    return html.Div(
+        [html.Div(links, className="links"), html.Div(buttons, className="badges")], className="fold elsewhere"
+    )

@@ -39,7 +39,9 @@ def day_bar(view: View) -> html.Div:
         state = badge(_("Published, version {number}", number=version.version), "good")
     else:
         state = badge(_("Published"), "good")
-    detail = html.Div([html.Span((view.publication or view.scenario).name, className="hint"), state], className="badges")
+    detail = html.Div(
+        [html.Span((view.publication or view.scenario).name, className="hint"), state], className="badges"
+    )
     last = None
     if not view.is_published:
         label = _("Publish the changes") if version else _("Publish")

@@ -32,7 +32,9 @@ def turn_fields(district: District, horizon: Horizon, request: Request, opens: f
     """What a phone call is about comes first, and the rest is folded away."""
     main, more = (_clock_fields if horizon.in_clock_time else _period_fields)(district, horizon, request, opens)
     is_pinned = bool(request.fixed_time or request.fixed_start)
-    pin = dmc.Checkbox(id=field_id("pinned"), label=_("At exactly this time, even if others must move"), checked=is_pinned)
+    pin = dmc.Checkbox(
+        id=field_id("pinned"), label=_("At exactly this time, even if others must move"), checked=is_pinned
+    )
     days = dmc.MultiSelect(
         id=field_id("days"),
         label=_("Weekdays, if it is from now on"),
@@ -59,7 +61,9 @@ def read_turn(district: District, day: date, request: Request, was: float | None
         request = replace(request, preferred_start=opens)
     for name in ("earliest", "latest"):
         if (typed := (form.get(name) or "")[:5]) != _shown(getattr(request, name)):
-            request = replace(request, **{name: typed and _time(typed, Message("The window needs times such as 08:00."))})
+            request = replace(
+                request, **{name: typed and _time(typed, Message("The window needs times such as 08:00."))}
+            )
     request = replace(request, fixed_time=opens if form.get("pinned") else "", fixed_start=None)
     return _with_room_in_window(district, request, clock_minutes(opens)), opens
 
@@ -71,9 +75,14 @@ def weekday_name(day: int) -> str:
 def _clock_fields(district: District, horizon: Horizon, request: Request, opens: float) -> tuple[list[Any], list[Any]]:
     amount, unit = _amount(district, request)
     units = (("h", _("hours")), ("min", _("minutes")), ("m3", "m³"))
-    signs: dict[str, Any] = {"decimalSeparator": "," if language() == "es" else ".", "allowedDecimalSeparators": [",", "."]}
+    signs: dict[str, Any] = {
+        "decimalSeparator": "," if language() == "es" else ".",
+        "allowedDecimalSeparators": [",", "."],
+    }
     main = [
-        dmc.TimeInput(id=field_id("opens"), label=_("Opens at"), value=f"{horizon.at_minute(opens):%H:%M}", className="wide"),
+        dmc.TimeInput(
+            id=field_id("opens"), label=_("Opens at"), value=f"{horizon.at_minute(opens):%H:%M}", className="wide"
+        ),
         dmc.NumberInput(id=field_id("amount"), label=_("Amount"), value=amount, min=0, hideControls=True, **signs),
         select(_("Unit"), units, unit, id=field_id("unit")),
     ]
@@ -84,7 +93,9 @@ def _clock_fields(district: District, horizon: Horizon, request: Request, opens:
     return main, window
 
 
-def _period_fields(_district: District, horizon: Horizon, request: Request, opens: float) -> tuple[list[Any], list[Any]]:
+def _period_fields(
+    _district: District, horizon: Horizon, request: Request, opens: float
+) -> tuple[list[Any], list[Any]]:
     starts = [(period, horizon.clock_times[period - 1]) for period in horizon.all]
     length = _("Periods of {hours:g} h", hours=horizon.period_hours)
     whole: dict[str, Any] = {"min": 1, "max": horizon.periods, "allowDecimal": False, "hideControls": True}
@@ -135,7 +146,9 @@ def _with_amount(district: District, request: Request, form: Form) -> Request:
     if unit == "m3" and not district.flow_of(request):
         raise refusal(Message("This outlet has no flow, so give the amount in hours or minutes."))
     minutes = None if unit == "m3" else round(amount * (60 if unit == "h" else 1), 6)
-    request = replace(request, minutes=minutes, volume_m3=amount if unit == "m3" else None, duration=1, min_duration=None)
+    request = replace(
+        request, minutes=minutes, volume_m3=amount if unit == "m3" else None, duration=1, min_duration=None
+    )
     whole = total_minutes(request, district.flow_of(request), 0)
     return replace(request, min_minutes=request.min_minutes and min(request.min_minutes, whole))
 
@@ -153,7 +166,9 @@ def _with_room_in_window(district: District, request: Request, start: int) -> Re
         return request
     first, last = min(first, start), max(last, start + reach)
     if last - first > DAY_MINUTES:
-        first, last = (first, first + DAY_MINUTES) if start == first else (min(last - DAY_MINUTES, DAY_MINUTES - 1), last)
+        first, last = (
+            (first, first + DAY_MINUTES) if start == first else (min(last - DAY_MINUTES, DAY_MINUTES - 1), last)
+        )
     return replace(request, earliest=_clock(first), latest=_clock(last))
 
 

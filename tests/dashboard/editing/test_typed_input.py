@@ -3,12 +3,10 @@ from dataclasses import replace
 import pytest
 from flask import Flask
 
-from irrigation.dashboard.editing import requests
 from irrigation.dashboard.editing.numbers import read_number, typed_number
 from irrigation.dashboard.editing.settings import read_settings, with_settings
 from irrigation.dashboard.editing.tables import rows_of, with_rows
-from irrigation.district import District, InputError, Link, Network, Node, NodeKind, Request, Settings, Turn
-from irrigation.scheduling import Result
+from irrigation.district import District, InputError, Link, Network, Node, NodeKind, Request, Settings
 
 
 def speaking(language):
@@ -92,13 +90,3 @@ def test_a_blank_is_none_only_where_the_setting_allows_it():
     assert read_settings(Settings(water_budget_m3=5), {"water_budget_m3": [""]}).water_budget_m3 is None
     with pytest.raises(InputError, match="Minimum pressure needs a value"):
         read_settings(Settings(), {"min_pressure_m": [""]})
-
-
-def test_a_pin_and_a_ban_on_one_start_replace_each_other(district):
-    assert requests.pin(district, "007", 1).request_of["007"].forbidden_starts == (4,)
-    assert requests.forbid(district, "007", 2, True).request_of["007"].fixed_start is None
-
-
-def test_serving_one_more_by_hand_drops_the_bound(district):
-    result = Result(district, {"007": Turn(2, 2)}, bound=9.0)
-    assert (requests.moved(result, "007", 3).bound, requests.moved(result, "B", 1).bound) == (9.0, None)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from irrigation.dashboard.differences import differing_inputs, moved_requests
-from irrigation.dashboard.figures.gantt import district_gantt, request_gantt
+from irrigation.dashboard.figures.gantt import district_gantt
 from irrigation.dashboard.figures.heatmaps import heatmap, pressures, velocities
 from irrigation.dashboard.figures.network_map import map_elements
 from irrigation.district import SolverSettings, Turn
@@ -35,12 +35,6 @@ def test_the_district_gantt_counts_every_hydrant_once_in_bars_that_do_not_overla
         for other, other_length, other_row, other_width in boxes[:index]:
             apart = start + length <= other or other + other_length <= start
             assert apart or abs(row - other_row) >= (width + other_width) / 2
-
-
-def test_a_hydrants_bar_spans_its_turn(result):
-    bars = request_gantt(rows_of(result), result.district.horizon).data[0]
-    drawn = [Turn(round(start) + 1, round(length)) for start, length in zip(bars.base, bars.x, strict=True)]
-    assert drawn == [result.turns[request.id] for request in result.district.requests]
 
 
 def test_a_sectors_row_is_the_worst_of_its_hydrants(result):
