@@ -12,7 +12,6 @@ from irrigation.dashboard.actions import ask, download, notify, on_click, show
 from irrigation.dashboard.address import address
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import READY, badge, button, card, link_button, toolbar
-from irrigation.dashboard.components.exports import version_of
 from irrigation.dashboard.components.summary import summary_in_words
 from irrigation.dashboard.translations import _, day_heading, day_name, language, number, say
 from irrigation.dashboard.view import Unplanned, View
@@ -21,6 +20,7 @@ from irrigation.dashboard.workplace.publishing import answers, call_list, calls_
 from irrigation.files.exports import export_week
 from irrigation.language import Message, counted
 from irrigation.store.records import DistrictInfo, RunState
+from irrigation.store.revisions import version_of
 from irrigation.store.weeks import WEEK_DAYS, DayState, DayStatus
 
 WEEK = State("week", "data")
@@ -185,7 +185,7 @@ def print_week(_clicks: int, week: dict[str, Any]) -> None:
     for one in days:
         if one.publication:
             results[one.day] = store().publications.result(one.publication.id)
-            versions[one.day] = version_of(one.publication)
+            versions[one.day] = version_of(store().publications, one.publication)
         else:
             results[one.day] = store().scenarios.get(one.scenario.id).result if one.scenario and one.is_solved else None
     download(*export_week(results, language=language(), versions=versions))

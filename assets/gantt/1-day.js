@@ -81,10 +81,11 @@
       return this.caps.flatMap((cap, at) => (cap === null ? [] : [[at * this.period, (at + 1) * this.period, cap]]));
     }
 
-    /** In the order in which they open: the unserved first, so that they are seen, and those that ask nothing last. */
-    opening() {
-      const first = ({ requests }) => (!requests.length ? 1e9 : requests.some((one) => !one.served) ? -1 : requests[0].spans[0][0]);
-      return new Map(this.outlets.toSorted((one, other) => first(one) - first(other)).map((outlet, at) => [outlet.key, at]));
+    /** Each outlet's place, by name; but the unserved come first, so that they are seen, and those that ask nothing last. */
+    order() {
+      const rank = ({ requests }) => (!requests.length ? 2 : Number(requests.every((one) => one.served)));
+      const sorted = [...this.outlets].sort((one, other) => rank(one) - rank(other) || byName(one.name, other.name));
+      return new Map(sorted.map((outlet, at) => [outlet.key, at]));
     }
 
     /** Groups, each followed by its outlets unless it is folded. */

@@ -3,7 +3,7 @@
   const { FLAGS, shifted } = window.gantt;
   const SPARE_PX = 240; // drawn above and below what is in view
   const SECTOR_PX = 52;
-  const LEAST_HOUR_PX = 34; // on a narrow screen the day scrolls sideways, so that a finger can hit a quarter of an hour
+  const HOUR_PX = { least: 14, narrow: 34 }; // on a phone the day scrolls sideways, so that a finger can hit a quarter of an hour
   const LEAST_TICK_PX = 56;
   const LETTER_PX = 6.6;
 
@@ -47,8 +47,9 @@
     draw() {
       const { day, element } = this;
       this.width = element.clientWidth;
-      this.namePx = this.width < 600 ? 112 : 220;
-      this.trackPx = Math.max(this.width - this.namePx, (day.minutes / 60) * LEAST_HOUR_PX);
+      const narrow = this.width < 560;
+      this.namePx = narrow ? 112 : this.width < 900 ? 190 : 240;
+      this.trackPx = Math.max(this.width - this.namePx, (day.minutes / 60) * (narrow ? HOUR_PX.narrow : HOUR_PX.least));
       const lengths = day.clockTime ? [60, 120, 180, 240] : [1, 2, 3, 4, 6, 8, 12, 24].map((count) => count * day.period);
       this.tick = lengths.find((minutes) => this.px(minutes) >= LEAST_TICK_PX) ?? lengths.at(-1);
       const sizes = { name: this.namePx, track: this.trackPx, tick: this.px(this.tick) };

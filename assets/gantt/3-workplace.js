@@ -16,7 +16,7 @@
 
   class Workplace {
     constructor(root, day, query) {
-      if (!memories.has(day.key)) memories.set(day.key, { search: "", group: "sector", folded: new Set(), order: day.opening(), undo: [], redo: [] });
+      if (!memories.has(day.key)) memories.set(day.key, { search: "", group: "sector", folded: new Set(), order: day.order(), undo: [], redo: [] });
       Object.assign(this, { root, day, words: day.words, memory: memories.get(day.key), verdicts: new Map() });
       Object.assign(this.memory, { show: query.show ?? "all", sector: day.sectors.indexOf(query.sector) });
       if (query.request) this.memory.search = "";
@@ -87,7 +87,7 @@
       if (step && step.to !== memory.revision && step.from === memory.revision) {
         if (step.kind === "edit") Object.assign(memory, { undo: [...memory.undo, step].slice(-MOST_UNDONE), redo: [] });
         else memory[step.kind === "undo" ? "redo" : "undo"].push(memory[step.kind].pop());
-      } else if (memory.revision !== day.revision) Object.assign(memory, { undo: [], redo: [], order: step ? memory.order : day.opening() });
+      } else if (memory.revision !== day.revision) Object.assign(memory, { undo: [], redo: [], order: step ? memory.order : day.order() });
       memory.revision = day.revision;
       Object.assign(this, { day, saving: false, asked: null, drag: null });
       this.verdicts.clear();

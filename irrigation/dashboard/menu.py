@@ -8,6 +8,7 @@ def menu_entries() -> tuple[tuple[str, str, str], ...]:
     return (
         ("/", _("Today"), "sun"),
         ("/schedule", _("Schedule"), "calendar-time"),
+        ("/week", _("Week"), "week"),
         ("/network", _("Network"), "topology-star-3"),
         ("/hydraulics", _("Hydraulics"), "gauge"),
         ("/solve", _("Solve"), "player-play"),

@@ -12,6 +12,7 @@ from irrigation.dashboard.access import current_user
 from irrigation.dashboard.actions import in_browser
 from irrigation.dashboard.components.basics import chart_id, icon, named, segments
 from irrigation.dashboard.figures.style import FONT, INK
+from irrigation.dashboard.menu import menu_entries
 from irrigation.dashboard.translations import _, language
 
 WATER_SHADES = (
@@ -71,18 +72,7 @@ def _theme() -> Any:
 
 
 def _side() -> html.Aside:
-    entries = (
-        ("/", _("Today"), "sun"),
-        ("/schedule", _("Schedule"), "calendar-time"),
-        ("/week", _("Week"), "week"),
-        ("/network", _("Network"), "topology-star-3"),
-        ("/hydraulics", _("Hydraulics"), "gauge"),
-        ("/solve", _("Solve"), "player-play"),
-        ("/planning", _("Hard days"), "cloud-storm"),
-        ("/scenarios", _("Scenarios"), "stack-2"),
-        ("/compare", _("Compare"), "arrows-diff"),
-        ("/data", _("Data"), "database"),
-    )
+    entries = menu_entries()
     links = [html.A([icon(picture), label], href=path, id=f"go-{path[1:]}") for path, label, picture in entries]
     brand = html.Div([html.Span(icon("droplet", 20), className="mark"), "Irrigation"], className="brand")
     toggle = dmc.Button(_("Menu"), id="menu-button", variant="default", className="menu-button")

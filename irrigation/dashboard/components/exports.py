@@ -7,13 +7,14 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, State, ctx
 
+from irrigation.dashboard.access import store
 from irrigation.dashboard.actions import download, notify, on_click
 from irrigation.dashboard.components.basics import button, icon
 from irrigation.dashboard.translations import _, language, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.files.exports import FORMATS, FORMATS_WITH_REASONS, Version, export
 from irrigation.files.exports.report import reasons_for
-from irrigation.store.records import PublicationInfo
+from irrigation.store.revisions import version_of
 
 
 def export_buttons(view: View) -> list[Any]:
@@ -45,14 +46,11 @@ def register_export_callbacks() -> None:
         elif clicked["format"] in FORMATS_WITH_REASONS:
             details = {"reasons": reasons_for(view.solved)}
         published = (view.publication or view.in_force) if view.is_published else None
-        details["version"] = version_of(published) if published else Version()
+        whose = details.get("hydrant"), details.get("owner")
+        details["version"] = version_of(store().publications, published, *whose) if published else Version()
         download(*export(view.solved, clicked["format"], day=view.day, language=language(), **details))
         if view.out_of_date:
             notify(_("Out of date: the scenario was edited after this schedule was made."), "warning")
-
-
-def version_of(publication: PublicationInfo) -> Version:
-    return Version(publication.version, publication.published_at)
 
 
 def fit_to_give(view: View) -> bool:
