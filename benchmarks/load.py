@@ -1,4 +1,4 @@
-"""Twenty readers during two solves, at pilot size: `python -m benchmarks.load`.
+"""Twenty readers during two solves of a day in clock time, at pilot size: `python -m benchmarks.load`.
 
 It starts a server of its own on loopback, with logins, and can be pointed at no other. Chromium opens each page once;
 the readers then repeat the requests that it made (but for scripts and styles), with a pause between pages.
@@ -14,12 +14,11 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import requests
 
 from irrigation.district import SolverSettings
-from irrigation.district.synthetic import demo, generate
+from irrigation.district.synthetic import generate_day
 from irrigation.scheduling import solve
 from irrigation.store import Role, Store
 from tests.browser.driving import Manager, chromium
@@ -32,16 +31,16 @@ TARGET_S, TARGET_SHARE = 1.0, 0.95
 
 
 def prepare(store):
-    """A published demo to read, and scenarios whose solves go on until they are stopped."""
-    result = solve(demo(), SolverSettings(time_limit=3))
-    district = store.districts.create("Demo", result.district)
+    """A published day to read, and other districts' days whose solves go on until they are stopped."""
+    district = store.districts.create("Read", generate_day())
+    result = solve(store.days.question(district.id, district.today), SolverSettings(time_limit=3))
     for name in ("First", "Second"):
         scenario = store.scenarios.create(district.id, name, district.today, result=result)
     store.publications.publish(scenario.id, scenario.revision)
     store.users.add("reader", PASSWORD, Role.VIEWER)
     endless = SolverSettings(time_limit=1200, gap=0)
-    hard = (store.districts.create("Hard", generate(family="early", seed=seed)) for seed in range(SOLVES))
-    return [store.scenarios.create(entry.id, "Hard", entry.today, solver=endless).id for entry in hard]
+    hard = (store.districts.create("Solved", generate_day(seed=seed + 1)) for seed in range(SOLVES))
+    return [store.scenarios.create(entry.id, "Solved", entry.today, solver=endless).id for entry in hard]
 
 
 def sign_in(url):
@@ -53,7 +52,7 @@ def sign_in(url):
     return session
 
 
-def record_visits(url):
+def record_visits(url, scenario_id=2):
     """Page → the (method, path, body) of each request for data that opening it makes."""
     visits, made = {}, []
     with chromium() as browser, closing(Manager(browser, url)) as window:
@@ -62,9 +61,11 @@ def record_visits(url):
         window.page.on("request", lambda request: made.append(request))
         for page in PAGES:
             made.clear()
-            window.open(page, scenario=2)
+            window.open(page, scenario=scenario_id)
             data = (request for request in made if request.resource_type in ("document", "fetch"))
-            visits[page] = [(request.method, urlsplit(request.url).path, request.post_data_buffer) for request in data]
+            visits[page] = [
+                (request.method, request.url.removeprefix(url), request.post_data_buffer) for request in data
+            ]
     return visits
 
 
@@ -128,11 +129,12 @@ def main():
     parser.add_argument("--server", choices=("gunicorn", "waitress"), default="gunicorn", help="the Procfile, or serve")
     parser.add_argument("--seconds", type=int, choices=range(10, 601), default=60, metavar="10..600")
     parser.add_argument("--pause", type=int, choices=range(11), default=5, metavar="0..10", help="mean, in seconds")
+    parser.add_argument("--workers", type=int, choices=range(1, 9), help="gunicorn's; by default the Procfile's")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder, closing(Store.open(Path(folder) / "web")) as store:
         scenario_ids, solves = prepare(store), {"IRRIGATION_SOLVES": str(SOLVES)}
         if args.server == "gunicorn":
-            running = process_type("web", Path(folder), WEB_CONCURRENCY="3", **solves)
+            running = process_type("web", Path(folder), WEB_CONCURRENCY=args.workers and str(args.workers), **solves)
         else:
             running = serving(store.data_dir, "--login", **solves)
         with running as server:

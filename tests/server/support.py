@@ -98,12 +98,13 @@ def serving(data_dir, *flags, **variables):
 
 @contextmanager
 def process_type(name, folder, **variables):
-    """A line of the Procfile, with its data in the subfolder of that name."""
+    """A line of the Procfile, with its data in the subfolder of that name. A variable that is None is left unset."""
     lines = dict(line.split(": ", 1) for line in (ROOT / "Procfile").read_text().splitlines())
     port = free_port()
     own = {"PORT": str(port), "IRRIGATION_BIND": "127.0.0.1", "IRRIGATION_DATA_DIR": str(folder / name)}
     few = {"WEB_CONCURRENCY": "2", "IRRIGATION_SOLVES": "1"}
-    with Program(["sh", "-c", f"exec {lines[name]}"], folder / f"{name}.log", **own | few | variables) as program:
+    given = {key: value for key, value in (own | few | variables).items() if value is not None}
+    with Program(["sh", "-c", f"exec {lines[name]}"], folder / f"{name}.log", **given) as program:
         if name == "web":
             program.wait_until_healthy(port)
         yield program
