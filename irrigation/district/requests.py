@@ -54,28 +54,33 @@ class Request:
         shape="text", spanish="Id")
     default_id: str = field(default="", compare=False, repr=False)  # so that a copy for another hydrant follows it
     plot: str = declare(
-        "", Message("Plot"), Message("In place of the hydrant: one of its plots."), shape="text", spanish="Parcela")
+        "", Message("Plot"), Message("In place of the hydrant: one of its plots."), shape="text", spanish="Parcela",
+        synonyms="plot id, id parcela, nº parcela, parcel")
     minutes: float | None = declare(
         None, Message("Minutes"), Message("The whole amount, in place of the duration."), unit="min", low=1, high=1e6,
-        spanish="Minutos")
+        spanish="Minutos", synonyms="minutos de riego")
     volume_m3: float | None = declare(
         None, Message("Volume"), Message("The whole amount, turned into minutes at the outlet's flow."), unit="m³",
-        low=0.001, high=1e9, spanish="Volumen (m³)")
+        low=0.001, high=1e9, spanish="Volumen (m³)",
+        synonyms="volume, volumen, volumen solicitado, volumen pedido, volumen de riego")
     earliest: str = declare(
-        "", Message("Not before"), Message("It opens no sooner; by default 00:00."), shape="clock", spanish="Desde")
+        "", Message("Not before"), Message("It opens no sooner; by default 00:00."), shape="clock", spanish="Desde",
+        synonyms="not before, no antes de, a partir de, hora desde; from")
     latest: str = declare(
         "", Message("Not after"), Message("It closes no later; on the next date if that is not after the earliest."),
-        shape="clock", spanish="Hasta")
+        shape="clock", spanish="Hasta",
+        synonyms="not after, antes de, hora hasta, hora límite; until, to, end, end time, fin, hora fin, hora final")
     preferred_start: str = declare(
-        "", Message("Preferred start"), Message("By default the earliest."), shape="clock", spanish="Hora preferida")
+        "", Message("Preferred start"), Message("By default the earliest."), shape="clock", spanish="Hora preferida",
+        synonyms="preferred time, inicio preferido, hora deseada")
     fixed_time: str = declare(
         "", Message("Pinned at"), Message("The clock time at which it must open."), shape="clock", spanish="Hora fija")
     pulses: int = declare(
         1, Message("Pulses"), Message("The amount is given in this many equal pulses."), shape="integer",
-        low=1, high=MAX_PULSES, spanish="Pulsos")
+        low=1, high=MAX_PULSES, spanish="Pulsos", synonyms="nº pulsos, number of pulses")
     every_minutes: int | None = declare(
         None, Message("Every"), Message("From the start of one pulse to the start of the next."), shape="integer",
-        unit="min", low=1, high=1440, spanish="Cada (min)")
+        unit="min", low=1, high=1440, spanish="Cada (min)", synonyms="every, cada, interval, intervalo")
     min_minutes: float | None = declare(
         None, Message("Fewest minutes accepted"), Message("The least that it accepts, in all."), unit="min",
         low=1, high=1e6, spanish="Minutos mínimos")
@@ -84,12 +89,14 @@ class Request:
         unit="min", low=0, high=1e7, spanish="Minutos pendientes")
     days: tuple[int, ...] = declare(
         (), Message("Weekdays"), Message("The days on which it applies, from 1 for Monday; by default all."),
-        shape="weekdays", low=1, high=7, spanish="Días")
+        shape="weekdays", low=1, high=7, spanish="Días",
+        synonyms="weekdays, días de riego, días de la semana; día, day, weekday, día de la semana")
     from_date: date | None = declare(
         None, Message("First date"), Message("The first date on which it applies."), shape="date",
-        spanish="Fecha inicial")
+        spanish="Fecha inicial", synonyms="first date, start date, fecha de inicio, fecha desde")
     until_date: date | None = declare(
-        None, Message("Last date"), Message("The last date on which it applies."), shape="date", spanish="Fecha final")
+        None, Message("Last date"), Message("The last date on which it applies."), shape="date", spanish="Fecha final",
+        synonyms="last date, end date, fecha de fin, fecha hasta")
     # fmt: on
 
     def __post_init__(self) -> None:

@@ -96,6 +96,15 @@ class Settings:
     pressure_changes: int | None = declare(
         None, Message("Pressure changes"), Message("How often a station's pressure may change; freely if empty."),
         shape="integer", low=0, high=1000, advanced=True)
+    morning_window: str = declare(
+        "06:00-14:00", Message("Morning"), Message("The hours that this word stands for in a table of requests."),
+        shape="text", advanced=True)
+    afternoon_window: str = declare(
+        "14:00-22:00", Message("Afternoon"), Message("The hours that this word stands for in a table of requests."),
+        shape="text", advanced=True)
+    night_window: str = declare(
+        "22:00-08:00", Message("Night"), Message("The hours that this word stands for in a table of requests."),
+        shape="text", advanced=True)
 
     def __post_init__(self) -> None:
         for name, spec in specs(Settings).items():

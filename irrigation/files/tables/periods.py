@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 from irrigation.district import Horizon
@@ -58,14 +59,14 @@ def read_starts(cells: Cells, name: str, horizon: Horizon) -> list[Any]:
     return starts
 
 
-def read_start_lists(cells: Cells, name: str, horizon: Horizon) -> list[tuple[Any, ...]]:
+def read_start_lists(cells: Cells, name: str, horizon: Horizon, skipped: Collection[Cell] = ()) -> list[tuple[Any, ...]]:
     """Such as `2 3`, `2, 3`, `2-4` or `08:00 12:00`."""
     column = cells.table.column(name)
     in_hours = bool(column and column.unit == "h")
     lists = []
     for at, cell in enumerate(cells.table.raw(name)):
         starts = []
-        for item in () if cell == "" else _items(cell):
+        for item in () if cell == "" or cell in skipped else _items(cell):
             hours, number = parse_hours(item), parse_number(text_of(item))
             if hours is not None or (number and in_hours):
                 starts.append(_period_at(cells, name, at, number.value if number else hours or 0.0, horizon))

@@ -3,15 +3,28 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
+from typing import Any
 
-from irrigation.district import District, Horizon, Request
+from irrigation.district import District, Horizon, Place, Request
+from irrigation.district.horizon import DAY_MINUTES, clock_minutes
 from irrigation.district.specs import specs
+from irrigation.files import limits
+from irrigation.files.tables.amounts import STAND_IN, UNIT_NAMES, Amount, in_whole_periods, read_amounts
 from irrigation.files.tables.cells import Cells
-from irrigation.files.tables.periods import read_durations
+from irrigation.files.tables.clocks import read_dates
 from irrigation.files.tables.records import read_records
+from irrigation.files.tables.roles.register import HOLDING_FIELDS
 from irrigation.files.tables.table import Table
 from irrigation.files.tables.vocabulary import key_of
+from irrigation.files.tables.weeks import When, find_day_columns, read_week
+from irrigation.files.tables.windows import add_windows, read_forbidden_starts, sort_time_columns
 from irrigation.language import Message
+
+AMOUNT_COLUMNS = ("duration", "minutes", "volume_m3")
+CLOCK_COLUMNS = ("minutes", "window", "earliest", "latest", "preferred_start", "fixed_time", "pulses")
+ROWS_NAMED = 10
+Outlets = dict[Place, tuple[str, str]]  # each row's hydrant and plot
 
 
 def priority_count(table: Table) -> int:
@@ -20,65 +33,131 @@ def priority_count(table: Table) -> int:
     return max((int(name.removeprefix("priority_")) for name in names if name.startswith("priority_")), default=0)
 
 
-def read_request_table(table: Table, district: District, decimal: str | None, ids_meant: bool) -> tuple[Request, ...]:
+def read_request_table(
+    table: Table, district: District, decimal: str | None, ids_meant: bool, outlets: Outlets | None = None
+) -> tuple[Request, ...]:
+    """`outlets` is given where the table has also been read as the district's register."""
     nodes, horizon = district.network.node_index, district.settings.horizon
-    if not district.plots and all(table.texts("hydrant")):
-        table.pass_over("plot")  # with no plot table, it only says where the water goes
-    if not table.column("plot") and not table.require("hydrant"):
-        return ()
-    table.drop_remarks("plot" if not table.column("hydrant") else "hydrant", {*nodes, *district.plot_of})
-    _find_ids(table, ids_meant)
+    if outlets is None:
+        if not district.plots and all(table.texts("hydrant")):
+            table.pass_over("plot")  # with no plots, it only says where the water goes
+        if not table.column("plot") and not table.require("hydrant"):
+            return ()
+        table.drop_remarks("hydrant" if table.column("hydrant") else "plot", {*nodes, *district.plot_of})
+        outlets = _read_outlets(table, district, ids_meant)
+        table.pass_over(*(field.column for field in HOLDING_FIELDS))
+    if (date := table.column("on_date")) and key_of(date.header) in ("fecha", "date") and _are_distinct(outlets):
+        table.pass_over("on_date")  # as likely the day on which each was written down
+    week = find_day_columns(table)
+    sort_time_columns(table, horizon, False)
+    in_clock_time = district.in_clock_time or not district.network.has_pipes or _has_any(table, CLOCK_COLUMNS)
+
     cells = Cells(table, decimal)
+    has_amounts = any(map(table.column, AMOUNT_COLUMNS))
+    amounts = read_amounts(cells, horizon, in_clock_time) if has_amounts else None
+    asked = read_week(cells, week, amounts, horizon) if week else [[(a, {})] if a else [] for a in amounts or ()]
+    if not in_clock_time and not (week and amounts is None):
+        asked = _in_periods(cells, asked, horizon)
+    in_clock_time = in_clock_time or any(amount.periods is None for row in asked for amount, _ in row)
+    sort_time_columns(table, horizon, in_clock_time)
     records = read_records(
         cells,
         specs(Request).values(),
         horizon,
-        hydrant=cells.references("hydrant", nodes),
-        plot=cells.references("plot", district.plot_of),
-        duration=_read_asked_durations(cells, horizon),
+        hydrant=[outlets[place][0] for place in table.places],
+        plot=[outlets[place][1] for place in table.places],
         priorities=_read_priorities(cells, horizon.periods),
+        forbidden_starts=read_forbidden_starts(cells, horizon, in_clock_time),
+        **dict.fromkeys(AMOUNT_COLUMNS, [None] * len(table.rows)),
     )
-    return tuple(Request(**record) for record in records)
+    add_windows(cells, records, district.settings)
+    for record, day in zip(records, read_dates(cells, "on_date"), strict=True):
+        record |= {"from_date": day, "until_date": day} if day else {}
+    if not (has_amounts or week):
+        asked = [[(amount, {})] if amount else [] for amount in _unstated_amounts(table, records)]
+    limits.check_pulse_count((len(row) * record.get("pulses", 1) for record, row in zip(records, asked, strict=True)), table.name)
+    if idle := [place.row for place, row in zip(table.places, asked, strict=True) if not row]:
+        listed = [*idle[:ROWS_NAMED], *["…"] * (len(idle) > ROWS_NAMED)]
+        table.warn(Message("these rows have a blank or 0, and ask for no water: {rows}.", rows=listed))
+    return tuple(
+        _request(record, amount, when, count)
+        for record, row in zip(records, asked, strict=True)
+        for count, (amount, when) in enumerate(row, 1)
+    )
 
 
-def _find_ids(table: Table, meant: bool) -> None:
+def _request(record: dict[str, Any], amount: Amount, when: When, count: int) -> Request:
+    own = {"duration": 1 if amount.periods is None else amount.periods}
+    named = {"id": f"{record['id']}/{count}"} if count > 1 and record.get("id") else {}
+    return Request(**record | own | {"minutes": amount.minutes, "volume_m3": amount.volume_m3} | when | named)
+
+
+def _has_any(table: Table, names: tuple[str, ...]) -> bool:
+    return any(any(table.texts(name)) for name in names if table.column(name))
+
+
+def _are_distinct(outlets: Outlets) -> bool:
+    return max(Counter(outlets.values()).values(), default=0) < 2
+
+
+def _read_outlets(table: Table, district: District, ids_meant: bool) -> Outlets:
     """Many files in periods number their rows in a column "id", and their turns must still go by hydrant."""
     column = next((column for column in table.columns if key_of(column.header) == "id"), None)
-    if not column or column.field not in (None, "hydrant" if table.column("plot") else None):
-        return
-    hydrants = table.texts("hydrant")
-    if meant or len(set(hydrants)) < len(hydrants) or any(map(table.column, ("plot", "minutes", "volume_m3"))):
-        column.field = "id"
+    if column and column.field in (None, "hydrant" if table.column("plot") else None):
+        hydrants = table.texts("hydrant")
+        if ids_meant or len(set(hydrants)) < len(hydrants) or table.column("plot") or table.column("minutes"):
+            column.field = "id"
+    cells = Cells(table, None)
+    hydrants = cells.references("hydrant", district.network.node_index)
+    plots, blocks = cells.references("plot", district.plot_of), table.texts("polygon")
+    # A register may name a plot by its block too, or by its hydrant, and calls a hydrant's only plot by the hydrant.
+    divided = {plot.hydrant for plot in district.plots}
+    outlets = {}
+    for place, hydrant, plot, block in zip(table.places, hydrants, plots, blocks, strict=True):
+        number = f"{block}/{plot}" if block else plot
+        known = next((name for name in (f"{hydrant}/{number}", number, plot) if name in district.plot_of), None)
+        is_whole = not district.network.has_pipes and hydrant and hydrant not in divided
+        outlets[place] = hydrant, known or ("" if is_whole else plot)
+    return outlets
 
 
-def _read_asked_durations(cells: Cells, horizon: Horizon) -> list[float]:
+def _in_periods(
+    cells: Cells, asked: list[list[tuple[Amount, When]]], horizon: Horizon
+) -> list[list[tuple[Amount, When]]]:
+    """Hours stay periods where all are whole periods that fit the day. Beside priorities, they must be."""
     table, column = cells.table, cells.table.column("duration")
-    in_clock_time = [bool(a or b) for a, b in zip(table.texts("minutes"), table.texts("volume_m3"), strict=True)]
-    if column is None and (table.column("minutes") or table.column("volume_m3")):
-        return [1 if stated else math.nan for stated in in_clock_time]
-    if column is None:
-        if any(other.field is None and other.header for other in table.columns):
-            table.require("duration")  # it may be one of those that were not understood
-        else:
-            table.warn(Message("there is no column for the duration, so each request is for one period."))
-        return [1] * len(table.rows)
-    durations = [
-        asked if asked is not None else 1 if stated else math.nan
-        for asked, stated in zip(read_durations(cells, "duration", horizon), in_clock_time, strict=True)
-    ]
-    in_doubt = not column.unit and not cells.states_units(column) and horizon.period_hours > 1
-    if in_doubt and durations and all(duration % horizon.period_hours == 0 for duration in durations):
-        note = Message(
-            'the values in "{header}" are read as periods of {hours:g} h, but look like hours. '
-            'If they are, add "(h)" to the header, or choose the unit (--unit duration=h).',
-            header=column.header,
-            hours=horizon.period_hours,
-        )
-        if max(durations) > horizon.periods:
-            table.refuse(note)
-            return [1] * len(durations)
-        table.warn(note)
-    return durations
+    whole = {amount: in_whole_periods(amount, horizon) for row in asked for amount, _ in row}
+    fits = all(each and (each == amount or (each.periods or 0) <= horizon.periods) for amount, each in whole.items())
+    if not fits and not (column and table.column("priority_1") and all(amount.volume_m3 is None for amount in whole)):
+        if column and column.unit in ("h", "min") and not table.findings.warnings:
+            table.warn(Message('column "{header}" is read as {unit}.', header=column.header, unit=UNIT_NAMES[column.unit]))
+        return asked
+    for at, row in enumerate(asked):
+        if any(whole[amount] is None for amount, _ in row):
+            cause = Message(
+                "that is not a whole number of periods of {hours:g} h. Change it, or the length of a period.",
+                hours=horizon.period_hours,
+            )
+            cells.refuse("duration", at, cause)
+    return [[(whole[amount] or STAND_IN, when) for amount, when in row] for row in asked]
+
+
+def _unstated_amounts(table: Table, records: list[dict[str, Any]]) -> list[Amount]:
+    """For a table with no column of amounts."""
+    if table.column("latest") and any(map(table.column, ("earliest", "fixed_time"))):
+        table.warn(Message("there is no column for the amount, so each request is for all of its hours."))
+        return [_all_of(record.get("fixed_time") or record.get("earliest"), record["latest"]) for record in records]
+    if any(column.field is None and column.header for column in table.columns) and table.rows:
+        table.require("duration")  # it may be one of those that were not understood
+    elif table.rows:
+        table.warn(Message("there is no column for the duration, so each request is for one period."))
+    return [STAND_IN] * len(records)
+
+
+def _all_of(opens: str | None, closes: str) -> Amount:
+    if not (opens and closes):
+        return Amount(math.nan if opens or closes else None)
+    return Amount(minutes=(clock_minutes(closes) - clock_minutes(opens)) % DAY_MINUTES or DAY_MINUTES)
 
 
 def _read_priorities(cells: Cells, periods: int) -> list[tuple[float, ...]]:

@@ -1,0 +1,73 @@
+"""A week's grid: a column for each day, holding a mark or that day's amount."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import Any
+
+from irrigation.district import Horizon
+from irrigation.files.tables.amounts import Amount, read_amount_column
+from irrigation.files.tables.cells import Cells
+from irrigation.files.tables.clock_words import SPANISH_INITIALS, parse_date
+from irrigation.files.tables.roles.requests import DAY_COLUMNS, TELLING_INITIALS
+from irrigation.files.tables.table import Column, Table
+from irrigation.files.tables.values import NO_VALUE
+from irrigation.files.tables.vocabulary import key_of
+from irrigation.language import Message
+
+WHOLE_WEEKS = ("lmmjvsd", "mtwtfss")  # in these an initial stands for two days, so only its place tells which
+MARKS = frozenset(("x", "×", "✓", "✔", "☑", "*", "•", "s", "si", "sí", "y", "yes", "true", "verdadero"))
+NO_MARKS = NO_VALUE | {"0", "n", "no", "false", "falso", "☐"}
+When = dict[str, Any]  # a request's fields for the days on which it applies
+
+
+def find_day_columns(table: Table) -> list[Column]:
+    """Initials count as days only where several stand in the week's order."""
+    for column in table.columns:
+        if column.field == f"day_{TELLING_INITIALS.get(key_of(column.header))}":
+            column.field = None
+    lettered = [column for column in table.columns if not column.field and len(key_of(column.header)) == 1]
+    letters = "".join(key_of(column.header) for column in lettered)
+    days = [SPANISH_INITIALS.find(letter) for letter in letters]
+    if len(letters) >= 5 and any(week.startswith(letters) for week in WHOLE_WEEKS):
+        days = list(range(len(letters)))
+    taken = {column.field for column in table.columns}
+    if len(days) + len(taken.intersection(DAY_COLUMNS)) > 1 and -1 not in days and days == sorted(set(days)):
+        for column, day in zip(lettered, days, strict=True):
+            column.field = None if DAY_COLUMNS[day] in taken else DAY_COLUMNS[day]
+    return [column for column in table.columns if column.field in DAY_COLUMNS]
+
+
+def read_week(
+    cells: Cells, columns: list[Column], amounts: list[Amount] | None, horizon: Horizon
+) -> list[list[tuple[Amount, When]]]:
+    """By row: each amount that it asks for, and when. A mark stands for the row's own amount, if it has one."""
+    table = cells.table
+    texts = [[text.casefold() for text in table.texts(column.field or "")] for column in columns]
+    marks = MARKS
+    if amounts and {text for column in texts for text in column} <= {"1", *NO_MARKS}:
+        marks = frozenset("1")
+    asked: list[dict[Amount, list[Column]]] = [{} for _ in table.rows]
+    for column, column_texts in zip(columns, texts, strict=True):
+        name = column.field or ""
+        worded = frozenset(at for at, text in enumerate(column_texts) if text in marks or text in NO_MARKS)
+        for at, amount in enumerate(read_amount_column(cells, name, horizon, True, worded)):
+            if column_texts[at] in marks and not (amount := amounts[at] if amounts else amount):
+                cells.refuse(name, at, Message("the day is marked, but the row does not say how much it asks for."))
+            if amount:
+                asked[at].setdefault(amount, []).append(column)
+    headers = [column.header for column in columns]
+    if any(text not in marks and text not in NO_MARKS for column in texts for text in column):
+        units = sorted({column.unit or "periods" for column in columns})
+        table.warn(Message("{headers} are read as each day's amount, in {units}.", headers=headers, units=units))
+    else:
+        table.warn(Message("{headers} are read as the days on which each request applies.", headers=headers))
+    dates = {column.index: parse_date(column.header) for column in columns}
+    return [[(amount, when) for amount, days in row.items() for when in _whens(days, dates)] for row in asked]
+
+
+def _whens(columns: list[Column], dates: dict[int, date | None]) -> list[When]:
+    """A column that is headed by a date is for that date alone."""
+    weekdays = sorted(DAY_COLUMNS.index(column.field or "") + 1 for column in columns if not dates[column.index])
+    dated = [{"from_date": day, "until_date": day} for column in columns if (day := dates[column.index])]
+    return [*dated, {"days": tuple(weekdays)}] if weekdays else dated
