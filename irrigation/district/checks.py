@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -17,7 +18,7 @@ from irrigation.district.plots import Plot
 from irrigation.district.problems import InputError, Problem
 from irrigation.district.pumping.checks import pumping_problems, pumping_rows
 from irrigation.district.requests import Request
-from irrigation.district.settings import Settings, SolverSettings
+from irrigation.district.settings import MAX_PERIODS, Settings, SolverSettings
 from irrigation.district.specs import specs
 from irrigation.language import Message
 
@@ -209,7 +210,7 @@ def check_supply(network: Network) -> Iterator[Problem]:
 def check_node(node: Node) -> Iterator[Problem]:
     yield from (_about(node.id, fault, node) for _, fault in _range_faults(node))
     if node.kind == NodeKind.SECTOR_HEAD and node.pressure_m is None:
-        yield _about(node.id, Message("{name} is missing.", name="pressure_m"), node)
+        yield _about(node.id, Message("{name} is missing.", name=specs(Node)["pressure_m"].header), node)
     if node.kind == NodeKind.HYDRANT and node.area_ha is None and node.flow_lps is None:
         yield _about(node.id, Message("a hydrant needs area_ha or flow_lps."), node)
     if node.pump_lift_m and not node.holds_head:
@@ -285,7 +286,8 @@ def check_request(request: Request, periods: int) -> Iterator[Message]:
     if not periods:
         return
     longest = request.duration if request.duration in range(1, periods + 1) else periods
-    found = list(_range_faults(request, periods, min_duration=longest))
+    last_start = 2 * MAX_PERIODS if request.in_clock_time else periods  # its night may run into the next date
+    found = list(_range_faults(request, periods, min_duration=longest, forbidden_starts=last_start))
     faults: list[Message | None] = [fault for _, fault in found]
     if not request.in_clock_time and not any(name in ("duration", "min_duration", "fixed_start") for name, _ in found):
         faults.append(_timing_fault(request, periods))
@@ -322,11 +324,12 @@ def _range_faults(
         value = getattr(item, name)
         if spec.low is None or (value is None and spec.default is None and not spec.required):
             continue
-        high = periods if spec.shape in ("start", "starts") else highest.get(name, spec.high or LARGEST)
+        high = highest.get(name, periods if spec.shape in ("start", "starts") else spec.high or LARGEST)
         for at, number in enumerate(value if spec.shape in ("starts", "weekdays", "per_period") else (value,), 1):
-            column = f"{spec.column}_{at}" if spec.shape == "per_period" else spec.column
-            if fault := _number_fault(column, number, spec.low, high, spec.shape in WHOLE_SHAPES):
-                yield name, fault
+            if fault := _number_fault("", number, spec.low, high, spec.shape in WHOLE_SHAPES):
+                each = replace(spec, column=f"{spec.column}_{at}", spanish=f"{spec.spanish} {at}")
+                header = (each if spec.shape == "per_period" else spec).header
+                yield name, Message(fault.template, **fault.values | {"name": header})
 
 
 def suggest(cause: Message, name: str, known: Collection[str]) -> Message:

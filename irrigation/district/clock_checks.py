@@ -10,6 +10,7 @@ from irrigation.district.asks import ROUNDING, total_minutes
 from irrigation.district.district import District
 from irrigation.district.horizon import DAY_MINUTES, M3_PER_LPS_HOUR, clock_minutes
 from irrigation.district.requests import CLOCK_FIELDS, Request
+from irrigation.district.specs import specs
 from irrigation.language import Message
 
 AGREEMENT = 0.02  # minutes and a volume agree within this share, or within a minute: people round both
@@ -22,7 +23,11 @@ def clock_faults(request: Request) -> Iterator[Message]:
             if text := getattr(request, name):
                 clock_minutes(text)
         except (ValueError, TypeError):
-            yield Message('{name} is "{value}", which is not a time such as 22:00.', name=name, value=str(text))
+            yield Message(
+                '{name} is "{value}", which is not a time such as 22:00.',
+                name=specs(Request)[name].header,
+                value=str(text),
+            )
     if request.earliest == "24:00":
         yield Message("its window opens at 24:00, which belongs to the next day. Write 00:00.")
     dates = [given for given in (request.from_date, request.until_date) if given is not None]

@@ -36,6 +36,16 @@ class Spec:
     name: str = ""
     default: Any = None
 
+    @property
+    def header(self) -> Message:
+        """Its column's name in a message, as a table in the reader's language has it."""
+        return _Header("{english}", english=self.column, spanish=self.spanish or self.column)
+
+
+class _Header(Message):
+    def render(self, language: str = "en") -> str:
+        return str(self.values["spanish" if language == "es" else "english"])
+
 
 def declare(default: Any, label: Message, help: Message, **details: Any) -> Any:
     """A dataclass's field, with its Spec. `default` is MISSING where there is none."""

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from irrigation.district import District, InputError, Problem, Request, Settings, Turn, find_problems, refusal
+from irrigation.district import District, InputError, Place, Problem, Request, Settings, Turn, find_problems, refusal
 from irrigation.district.checks import check_settings
+from irrigation.district.joining import with_network
 from irrigation.district.pumping import Pumping
 from irrigation.district.pumping.timeline import PRICE_SOURCES, price_source
 from irrigation.district.settings import MAX_PERIODS
@@ -19,15 +20,16 @@ from irrigation.files.tables.formats import nothing_in, read_sheets
 from irrigation.files.tables.mapping import IGNORE, TableMapping, checked_mapping
 from irrigation.files.tables.network import read_network
 from irrigation.files.tables.plausibility import note_columns
-from irrigation.files.tables.plots import read_plot_table
+from irrigation.files.tables.plots import read_plot_table, split_off_plots
 from irrigation.files.tables.pumping import ROW_KINDS, read_pumping
-from irrigation.files.tables.requests import priority_count, read_request_table
+from irrigation.files.tables.registers import describes_hydrants, has_plots, read_register
+from irrigation.files.tables.requests import Outlets, priority_count, read_request_table
 from irrigation.files.tables.schedule import read_turns
 from irrigation.files.tables.settings import Stated, read_settings_table
-from irrigation.files.tables.sheet import Findings
+from irrigation.files.tables.sheet import Findings, Sheet
 from irrigation.files.tables.table import Table, lay_out
 from irrigation.files.uploads import Source, Upload, gather, name_of
-from irrigation.language import Message
+from irrigation.language import Message, counted
 
 Choices = TableMapping | dict[str, Any] | None
 PERIOD_LENGTHS_H = (4, 3, 2, 1.5, 1, 0.5, 0.25)
@@ -67,6 +69,31 @@ def read_schedule(path: Source, district: District, *, mapping: Choices = None) 
     return turns
 
 
+def totals(district: District) -> Message:
+    """What the requests come to, so that a wrong unit shows."""
+    hours = sum(ask.total_minutes for ask in district.asks) / 60
+    sums = {"hours": round(hours, 1 if hours < 100 else 0), "volume": sum(map(district.volume_of, district.requests))}
+    return counted(
+        "One request, {hours:,.10g} h, {volume:,.0f} m³.",
+        "{n:,} requests, {hours:,.10g} h, {volume:,.0f} m³.",
+        len(district.requests),
+        **sums,
+    )
+
+
+def _register_among(tables: dict[str, Table], has_network: bool) -> Table | None:
+    """The table that lists the hydrants. Beside a network, it takes more than a column of areas to be one."""
+    for role in ("register", "plots", "requests"):
+        table = tables.get(role)
+        if table and not has_network and (describes_hydrants(table) or (role == "register" and table.rows)):
+            return table
+        if table and has_network and role != "plots" and describes_hydrants(table):
+            adds_plots = "plots" not in tables and has_plots(table)
+            if adds_plots or "sectors" in tables or (role == "register" and table.named):
+                return table
+    return None
+
+
 @dataclass
 class Reading:
     """One pass over some files. It keeps the tables that it found, for a preview, even when it fails."""
@@ -75,6 +102,7 @@ class Reading:
     tables: list[Table] = field(default_factory=list)
     used: list[Table] = field(default_factory=list)
     findings: Findings = field(default_factory=Findings)
+    outlets: Outlets | None = None  # where the request table is also the register
 
     @property
     def problems(self) -> list[Problem]:
@@ -106,8 +134,6 @@ class Reading:
             table.area_unit_m2 = (stated.settings | overrides).get("area_unit_m2")
         base = self._read_base(tables, models, stated, name)
         settings = self._settle_day(base.settings, stated, overrides, tables.get("requests"))
-        if "plots" in tables:
-            base = replace(base, plots=read_plot_table(tables["plots"], base.network, self.mapping.decimal))
         base = replace(base, pumping=self.pumping(tables, uploads, base))
         asked, day = base.requests, District(base.network, (), settings, plots=base.plots)
         if "requests" in tables or not (asked or stated.no_requests):
@@ -133,13 +159,15 @@ class Reading:
         """A table that is `given` for the purpose, and has no rows, means that nobody asks."""
         if table and table.header_row:
             day = replace(district, settings=Settings()) if any(check_settings(district.settings)) else district
-            asked = read_request_table(table, day, self.mapping.decimal, stated.request_ids)
-            if asked or table.findings.problems:
+            asked = read_request_table(table, day, self.mapping.decimal, stated.request_ids, self.outlets)
+            if table.rows or table.findings.problems:
                 return asked
         if stated.no_requests or (table and given):
             return ()
         self.findings.warn(Message("There are no requests, so each hydrant asks for one period."))
-        return tuple(Request(name) for name in dict.fromkeys(hydrant.id for hydrant in district.network.hydrants))
+        divided = {plot.hydrant for plot in district.plots}
+        whole = dict.fromkeys(hydrant.id for hydrant in district.network.hydrants if hydrant.id not in divided)
+        return (*map(Request, whole), *(Request(plot.hydrant, plot=plot.id) for plot in district.plot_of.values()))
 
     def pumping(self, tables: dict[str, Table], uploads: list[Upload], district: District) -> Pumping:
         """A market file's day replaces the same day's prices, and leaves the other days'."""
@@ -166,6 +194,8 @@ class Reading:
             order = {table.name: at for at, table in enumerate(self.used)}
             problems.sort(key=lambda p: (order.get(p.place.file, -1), p.place.row or 0) if p.place else (len(order), 0))
             raise InputError(problems)
+        if table := next((table for table in self.used if table.role == "requests" and table.findings.warnings), None):
+            return replace(district, warnings=(*district.warnings, Problem(totals(district), Place(table.name))))
         return district
 
     def stop_if_refused(self, problems: list[Problem] | None = None) -> None:
@@ -185,9 +215,21 @@ class Reading:
             cells += sum(len(row) for sheet in sheets for row in sheet.rows)
             if cells > limits.MAX_CELLS:
                 raise limits.too_large(upload.name)
-            found += [lay_out(sheet, self.mapping, expected) for sheet in sheets]
+            found += [self._lay_out(sheet, expected) for sheet in sheets]
         self.tables += found
         return found
+
+    def _lay_out(self, sheet: Sheet, expected: str | None) -> Table:
+        """What an office calls its "register" or its "plots" may be its requests or its network."""
+        table = lay_out(sheet, self.mapping, expected)
+        if (
+            table.role in ("register", "plots")
+            and table.named
+            and self.mapping.roles.keys().isdisjoint((sheet.name, sheet.title))
+        ):
+            by_columns = lay_out(replace(sheet, title=""), self.mapping, expected)
+            return replace(by_columns, sheet=sheet) if by_columns.role in ("nodes", "requests") else table
+        return table
 
     def _pick(self, found: list[Table], role: str) -> Table | None:
         rivals = [table for table in found if table.role == role and (table.rows or role not in ("pipes", "points"))]
@@ -196,6 +238,30 @@ class Reading:
         return table
 
     def _read_base(self, tables: dict[str, Table], models: list[Upload], stated: Stated, name: str) -> District:
+        """The network and the plots: from a network's files, from a register, or from both."""
+        decimal, has_network = self.mapping.decimal, bool("nodes" in tables or models)
+        table = _register_among(tables, has_network)
+        base = self._read_network(tables, models, stated, name) if has_network or not table else None
+        if table:
+            register = read_register(table, tables.get("sectors"), decimal)
+            self.outlets = register.outlets if table.role == "requests" else None
+            listed = District(register.network, (), name=name, plots=register.plots)
+            if base:
+                listed = replace(base, network=register.network, plots=register.plots or base.plots)
+            elif all(node.max_flow_lps is None for node in register.network.nodes):
+                self.findings.warn(Message("No flow limit is given. Add a table with each sector's maximum flow."))
+            base = with_network(listed, base.network) if base else listed
+        assert base
+        for unused in (tables[role] for role in ("register", "sectors") if role in tables and not table):
+            self.findings.warn(Message("not used: the network gives the hydrants and their limits."), unused.name)
+            self.used = [used for used in self.used if used is not unused]
+        if "plots" in tables and tables["plots"] is not table:
+            own = read_plot_table(tables["plots"], base.network, decimal)
+            listed_again = {plot.hydrant for plot in own}
+            base = replace(base, plots=(*(plot for plot in base.plots if plot.hydrant not in listed_again), *own))
+        return base
+
+    def _read_network(self, tables: dict[str, Table], models: list[Upload], stated: Stated, name: str) -> District:
         if "nodes" in tables:
             for model in models:
                 self.findings.warn(
@@ -204,7 +270,8 @@ class Reading:
             network = read_network(tables, self.mapping.decimal, stated.formula, stated.pipes_as_drawn)
             if network is None:
                 raise InputError(self.problems)
-            return District(network, (), name=name)
+            network, plots = split_off_plots(network, tables["nodes"])
+            return District(network, (), name=name, plots=plots)
         if not models:
             raise self._nothing_found("nodes", name)
         if len(models) > 1:

@@ -94,14 +94,7 @@ def district_tables(district: District, language: str, *, every_column: bool = F
     network = district.network
     in_node_table = _fits_node_table(network)
     records: dict[str, Sequence[Record]] = {
-        "nodes": [_node_record(node, network, in_node_table) for node in network.nodes],
-        "pipes": [] if in_node_table else [_record(link, specs(Link).values()) for link in network.links],
-        "points": [
-            {"pipe": link.id, "point": word_for(kind, POINT_KINDS, language), "x": x, "y": y}
-            for link in network.links
-            for kind, points in (("curve", link.curve), ("vertex", link.vertices))
-            for x, y in points
-        ],
+        **(_network_records(network, in_node_table, language) if network.has_pipes else _register_records(network)),
         "plots": [_record(plot, specs(Plot).values()) for plot in district.plots],
         "requests": [_request_record(request) for request in district.requests],
         "settings": [
@@ -117,11 +110,37 @@ def district_tables(district: District, language: str, *, every_column: bool = F
     }
 
 
+def _network_records(network: Network, in_node_table: bool, language: str) -> dict[str, Sequence[Record]]:
+    return {
+        "nodes": [_node_record(node, network, in_node_table) for node in network.nodes],
+        "pipes": [] if in_node_table else [_record(link, specs(Link).values()) for link in network.links],
+        "points": [
+            {"pipe": link.id, "point": word_for(kind, POINT_KINDS, language), "x": x, "y": y}
+            for link in network.links
+            for kind, points in (("curve", link.curve), ("vertex", link.vertices))
+            for x, y in points
+        ],
+    }
+
+
+def _register_records(network: Network) -> dict[str, Sequence[Record]]:
+    fields = specs(Node).values()
+    return {
+        "sectors": [_record(node, fields) | {"sector": _id(node.id)} for node in network.nodes if node.holds_head],
+        "register": [
+            _record(node, fields) | {"hydrant": _id(node.id), "sector": network.sector_of(node.id)}
+            for node in network.hydrants
+        ],
+    }
+
+
 def _rows(role: str, records: Sequence[Record], language: str, formula: Formula, every_column: bool) -> Rows:
     given = {name for record in records for name in record}
     columns = {}
     for field in ROLES[role].fields:
-        always = field.column in ROLES[role].always_written
+        # An empty request table still needs a column of amounts, and a duration of 1 is written out.
+        is_amount = field.name == "duration" and (not records or any(record["duration"] for record in records))
+        always = field.column in ROLES[role].always_written or is_amount
         if always or field.name in given:
             values = (record.get(field.name) for record in records)
             blank = None if always or field.required else field.default

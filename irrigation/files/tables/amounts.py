@@ -10,6 +10,7 @@ from irrigation.district import Horizon
 from irrigation.files.tables.cells import Cells
 from irrigation.files.tables.clock_words import parse_hours_and_minutes
 from irrigation.files.tables.periods import HALF_A_MINUTE_H, whole
+from irrigation.files.tables.table import Table
 from irrigation.files.tables.values import parse_number, text_of
 from irrigation.files.tables.vocabulary import key_of
 from irrigation.language import Message
@@ -50,6 +51,12 @@ def read_amounts(cells: Cells, horizon: Horizon, in_clock_time: bool) -> list[Am
             if total is None and amount.periods:
                 total = amount.periods * horizon.period_minutes
             amounts[at] = Amount(amount.periods, total, volumes[at] or amount.volume_m3)
+    if (
+        column
+        and (part := table.column("minutes"))
+        and any(m and a.minutes != m for a, m in zip(amounts, minutes, strict=True))
+    ):
+        table.warn(Message('"{hours}" and "{minutes}" are added up.', hours=column.header, minutes=part.header))
     if column and column.unit in (None, "periods") and not (table.column("minutes") or table.column("volume_m3")):
         return [amount or Amount(math.nan) for amount in amounts]  # in periods, a blank is a slip
     return amounts
@@ -116,20 +123,27 @@ def _guess_unit(
     if not (own_name or means_time or others):
         means_time = in_clock_time or any(value % 1 for value in values)
     if own_name or not (means_time or others):
-        _note_periods(cells, list(values), horizon, say_anyway=bool(others) or not own_name)
-        return None
+        return _periods_unless_refused(cells, list(values), horizon, say_anyway=bool(others) or not own_name)
     in_minutes = min(values) > 24 and others <= {"min"}
     if not in_minutes and not (means_time and max(values) <= 24 and others <= {"h"}):
         cause = Message("the column mixes forms, so its unit is in doubt. Write it, as in 4 h or 90 min, or choose it.")
         cells.refuse(name, min(bare, key=bare.__getitem__), cause)
         return "h" if max(values) <= 24 else "min"
-    unit = "min" if in_minutes else "h"
+    column.unit = "min" if in_minutes else "h"
     if name == "duration":
-        table.warn(Message('column "{header}" is read as {unit}.', header=column.header, unit=UNIT_NAMES[unit]))
-    return unit
+        note_unit(table)
+    return column.unit
 
 
-def _note_periods(cells: Cells, periods: list[float], horizon: Horizon, say_anyway: bool) -> None:
+def note_unit(table: Table) -> None:
+    column = table.column("duration")
+    if column and column.unit in MINUTES_IN:
+        note = Message('column "{header}" is read as {unit}.', header=column.header, unit=UNIT_NAMES[column.unit])
+        if all(warning.message != note for warning in table.findings.warnings):
+            table.warn(note)
+
+
+def _periods_unless_refused(cells: Cells, periods: list[float], horizon: Horizon, say_anyway: bool) -> str | None:
     table, column = cells.table, cells.table.column("duration")
     assert column
     said = {"header": column.header, "hours": horizon.period_hours}
@@ -139,16 +153,20 @@ def _note_periods(cells: Cells, periods: list[float], horizon: Horizon, say_anyw
             'If they are, add "(h)" to the header, or choose the unit.',
             **said,
         )
-        (table.refuse if max(periods) > horizon.periods else table.warn)(note)
+        if max(periods) > horizon.periods:
+            table.refuse(note)
+            return "h"
+        table.warn(note)
     elif say_anyway and not table.column("priority_1"):
         table.warn(Message('plain numbers in "{header}" are read as periods of {hours:g} h.', **said))
+    return None
 
 
 def _note_decimal_hours(cells: Cells, name: str, bare: dict[int, float]) -> None:
     at = next((at for at, hours in bare.items() if round(hours % 1, 6) in LOOKS_LIKE_MINUTES), None)
     if at is not None:
         note = Message(
-            '"{text}" hours is read as {hours} h {minutes} min. If {hours} h {meant} min is meant, write {hours}:{meant}.',
+            '"{text}" hours is read as {hours} h {minutes} min. For {hours} h {meant} min, write {hours}:{meant}.',
             text=cells.table.texts(name)[at],
             hours=int(bare[at]),
             minutes=round(bare[at] % 1 * 60),

@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
-from datetime import date, datetime
+from datetime import date
 from typing import TypeVar
 
-from irrigation.district.horizon import DAY_MINUTES
 from irrigation.files.tables.cells import Cells
 from irrigation.files.tables.clock_words import YEAR_LAST, parse_clock, parse_date, parse_weekdays
 from irrigation.files.tables.sheet import Cell
-from irrigation.files.tables.values import NO_VALUE, parse_hours, text_of
-from irrigation.files.tables.vocabulary import by_word, key_of
+from irrigation.files.tables.values import NO_VALUE, text_of
 from irrigation.language import Message
 
 T = TypeVar("T")
+
+
 def read_each(cells: Cells, name: str, parse: Callable[[Cell], T | None], cause: Message) -> list[T | None]:
     """None for a blank. A cell that `parse` makes nothing of is refused."""
     raw = cells.table.raw(name)
@@ -43,5 +42,3 @@ def read_dates(cells: Cells, name: str) -> list[date | None]:
             cells.table.warn(note, place)
             break
     return dates
-
-

@@ -59,7 +59,9 @@ def read_starts(cells: Cells, name: str, horizon: Horizon) -> list[Any]:
     return starts
 
 
-def read_start_lists(cells: Cells, name: str, horizon: Horizon, skipped: Collection[Cell] = ()) -> list[tuple[Any, ...]]:
+def read_start_lists(
+    cells: Cells, name: str, horizon: Horizon, skipped: Collection[Cell] = ()
+) -> list[tuple[Any, ...]]:
     """Such as `2 3`, `2, 3`, `2-4` or `08:00 12:00`."""
     column = cells.table.column(name)
     in_hours = bool(column and column.unit == "h")

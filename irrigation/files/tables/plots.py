@@ -2,14 +2,26 @@
 
 from __future__ import annotations
 
-from irrigation.district import Network, Plot
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from irrigation.district import Network, Node, NodeKind, Plot
 from irrigation.district.specs import specs
+from irrigation.files import limits
 from irrigation.files.tables.cells import Cells
+from irrigation.files.tables.mapping import IGNORE
 from irrigation.files.tables.records import read_records
 from irrigation.files.tables.table import Table
+from irrigation.files.tables.values import text_of
+from irrigation.files.tables.vocabulary import key_of
+from irrigation.language import Message
+
+OF_A_PLOT = ("owner", "phone", "area_ha", "flow_lps")
 
 
 def read_plot_table(table: Table, network: Network, decimal: str | None) -> tuple[Plot, ...]:
+    limits.check_plot_count(len(table.rows), table.name)
     if not table.rows or not table.require("id", "hydrant"):
         return ()
     table.drop_remarks("hydrant", set(network.node_index))

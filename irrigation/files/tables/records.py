@@ -8,8 +8,8 @@ from typing import Any
 from irrigation.district import Horizon
 from irrigation.district.specs import Spec
 from irrigation.files.tables.cells import Cells
-from irrigation.files.tables.clocks import read_clocks, read_dates, read_weekdays
 from irrigation.files.tables.clock_words import weekdays_text
+from irrigation.files.tables.clocks import read_clocks, read_dates, read_weekdays
 from irrigation.files.tables.periods import read_durations, read_start_lists, read_starts, whole
 from irrigation.files.tables.plausibility import measured
 from irrigation.files.tables.vocabulary import word_for, words_of

@@ -44,6 +44,7 @@ def has_plots(table: Table) -> bool:
 
 def read_register(table: Table, sector_table: Table | None, decimal: str | None) -> Register:
     """From a register, or from a table of plots or of requests that has a register's columns."""
+    table.require("hydrant")
     table.drop_remarks("hydrant", set())
     limits.check_plot_count(len(table.rows), table.name)
     heads = _read_sectors(sector_table, decimal) if sector_table and sector_table.rows else {}

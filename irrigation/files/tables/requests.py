@@ -10,7 +10,7 @@ from irrigation.district import District, Horizon, Place, Request
 from irrigation.district.horizon import DAY_MINUTES, clock_minutes
 from irrigation.district.specs import specs
 from irrigation.files import limits
-from irrigation.files.tables.amounts import STAND_IN, UNIT_NAMES, Amount, in_whole_periods, read_amounts
+from irrigation.files.tables.amounts import STAND_IN, Amount, in_whole_periods, note_unit, read_amounts
 from irrigation.files.tables.cells import Cells
 from irrigation.files.tables.clocks import read_dates
 from irrigation.files.tables.records import read_records
@@ -18,7 +18,7 @@ from irrigation.files.tables.roles.register import HOLDING_FIELDS
 from irrigation.files.tables.table import Table
 from irrigation.files.tables.vocabulary import key_of
 from irrigation.files.tables.weeks import When, find_day_columns, read_week
-from irrigation.files.tables.windows import add_windows, read_forbidden_starts, sort_time_columns
+from irrigation.files.tables.windows import add_forbidden_starts, add_windows, sort_time_columns
 from irrigation.language import Message
 
 AMOUNT_COLUMNS = ("duration", "minutes", "volume_m3")
@@ -59,6 +59,8 @@ def read_request_table(
     if not in_clock_time and not (week and amounts is None):
         asked = _in_periods(cells, asked, horizon)
     in_clock_time = in_clock_time or any(amount.periods is None for row in asked for amount, _ in row)
+    if in_clock_time:
+        note_unit(table)
     sort_time_columns(table, horizon, in_clock_time)
     records = read_records(
         cells,
@@ -67,15 +69,17 @@ def read_request_table(
         hydrant=[outlets[place][0] for place in table.places],
         plot=[outlets[place][1] for place in table.places],
         priorities=_read_priorities(cells, horizon.periods),
-        forbidden_starts=read_forbidden_starts(cells, horizon, in_clock_time),
-        **dict.fromkeys(AMOUNT_COLUMNS, [None] * len(table.rows)),
+        **dict.fromkeys((*AMOUNT_COLUMNS, "forbidden_starts"), [None] * len(table.rows)),
     )
     add_windows(cells, records, district.settings)
+    add_forbidden_starts(cells, records, horizon, in_clock_time)
     for record, day in zip(records, read_dates(cells, "on_date"), strict=True):
         record |= {"from_date": day, "until_date": day} if day else {}
     if not (has_amounts or week):
         asked = [[(amount, {})] if amount else [] for amount in _unstated_amounts(table, records)]
-    limits.check_pulse_count((len(row) * record.get("pulses", 1) for record, row in zip(records, asked, strict=True)), table.name)
+    limits.check_pulse_count(
+        (len(row) * record.get("pulses", 1) for record, row in zip(records, asked, strict=True)), table.name
+    )
     if idle := [place.row for place, row in zip(table.places, asked, strict=True) if not row]:
         listed = [*idle[:ROWS_NAMED], *["…"] * (len(idle) > ROWS_NAMED)]
         table.warn(Message("these rows have a blank or 0, and ask for no water: {rows}.", rows=listed))
@@ -129,8 +133,6 @@ def _in_periods(
     whole = {amount: in_whole_periods(amount, horizon) for row in asked for amount, _ in row}
     fits = all(each and (each == amount or (each.periods or 0) <= horizon.periods) for amount, each in whole.items())
     if not fits and not (column and table.column("priority_1") and all(amount.volume_m3 is None for amount in whole)):
-        if column and column.unit in ("h", "min") and not table.findings.warnings:
-            table.warn(Message('column "{header}" is read as {unit}.', header=column.header, unit=UNIT_NAMES[column.unit]))
         return asked
     for at, row in enumerate(asked):
         if any(whole[amount] is None for amount, _ in row):

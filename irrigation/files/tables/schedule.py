@@ -166,7 +166,9 @@ def _misfit(request: Request, span: Span | None, spans: dict[str, list[Span]], d
 def _period_span(row: Row, request: Request, district: District) -> Span | None:
     each, asked = district.horizon.period_minutes, district.ask(request).minutes
     length = row.length if row.closes is None else row.closes - row.opens
-    if not all(isinstance(number, int) and 1 <= number <= LONGEST for number in (row.opens, 1 if length is None else length)):
+    if not all(
+        isinstance(number, int) and 1 <= number <= LONGEST for number in (row.opens, 1 if length is None else length)
+    ):
         return None
     opens = (row.opens - 1) * each
     ends_in_last = length is None or (request.in_clock_time and 0 <= length * each - asked < each)
@@ -209,7 +211,11 @@ def _day_of(rows: list[Row], district: District) -> date | None:
 
 
 def _clock(moment: Moment) -> int:
-    return clock_minutes(moment) if isinstance(moment, str) else round(60 * moment.hour + moment.minute + moment.second / 60)
+    return (
+        clock_minutes(moment)
+        if isinstance(moment, str)
+        else round(60 * moment.hour + moment.minute + moment.second / 60)
+    )
 
 
 def _read_moments(cells: Cells, name: str, time_zone: str) -> list[Any]:

@@ -70,7 +70,7 @@ def setting_rows(district: District, language: str, has_pipe_table: bool) -> Ite
         yield "pipes_as_drawn", yes, None, ""
     if not district.requests:
         yield "no_requests", yes, None, ""
-    if any(request.id != request.hydrant for request in district.requests):
+    if any(request.id != request.default_id for request in district.requests):
         yield "request_ids", yes, None, ""
     if district.baseline:
         text = _baseline_adapter().dump_json(district.baseline).decode()

@@ -67,7 +67,8 @@ def _role_by_columns(top: list[list[str]], chosen: dict[str, str], expected: str
         if all(found.intersection(group) for group in role.marks):
             is_output = any(match.field == "start_period" and match.rank <= 0 for match in matches)
             fitting[name] = (name == expected, is_output and len(found) > 1, len(found))
-    if "requests" in fitting and fitting["requests"][2] > SURE_HEADER and expected != "schedule":
+    is_export = "schedule" in fitting and fitting["schedule"][1] and fitting["schedule"][2] > SURE_HEADER
+    if "requests" in fitting and fitting["requests"][2] > SURE_HEADER and expected != "schedule" and not is_export:
         fitting.pop("schedule", None)
     left = [name for name in fitting if fitting.keys().isdisjoint(ROLES[name].yields_to)]
     return max(left, key=fitting.__getitem__, default=None)

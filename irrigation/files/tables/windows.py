@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import Any
 
 from irrigation.district import Horizon, Settings
@@ -79,7 +80,7 @@ def add_windows(cells: Cells, records: list[dict[str, Any]], settings: Settings)
                 records[at][name] = time
 
 
-def read_forbidden_starts(cells: Cells, horizon: Horizon, in_clock_time: bool) -> list[tuple[Any, ...]]:
+def add_forbidden_starts(cells: Cells, records: list[dict[str, Any]], horizon: Horizon, in_clock_time: bool) -> None:
     """A span such as `de 08:00 a 16:00` forbids the starts from its beginning up to, but not at, its end."""
     table, column = cells.table, cells.table.column("forbidden_starts")
     raw = table.raw("forbidden_starts")
@@ -92,7 +93,6 @@ def read_forbidden_starts(cells: Cells, horizon: Horizon, in_clock_time: bool) -
         and (":" in text_of(cell) or (in_hours and key_of(column.header if column else "") != "forbiddenstarts"))
     }
     lists = read_start_lists(cells, "forbidden_starts", horizon, skipped=spans.keys())
-    periods = {cell: _periods_within(span, horizon, in_clock_time) for cell, span in spans.items()}
     for cell, span in spans.items():
         edges = (clock_minutes(time) - 60 * horizon.first_hour for time in span[:2])
         if in_clock_time and any(edge % horizon.period_minutes for edge in edges):
@@ -104,17 +104,21 @@ def read_forbidden_starts(cells: Cells, horizon: Horizon, in_clock_time: bool) -
             )
             table.warn(note, table.places[raw.index(cell)])
             break
-    return [periods.get(cell, starts) for cell, starts in zip(raw, lists, strict=True)]
+    for record, cell, starts in zip(records, raw, lists, strict=True):
+        dates = 1 + ("00:00" < (record.get("latest") or "24:00") <= record.get("earliest", ""))
+        within = _periods_within(spans[cell], horizon, dates * in_clock_time) if cell in spans else starts
+        record["forbidden_starts"] = within
 
 
-def _periods_within(span: Window, horizon: Horizon, in_clock_time: bool) -> tuple[int, ...]:
+@lru_cache(maxsize=256)
+def _periods_within(span: Window, horizon: Horizon, clock_dates: int) -> tuple[int, ...]:
     """Those that start in the span. In clock time a turn may start anywhere in a period, so those that touch it."""
     opens, each = clock_minutes(span.earliest) - 60 * horizon.first_hour, horizon.period_minutes
     length = (clock_minutes(span.latest) - clock_minutes(span.earliest)) % DAY_MINUTES or DAY_MINUTES
-    count = math.ceil(2 * DAY_MINUTES / each) if in_clock_time else horizon.periods  # a night runs into the next date
+    count = math.ceil(clock_dates * DAY_MINUTES / each) or horizon.periods
     since = (((period - 1) * each - opens) % DAY_MINUTES for period in range(1, count + 1))
     return tuple(
         period
         for period, minutes in enumerate(since, 1)
-        if minutes < length or (in_clock_time and minutes + each > DAY_MINUTES)
+        if minutes < length or (clock_dates and minutes + each > DAY_MINUTES)
     )

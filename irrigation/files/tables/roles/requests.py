@@ -58,7 +58,10 @@ WEEK = tuple(
 TABLE = TableSpec(
     Message("Request table"),
     "requests, solicitudes, peticiones, pedidos",
-    marks=(("hydrant", "plot"), ("duration", "minutes", "volume_m3", "priority_1", "fixed_start", "latest", *DAY_COLUMNS)),
+    marks=(
+        ("hydrant", "plot"),
+        ("duration", "minutes", "volume_m3", "priority_1", "fixed_start", "latest", *DAY_COLUMNS),
+    ),
     fields=(*request_columns(MAX_PERIODS), WINDOW, DATE, *WEEK, *HOLDING_FIELDS),
     always_written=("hydrant",),
     order=30,

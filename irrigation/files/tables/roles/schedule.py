@@ -18,7 +18,9 @@ TABLE = TableSpec(
         plain_column("request", "Solicitud", Message("Request id"), synonyms="request id, petición"),
         specs(Request)["plot"],
         plain_column("opens", "Apertura", Message("When it opens"), synonyms="hora de apertura, abre"),
-        plain_column("closes", "Cierre", Message("When it closes"), synonyms="hora de cierre, cierra; fin, hora fin, end"),
+        plain_column(
+            "closes", "Cierre", Message("When it closes"), synonyms="hora de cierre, cierra; fin, hora fin, end"
+        ),
         plain_column("time", "Hora local", Message("When the order is given"), synonyms="; hora"),
     ),
     order=90,
