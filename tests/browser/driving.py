@@ -95,9 +95,9 @@ def chromium():
 class Manager:
     """One browser window. `page` is Playwright's."""
 
-    def __init__(self, browser, url, locale="en-GB", width=1440, height=900):
+    def __init__(self, browser, url, locale="en-GB", width=1440, height=900, touch=False):
         self.url, self.faults = url, []
-        self.context = browser.new_context(locale=locale, viewport={"width": width, "height": height})
+        self.context = browser.new_context(locale=locale, viewport={"width": width, "height": height}, has_touch=touch)
         self.context.set_default_timeout(PATIENCE_S * 1000)
         expect.set_options(timeout=PATIENCE_S * 1000)
         self.page = self.context.new_page()
