@@ -1,18 +1,23 @@
-"""The first start: a synthetic district, with its solve in the queue."""
+"""The first start: a synthetic district in clock time, with today's solve in the queue, and the paper's pilot."""
 
 from __future__ import annotations
 
-from sqlalchemy import select
+from dataclasses import replace
+from datetime import timedelta
+
+from sqlalchemy import select, update
 
 from irrigation.district import SolverSettings
-from irrigation.district.synthetic import demo
+from irrigation.district.synthetic.generator import clock_demo, demo
 from irrigation.store import documents
-from irrigation.store.document_store import pack
+from irrigation.store.document_store import pack, put
 from irrigation.store.records import RunState
-from irrigation.store.schema import districts, facts
+from irrigation.store.repository import now
+from irrigation.store.schema import districts, facts, scenarios
 from irrigation.store.store import Store
 
 DEMO_FACT = "demo_scenario"
+DEMO_SOLVE_S = 6.0
 
 
 def seed_demo(store: Store) -> None:
@@ -28,13 +33,19 @@ def seed_demo(store: Store) -> None:
 
 
 def _add_demo(store: Store) -> None:
-    district = demo()
-    packed, today = pack(district), district.horizon.today()
+    standing, pilot = clock_demo(), replace(demo(), name="Pilot in five periods (synthetic)")
+    today = standing.horizon.today()
+    registers, question = (pack(standing), pack(pilot)), pack(standing.on(today))
+    solver, quick = map(documents.dumps, (SolverSettings(), SolverSettings(time_limit=DEMO_SOLVE_S)))
     with store.database.writing() as connection:
         if connection.scalar(select(districts.c.id).limit(1)) is not None:
             return  # another worker was quicker
-        district_id = store.districts.insert(connection, district.name, district, packed)
-        solver = documents.dumps(SolverSettings())
-        scenario_id = store.scenarios.insert(connection, district_id, "Demo", today, packed.digest, solver)
+        demo_id = store.districts.insert(connection, standing.name, standing, registers[0])
+        pilot_id = store.districts.insert(connection, pilot.name, pilot, registers[1])
+        scenario_id = store.scenarios.insert(connection, demo_id, "Demo", today, put(connection, question), quick)
+        store.scenarios.insert(connection, pilot_id, "Pilot", today, registers[1].digest, solver)
+        # The dashboard opens on the scenario that was changed last.
+        later = now() + timedelta(milliseconds=1)
+        connection.execute(update(scenarios).where(scenarios.c.id == scenario_id).values(updated_at=later))
         store.runs.insert(connection, scenario_id)
         connection.execute(facts.insert().values(name=DEMO_FACT, value=str(scenario_id)))

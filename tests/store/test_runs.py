@@ -9,7 +9,7 @@ from irrigation.scheduling import Progress
 from irrigation.store import Conflict, RunState, schema
 from irrigation.store.demo import seed_demo
 from irrigation.store.repository import now
-from tests.store.support import add_scenario, scheduled, small_district
+from tests.store.support import add_scenario, clock_district, scheduled, small_district
 
 
 def start(store, scenario):
@@ -110,10 +110,13 @@ def test_only_old_runs_that_have_ended_lose_their_progress(store, monkeypatch):
 
 
 def test_workers_that_start_together_seed_one_demo_and_an_interrupted_one_is_tried_again(store, monkeypatch):
-    monkeypatch.setattr("irrigation.district.synthetic.demo", small_district)
+    monkeypatch.setattr("irrigation.store.demo.demo", small_district)
+    monkeypatch.setattr("irrigation.store.demo.clock_demo", clock_district)
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(seed_demo, [store] * 4))
-    assert (len(store.districts.list()), len(store.scenarios.list()), len(store.queue.active())) == (1, 1, 1)
+    assert (len(store.districts.list()), len(store.scenarios.list()), len(store.queue.active())) == (2, 2, 1)
+    opened = store.scenarios.latest()
+    assert opened.district.in_clock_time and opened.district.day == opened.day and store.runs.latest(opened.id)
     store.queue.claim(1)
     move_elsewhere(store, silent_for_s=500)
     store.queue.interrupt_abandoned()

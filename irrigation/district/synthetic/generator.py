@@ -30,6 +30,7 @@ USUAL_TURN_HOURS = 4.0
 HEAD_ALLOWANCE_M = 15.0  # a head holds this much above the minimum pressure: 40 m in the pilot
 NEIGHBOUR_M = 300.0
 DEMO_TARIFF_PER_KWH = (0.09, 0.09, 0.19, 0.15, 0.21)
+DEMO_HOURLY_TARIFF_PER_KWH = (*[0.09] * 8, 0.15, *[0.19] * 5, *[0.15] * 4, *[0.19] * 4, 0.15, 0.15)
 DEMO_PUMPED_HEADS = 7
 SMALLEST_LIFT_M = 10.0
 
@@ -73,6 +74,13 @@ def demo() -> District:
     network, witness = _design(PILOT_HYDRANTS, PILOT_SECTORS, 0.0, 0, settings, DEMO_PUMPED_HEADS)
     priorities = habit_priorities([node.owner for node in network.hydrants], settings, np.random.default_rng(0))
     return District(network, _requests(witness, priorities), settings, "Demo (synthetic)")
+
+
+def clock_demo() -> District:
+    """The same land, pumps and kind of tariff as `demo`, with standing requests in clock time."""
+    settings = Settings(tariff_per_kwh=DEMO_HOURLY_TARIFF_PER_KWH)
+    district, _ = generate_day_with_witness(settings=settings, pumped_heads=DEMO_PUMPED_HEADS)
+    return replace(district, name="Demo (synthetic)")
 
 
 def generate_day(

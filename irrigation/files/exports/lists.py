@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from datetime import UTC
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
 from typing import Any
 
 from irrigation.files.exports.report import Report, status_of
+from irrigation.files.tables import stations
 from irrigation.files.tables.fields import fields_of
 from irrigation.files.tables.output import Rows, csv_bytes
 from irrigation.files.tables.schedule import ACTIONS
@@ -35,12 +36,22 @@ HEADERS = {
     "request": "Solicitud",
     "plot": "Parcela",
     "note": "Nota",
+    "station": "Estación",
+    "from": "Desde",
+    "until": "Hasta",
+    "pressure_m": "Presión (m)",
+    "pumps": "Bombas",
+    "speed": "Velocidad relativa",
+    "kw": "Potencia (kW)",
 }
 SCHEDULE_COLUMNS = (
     *("hydrant", "start_period", "duration", "opens", "closes", "status", "sector", "owner"),
     *("flow_lps", "volume_m3", "min_pressure_m", "priority", "reason", "remedy", "request", "plot"),
 )
 SCADA_COLUMNS = ("time", "time_utc", "action", "hydrant", "sector", "flow_lps", "period", "request", "plot")
+STATION_COLUMNS = ("station", "pressure_m", "pumps", "speed")  # further ones, where stations get orders too
+RANKS = {"close": 0, "stop_filling": 0, "set": 1, "open": 2, "start_filling": 2}
+Order = tuple[datetime, str, dict[str, Any]]  # when, what, and the other cells by their columns
 
 
 def write_schedule(report: Report) -> bytes:
@@ -81,19 +92,40 @@ def _lowest_pressure_m(report: Report, row: Entry, pulse: Pulse) -> float | None
 
 
 def write_scada(report: Report) -> bytes:
-    """In time order. At one moment valves close before others open, so that no limit is passed in between."""
-    orders = []
+    """In time order. At one moment valves close, stations are set, and valves open: so no limit is passed between."""
+    columns = SCADA_COLUMNS + STATION_COLUMNS * report.has_stations
+    orders = [*_valve_orders(report), *(_station_orders(report) if report.has_stations else ())]
+    orders.sort(key=lambda order: (order[0].astimezone(UTC), RANKS[order[1]]))
+    rows = []
+    for at, action, cells in orders:
+        word = word_for(action, ACTIONS | stations.ACTIONS, report.language)
+        rows.append((at, f"{at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}", word, *map(cells.get, columns[3:])))
+    return csv_bytes(_table(report, columns, rows, report.language), report.language)
+
+
+def _valve_orders(report: Report) -> Iterator[Order]:
     for row in (row for rows in report.sectors.values() for row in rows):
-        valve, outlet = (row.hydrant, row.sector, round(row.flow_lps, 4)), (row.id, row.plot)
+        valve = {"hydrant": row.hydrant, "sector": row.sector, "flow_lps": round(row.flow_lps, 4)}
+        valve |= {"request": row.id, "plot": row.plot}
         for pulse in row.pulses:
-            orders.append((pulse.opens, "open", (*valve, pulse.periods.start, *outlet)))
-            orders.append((pulse.closes, "close", (*valve, pulse.periods.stop, *outlet)))
-    orders.sort(key=lambda order: (order[0].astimezone(UTC), order[1] == "open"))
-    rows = [
-        (at, f"{at.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}", word_for(action, ACTIONS, report.language), *cells)
-        for at, action, cells in orders
-    ]
-    return csv_bytes(_table(report, SCADA_COLUMNS, rows, report.language), report.language)
+            yield pulse.opens, "open", valve | {"period": pulse.periods.start}
+            yield pulse.closes, "close", valve | {"period": pulse.periods.stop}
+
+
+def _station_orders(report: Report) -> Iterator[Order]:
+    for row in stations.station_rows(report.result.verdict, report.horizon)[1:]:
+        cells = dict(zip(stations.COLUMNS, row, strict=True))
+        if cells["pressure_m"] is not None:
+            yield cells["from"], "set", cells
+        else:
+            yield cells["from"], "start_filling", cells
+            yield cells["until"], "stop_filling", cells
+
+
+def station_table(report: Report) -> Rows:
+    """stations.csv, with headers in the report's language."""
+    rows = stations.station_rows(report.result.verdict, report.horizon)[1:]
+    return _table(report, stations.COLUMNS, rows, report.language)
 
 
 def _table(report: Report, names: tuple[str, ...], rows: Sequence[Sequence[Any]], language: str) -> Rows:

@@ -26,6 +26,7 @@ from irrigation.files.exports.pages import (
     Frame,
     Pages,
 )
+from irrigation.files.exports.pumping import write_operators_pages
 from irrigation.files.exports.report import Report
 from irrigation.language import Message
 
@@ -37,7 +38,7 @@ FEWEST_LINES_IN_A_PANEL = 5
 
 
 def write_pdf(report: Report) -> bytes:
-    """An overview with the notes and an index of sectors, then the chart, then why anyone is left out."""
+    """An overview with the notes and an index of sectors, then the chart, why anyone is left out, and the pumps."""
     abreast = 1 if _needs_width(report) else 2
     painter = PanelPainter.fitted(report, TEXT_WIDTH if abreast == 1 else HALF_WIDTH)
     panels = split_into_panels(report, _lines_below(BODY_TOP))
@@ -67,6 +68,8 @@ def write_pdf(report: Report) -> bytes:
         pages.write(report.say(Message("Left without water:")), bold=True)
         for reason in reasons:
             pages.write(reason)
+    if report.has_stations:
+        write_operators_pages(pages, report)
     return pages.to_pdf()
 
 

@@ -15,6 +15,7 @@ import numpy as np
 from irrigation.district import InputError, Problem
 from irrigation.district.horizon import Horizon
 from irrigation.files.exports.versions import Revision, Version
+from irrigation.files.tables.stations import has_sheet
 from irrigation.language import Message, counted
 from irrigation.scheduling import Result
 from irrigation.scheduling.timetable import Entry, timetable
@@ -71,6 +72,11 @@ class Report:
     @property
     def unchecked(self) -> list[Message]:
         return [] if self.result.district.network.has_pipes else [NOT_CHECKED]
+
+    @cached_property
+    def has_stations(self) -> bool:
+        """Whether it carries the operator's sheet, which is no part of a grower's own."""
+        return not self.grower and has_sheet(self.result.district)
 
     @cached_property
     def has_plots(self) -> bool:

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from irrigation.files.exports import colours
-from irrigation.files.exports.lists import schedule_rows
+from irrigation.files.exports.lists import schedule_rows, station_table
+from irrigation.files.exports.pumping import COST, ENERGY, PER_M3, bill_figures, bill_notes
 from irrigation.files.exports.report import Report
 from irrigation.files.tables.fields import REPORT_TITLES
 from irrigation.files.tables.output import Rows, add_sheet, new_workbook, write_text
@@ -31,6 +32,8 @@ def write_workbook(report: Report) -> bytes:
         add_sheet(workbook, sheet_title("schedule", language), schedule_rows(report, language))
         if not report.grower:  # one grower's file holds nothing of the others
             add_sheet(workbook, titles["summary"], _summary_rows(report))
+            if report.has_stations:
+                add_sheet(workbook, titles["stations"], station_table(report))
             if result.district.network.has_pipes:
                 add_sheet(workbook, titles["pressures"], _pressure_rows(report))
                 add_sheet(workbook, titles["velocities"], _velocity_rows(report))
@@ -107,15 +110,14 @@ def _summary_rows(report: Report) -> Rows:
         (Message("Water used (m³)"), verdict.volume_m3),
         (Message("Lowest pressure (m)"), verdict.min_pressure_m),
         (Message("Highest velocity (m/s)"), verdict.max_velocity_ms if result.district.network.has_pipes else None),
-        (Message("Energy used (kWh)"), verdict.energy_kwh),
-        (Message("Cost of energy (€)"), verdict.cost),
+        *(bill_figures(result) or ((ENERGY, verdict.energy_kwh), (COST, verdict.cost))),
         (Message("Objective reached"), result.objective),
         (Message("Proven bound on the objective"), result.bound),
     )
     return [
         (report.alarm or report.say(result.headline), report.day.isoformat()),
-        *((report.say(label), _rounded(value)) for label, value in figures),
-        *((report.say(note), None) for note in dict.fromkeys((*report.notes, *verdict.warnings))),
+        *((report.say(label), _rounded(value, 4 if label == PER_M3 else 2)) for label, value in figures),
+        *((report.say(note), None) for note in dict.fromkeys((*report.notes, *verdict.warnings, *bill_notes(result)))),
     ]
 
 
@@ -148,5 +150,5 @@ def _worst_by_column(report: Report, heading: Message, ids: list[str], values: A
     return [[report.say(heading), *labels], *([id, *map(_rounded, row)] for id, row in zip(ids, table, strict=True))]
 
 
-def _rounded(value: float | None) -> float | None:
-    return round(value, 2) if value is not None and math.isfinite(value) else None
+def _rounded(value: float | None, decimals: int = 2) -> float | None:
+    return round(value, decimals) if value is not None and math.isfinite(value) else None

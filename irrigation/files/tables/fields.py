@@ -20,6 +20,7 @@ REPORT_TITLES = {
     "summary": ("summary", "Resumen"),
     "pressures": ("pressures", "Presiones"),
     "velocities": ("velocities", "Velocidades"),
+    "stations": ("operator's sheet", "Hoja del operador"),
 }
 
 UNIT_FIRST = {"horas": "h", "hours": "h", "hora": "h", "periodos": "periods", "periods": "periods"}

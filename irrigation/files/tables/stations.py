@@ -25,6 +25,8 @@ from irrigation.rules import Verdict
 
 FILE_NAME = "stations.csv"
 COLUMNS = ("station", "from", "until", "pressure_m", "flow_lps", "pumps", "speed", "kw")
+# A station's orders in the list for remote control.
+ACTIONS = {"set": "set, consigna", "start_filling": "start_filling, llenar", "stop_filling": "stop_filling, parar"}
 
 
 def has_sheet(district: District) -> bool:
