@@ -30,6 +30,7 @@ def register(subparsers: Any) -> None:
     parser.add_argument("--port", type=int, help=Message("By default PORT, or else 8050. With 0, any free port."))
     help = Message("Require logins on this computer's own address too, as behind a reverse proxy.")
     parser.add_argument("--login", action="store_true", help=help)
+    parser.add_argument("--open", action="store_true", help=Message("Open the dashboard in the browser."))
 
     _command(subparsers, "worker", Message("Carry out the solves that a server sends through REDIS_URL."), _work)
 
@@ -103,7 +104,8 @@ def _serve(args: argparse.Namespace) -> None:
         sys.stdout.flush()
 
     port = whole_number_from("PORT", DEFAULT_PORT, least=0) if args.port is None else args.port
-    serve(_config(args, login_required=args.login or not is_loopback(args.host)), args.host, port, tell)
+    config = _config(args, login_required=args.login or not is_loopback(args.host))
+    serve(config, args.host, port, tell, args.open)
 
 
 def _work(args: argparse.Namespace) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import mimetypes
 import re
 import time
 from urllib.parse import quote
@@ -22,6 +23,20 @@ FIXED_HEADERS = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "Permissions-Policy": "camera=(), microphone=(), geolocation=()",
 }
+# Python takes these from the system, and some Windows registries call a script plain text. With `nosniff`, a browser
+# would then refuse to run it, and show a blank page.
+MEDIA_TYPES = {
+    ".css": "text/css",
+    ".html": "text/html",
+    ".ico": "image/x-icon",
+    ".js": "text/javascript",
+    ".json": "application/json",
+    ".map": "application/json",
+    ".mjs": "text/javascript",
+    ".png": "image/png",
+    ".svg": "image/svg+xml",
+    ".woff2": "font/woff2",
+}
 SCRIPTS_AND_STYLES = ("/_dash-component-suites/", "/assets/", "/static/", "/_favicon.ico")
 CHATTER = (*SCRIPTS_AND_STYLES, "/_dash-", "/healthz")  # logged only when it fails or is slow
 SLOW_S = 2.0
@@ -32,6 +47,8 @@ log = logging.getLogger(__name__)
 
 
 def install_headers(server: Flask) -> None:
+    for suffix, media_type in MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
     server.config["SCRIPT_HASHES"] = ()
     server.before_request(_note_the_time)
     server.after_request(_add_headers)

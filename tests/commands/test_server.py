@@ -2,10 +2,13 @@ import io
 import os
 import socket
 from contextlib import closing
+from queue import SimpleQueue
+from types import SimpleNamespace
 
 import pytest
 
 from irrigation.cli import main
+from irrigation.server.application import create_server
 from irrigation.store import Store
 from tests.server.support import OWN_VARIABLES, PASSWORD
 from tests.store.support import add_scenario
@@ -73,8 +76,20 @@ def test_only_loopback_is_served_without_logins(run, monkeypatch, flags, require
 
 def test_a_port_that_is_taken_is_explained(run):
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        status, said = run("serve", "--port", taken.getsockname()[1])
-    assert (status, "Try another --port" in said) == (2, True)
+        port = taken.getsockname()[1]
+        status, said = run("serve", "--port", port)
+    assert status == 2 and "Try another --port" in said and f"already running, open http://127.0.0.1:{port}/" in said
+
+
+@pytest.mark.parametrize("flags", [[], ["--open"]])
+def test_the_browser_opens_only_when_asked(run, monkeypatch, flags):
+    opened = SimpleQueue()
+    monkeypatch.setattr("webbrowser.open", opened.put)
+    monkeypatch.setattr("irrigation.server.serving.create_app", create_server)
+    monkeypatch.setattr("waitress.create_server", lambda *_, **__: SimpleNamespace(run=lambda: None))
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    status, said = run("serve", "--port", 0, *flags)
+    assert status == 0 and (f"Open {opened.get(timeout=5)} in" in said if flags else opened.empty())
 
 
 @pytest.mark.parametrize(

@@ -49,13 +49,13 @@ def add_long_solve(store, seed=0):
 class Program:
     """A process of the test's own, with its output in a file."""
 
-    def __init__(self, command, log, **variables):
+    def __init__(self, command, log, folder=ROOT, **variables):
         environment = {name: value for name, value in os.environ.items() if not name.startswith(OWN_VARIABLES)}
         environment |= {"LANGUAGE": "en", "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
         self._log = log
         with log.open("w") as output:
             self.process = psutil.Popen(
-                command, cwd=ROOT, env=environment | variables, stdout=output, stderr=subprocess.STDOUT
+                command, cwd=folder, env=environment | variables, stdout=output, stderr=subprocess.STDOUT
             )
 
     def __enter__(self):

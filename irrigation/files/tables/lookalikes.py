@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
-from irrigation.files.tables.columns import Column, Table, both_give
+from irrigation.files.tables.columns import Column, Table, both_give, is_remark
 from irrigation.files.tables.fields import Match, split_note
 from irrigation.files.tables.headers import CHOSEN_RANK
 from irrigation.files.tables.roles.pipes import INNER_WORDS
@@ -89,7 +89,8 @@ def _may_be(column: Column, names: tuple[str, ...]) -> bool:
 
 
 def _holds_degrees(table: Table, column: Column) -> bool:
-    numbers = [found.value for row in table.rows if (found := parse_number(text_of(row[column.index]))) and found.value]
+    rows = (row for row in table.rows if not is_remark(row, ""))
+    numbers = [found.value for row in rows if (found := parse_number(text_of(row[column.index]))) and found.value]
     if not numbers:
         return _has_degree_signs(table, column)
     close = max(numbers) - min(numbers) < DISTRICT_SPAN_DEGREES and max(map(abs, numbers)) <= 180
