@@ -11,6 +11,7 @@ from contextlib import closing
 from pathlib import Path
 
 from benchmarks.load import record_visits
+from irrigation.jobs.local import RETIRE_AFTER_S
 from irrigation.store import Role, Store
 from tests.server.support import PASSWORD, process_type
 from tests.store.support import eventually
@@ -45,6 +46,11 @@ def bad_bodies(district):
         "one request with endless priorities": [{"hydrant": hydrants[0], "priorities": many("")}],
         "unknown hydrants": [{"hydrant": f"X{at}"} for at in range(BODY_BYTES // 23)],
         "each request too long for its window": many(good | {"minutes": 900}),
+        "short requests, the last too long": [*many({"hydrant": hydrants[0]}), good | {"minutes": 900}],
+        "all different, the last too long": [
+            *(good | {"minutes": 60 + at / 1000} for at in range(len(sound))),
+            good | {"minutes": 900},
+        ],
         "only the last too long for its window": [*sound, good | {"minutes": 900}],
     }
 
@@ -61,6 +67,11 @@ def refusals(server, store):
         yield name, time.perf_counter() - began, sum(worker.cpu_times()[:2]) - used
 
 
+def carry_out(store, kind):
+    run = store.runs.submit(1, kind)
+    eventually(lambda: not store.runs.get(run.id).active)
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder, closing(Store.open(Path(folder) / "web")) as store:
         store.users.add("reader", PASSWORD, Role.VIEWER)
@@ -68,15 +79,16 @@ def main():
         with process_type("web", Path(folder), **defaults) as server:
             eventually(lambda: store.scenarios.latest().result, seconds=600)
         with process_type("web", Path(folder), **defaults) as server:
-            run = store.runs.submit(1, "no such study")  # it ends once the solver is loaded, having solved nothing
-            eventually(lambda: not store.runs.get(run.id).active)
+            carry_out(store, "no such study")  # it ends once the solver is loaded, having solved nothing
             sizes = {"started, with the solver loaded": memory_mb(server)}
             record_visits(server.url, scenario_id=1)
             sizes["after every page has been read"] = memory_mb(server)
-            times = list(refusals(server, store))
-            run = store.runs.submit(1)
-            eventually(lambda: not store.runs.get(run.id).active)
+            carry_out(store, "solve")
             solved = memory_mb(server)
+            time.sleep(RETIRE_AFTER_S + 1)
+            carry_out(store, "no such study")
+            sizes["at rest again after a solve"] = memory_mb(server)
+            times = list(refusals(server, store))
     print("| memory | processes | RSS, MB | PSS, MB |\n|---|---|---|---|")
     for name, (processes, rss, pss) in (sizes | {"just after a solve (not at rest)": solved}).items():
         print(f"| {name} | {processes} | {rss:.0f} | {pss:.0f} |")

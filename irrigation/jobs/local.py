@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 
 from irrigation.store import RunState
 
-RETIRE_AFTER_S = 300.0
+RETIRE_AFTER_S = 30.0
 RETRY_AFTER_S = 2.0
 
 log = logging.getLogger(__name__)

@@ -7,7 +7,7 @@ import pytest
 from irrigation.district import Network, Request
 from irrigation.files.exports import export
 from irrigation.jobs.execution import Executor
-from irrigation.server.api import parsing
+from irrigation.server.api import days, parsing
 from irrigation.store import Role
 from tests.store.support import (
     DAY,
@@ -82,6 +82,7 @@ def test_what_is_not_there_is_explained_in_json(api, path, status):
         (GOOD | {"requests": []}, "requests"),
         (GOOD | {"day": "01/07/2027"}, "day"),
         (GOOD | {"day": "0"}, "year-month-day"),
+        (GOOD | dict.fromkeys(map(str, range(20_000))), "20,000 fields"),
         (GOOD | {"day": 0}, "year-month-day"),
         (GOOD | {"requests": [{"hydrant": "H-north", "from_date": "86400"}]}, "requests.0.from_date"),
         (GOOD | {"requests": [{"hydrant": "H-north", "latest": "25:00"}]}, "requests.0.latest"),
@@ -217,3 +218,12 @@ def test_the_stations_sheet_covers_the_day_and_comes_with_the_bill(app, store):
     assert (running["opens"], running["closes"]) == ("2027-06-30T10:00:00+02:00", "2027-06-30T12:30:00+02:00")
     assert (running["flow_lps"], 33 < running["pressure_m"] < 40) == (10, True)
     assert sheet["bill"]["cost"] == result.verdict.cost > 0
+
+
+def test_a_long_list_is_refused_for_a_fault_at_its_end_and_accepted_without_it(api, monkeypatch):
+    monkeypatch.setattr(days, "MANY", 2)
+    requests = [{"hydrant": "H-north", "minutes": 5, "days": [4]}] * 3
+    bad = {"hydrant": "H-south", "minutes": 90, "latest": "01:00"}
+    refused = api.post("/api/v1/districts/1/scenarios", json=GOOD | {"requests": [*requests, bad]})
+    assert ["H-south" in problem for problem in refused.json["problems"]] == [True]
+    assert api.post("/api/v1/districts/1/scenarios", json=GOOD | {"requests": requests}).status_code == 201

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from itertools import islice
 from typing import Any
 
 from irrigation.dashboard.access import store
-from irrigation.district import District, InputError, Problem, Request
+from irrigation.district import District, InputError, Problem, Request, check_district
 from irrigation.district.checks import suggest
 from irrigation.district.specs import specs
 from irrigation.language import Message
@@ -19,6 +20,7 @@ from irrigation.server.api.runs import shown_run
 from irrigation.server.responses import PROBLEMS_SHOWN
 
 SUGGESTIONS = 3  # each one searches every id
+MANY, KINDS_SAMPLED = 10_000, 1_000
 
 
 @operation("GET", "/districts/<int:district_id>/plots")
@@ -85,16 +87,30 @@ def requests_of(given: Sequence[Any], district: District, field: str) -> tuple[R
     """An unknown outlet is the likeliest fault and the cheapest to find, so it is looked for before all others."""
     if problems := list(islice(_unknown_outlets(given, district, field), PROBLEMS_SHOWN)):
         raise InputError(problems)
-    return tuple(Request(**{name: getattr(one, name) for name in one.model_fields_set}) for one in given)
+    if len(given) > MANY:
+        _check_a_sample(given, district)
+    return tuple(Request(**one) for one in given)
+
+
+def _check_a_sample(given: Sequence[Any], district: District) -> None:
+    """Requests are much alike, so one of each kind finds most faults in a fraction of the time."""
+    kinds: dict[Any, Any] = {}
+    for one in given:
+        kinds.setdefault(tuple(item for item in one.items() if item[0] not in ("id", "hydrant", "plot")), one)
+        if len(kinds) == KINDS_SAMPLED:
+            break
+    sample = tuple(Request(**one) for one in kinds.values())
+    check_district(replace(district, requests=sample, day=None, fixed_load=(), baseline=None))
 
 
 def _unknown_outlets(given: Sequence[Any], district: District, field: str) -> Iterator[Problem]:
     hydrants, found = {node.id for node in district.network.hydrants}, 0
     for place, one in enumerate(given):
-        name, known = (one.plot, district.plot_of.keys()) if one.plot else (one.hydrant, hydrants)
+        plot = one.get("plot")
+        name, known = (plot, district.plot_of.keys()) if plot else (one.get("hydrant", ""), hydrants)
         if name not in known:
             found += 1
-            if one.plot:
+            if plot:
                 cause = Message('plot "{id}" is not among the plots.', id=name)
             elif name in district.network.node_index:
                 cause = Message('"{id}" is not a hydrant, so it cannot be requested.', id=name)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any, get_args, get_origin
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails, from_json, to_json
 
 from irrigation.district import InputError, Problem
@@ -14,7 +14,7 @@ from irrigation.language import Message
 from irrigation.server.responses import PROBLEMS_SHOWN
 
 ITEMS_SEARCHED = 5_000  # for further faults, after a list's first
-LONGEST_NAME = 80
+MOST_FAULTS, LONGEST_NAME = 10_000, 80
 
 Path = tuple[int | str, ...]
 
@@ -41,15 +41,18 @@ def _all_faults(model: type[BaseModel], body: bytes, error: ValidationError) -> 
             stopped_at[str(fault["loc"][0])] = int(fault["loc"][1])
     for name, first in stopped_at.items():
         kind = model.model_fields[name].annotation
-        if get_origin(kind) is list and issubclass(item := get_args(kind)[0], BaseModel):
+        if get_origin(kind) is list:
+            item: TypeAdapter[Any] = TypeAdapter(get_args(kind)[0])
             for place, given in enumerate(from_json(body)[name][first + 1 : first + ITEMS_SEARCHED], first + 1):
                 try:
-                    item.model_validate_json(to_json(given))
+                    item.validate_json(to_json(given), strict=True)
                 except ValidationError as more:
                     yield from (((name, place, *fault["loc"]), fault) for fault in _faults(more))
 
 
 def _faults(error: ValidationError) -> list[ErrorDetails]:
+    if error.error_count() > MOST_FAULTS:  # only unknown fields come in such numbers
+        return [ErrorDetails(type="many", loc=(), msg="", input=None, ctx={"count": error.error_count()})]
     return error.errors(include_url=False, include_input=False)
 
 
@@ -62,6 +65,8 @@ def _cause(fault: ErrorDetails) -> Message:
             return Message("it is missing.")
         case "extra_forbidden":
             return Message("there is no such field.")
+        case "many":
+            return Message("it has {count:,} fields that do not exist or cannot be used.", count=limits["count"])
         case "int_type" | "int_parsing_size":
             return Message("it must be a whole number.")
         case "float_type" | "finite_number":
@@ -70,7 +75,7 @@ def _cause(fault: ErrorDetails) -> Message:
             return Message("it must be text, in quotes.")
         case "list_type" | "tuple_type":
             return Message("it must be a list, in [ ].")
-        case "model_type":
+        case "model_type" | "dict_type":
             return Message("it must be an object, with its fields by name.")
         case "greater_than_equal":
             return Message("it must be at least {least:g}.", least=limits["ge"])

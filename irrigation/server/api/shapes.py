@@ -6,8 +6,9 @@ from contextlib import suppress
 from datetime import date, datetime
 from typing import Annotated, Any, get_type_hints
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, FailFast, Field, create_model
+from pydantic import BaseModel, BeforeValidator, ConfigDict, FailFast, Field, with_config
 from pydantic_core import PydanticCustomError
+from typing_extensions import TypedDict  # pydantic takes no other before Python 3.12
 
 from irrigation.district import Request
 from irrigation.district.settings import MAX_PERIODS
@@ -54,13 +55,17 @@ class Shown(BaseModel):
 
 def _given(field: Spec, annotation: Any) -> Any:
     kind = TYPES_BY_SHAPE.get(field.shape) or Annotated[annotation, Field(ge=field.low, le=field.high)]
-    return kind | None if field.default is None else kind, Field(field.default, description=str(field.help))
+    described = Field(description=str(field.help), json_schema_extra={"default": field.default})
+    return Annotated[kind | None if field.default is None else kind, described]
 
 
-NewRequest = create_model(
-    "NewRequest",
-    __base__=Given,
-    **{name: _given(field, get_type_hints(Request)[name]) for name, field in specs(Request).items()},
+# Not a model: filling in each default of a whole day's requests would take most of the time to read them.
+NewRequest = with_config(Given.model_config)(
+    TypedDict(  # type: ignore[operator]
+        "NewRequest",
+        {name: _given(field, get_type_hints(Request)[name]) for name, field in specs(Request).items()},
+        total=False,
+    )
 )
 
 
