@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import json
 import re
+from contextlib import suppress
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -105,10 +107,21 @@ def read_district(args: argparse.Namespace) -> District:
     return district
 
 
-def read_day(args: argparse.Namespace) -> District:
-    """The district with the requests of `--day`, on that date's clock."""
+def read_day(args: argparse.Namespace, schedule: Path | None = None) -> District:
+    """The district with the requests of `--day`, on that date's clock.
+
+    Without the option it is today, but a `schedule` in clock time is for the date that it was solved for.
+    """
     standing = read_district(args)
     day = args.day or standing.horizon.today()
+    solved_for = _solved_for(schedule) if schedule and standing.in_clock_time and not args.day else None
+    if solved_for and solved_for != day:
+        day = solved_for
+        say(
+            Message("The date is {day}, as in summary.json. --day gives another.", day=str(day)),
+            args.language,
+            aside=True,
+        )
     district = standing.on(day)
     if len(district.requests) < len(standing.requests):
         counts = {"count": len(district.requests), "total": len(standing.requests)}
@@ -117,9 +130,17 @@ def read_day(args: argparse.Namespace) -> District:
     return check_district(district) if district.pumping else district  # that date may lack its prices
 
 
+def _solved_for(schedule: Path) -> date | None:
+    """By the summary that `solve` wrote beside it."""
+    with suppress(OSError, ValueError, LookupError, TypeError, InputError):
+        if re.fullmatch(r"schedule(-\d+)?\.csv", schedule.name):
+            return _day(json.loads(schedule.with_name("summary.json").read_bytes())["day"])
+    return None
+
+
 def read_result(args: argparse.Namespace) -> Result:
     """The district with the turns of the file `args.schedule`, and with its loops opened if that is set."""
-    district = read_day(args)
+    district = read_day(args, args.schedule)
     turns = files.read_schedule(args.schedule, district, mapping=table_mapping(args))
     district, closed = open_loops(district) if district.settings.open_loops else (district, ())
     sheet = args.schedule.with_name(stations.FILE_NAME)

@@ -6,7 +6,7 @@ from irrigation.files.exports.report import is_for
 from irrigation.files.exports.versions import Revision, Version
 from irrigation.store.publications import Publications
 from irrigation.store.records import PublicationInfo
-from irrigation.store.versions import histories_of, promises_of
+from irrigation.store.versions import Promises, histories_of, promises_of
 
 
 def version_of(
@@ -17,12 +17,8 @@ def version_of(
         return Version(1, publication.published_at)
     infos = publications.versions(publication.district_id, publication.day)[: publication.version]
     promised = [
-        {
-            name: turn
-            for name, turn in promises_of(publications.result(info.id), info.day).items()
-            if is_for(turn, hydrant, owner)
-        }
-        for info in infos
+        {name: turn for name, turn in turns.items() if is_for(turn, hydrant, owner)}
+        for turns in _unsteady(publications, infos)
     ]
     revisions = {}
     for name, history in histories_of(promised).items():
@@ -40,3 +36,16 @@ def version_of(
                 withdrawn={at: pulse for at, pulse in ever.items() if at >= kept},
             )
     return Version(publication.version, publication.published_at, revisions, infos[0].published_at)
+
+
+def _unsteady(publications: Publications, infos: list[PublicationInfo]) -> list[Promises]:
+    """By version: the turns that are not the same in all of them.
+
+    They are few, and the last version's result keeps them, so a feed need not hold every earlier schedule in memory.
+    """
+    known = vars(publications.result(infos[-1].id)).setdefault("_unsteady", {})
+    if (key := tuple(info.id for info in infos)) not in known:
+        each = [promises_of(publications.result(info.id), info.day) for info in infos]
+        steady = {name for name, turn in each[0].items() if all(turns.get(name) == turn for turns in each[1:])}
+        known[key] = [{name: turn for name, turn in turns.items() if name not in steady} for turns in each]
+    return known[key]

@@ -12,6 +12,7 @@ from irrigation.district import District, Place, Request, Turn
 from irrigation.district.checks import MAX_SUGGESTIONS, suggest
 from irrigation.district.horizon import DAY_MINUTES, clock_minutes
 from irrigation.district.turns import Span
+from irrigation.files.tables import stations
 from irrigation.files.tables.amounts import read_amount_column
 from irrigation.files.tables.cells import Cells
 from irrigation.files.tables.clock_words import parse_clock, parse_date
@@ -20,6 +21,7 @@ from irrigation.files.tables.periods import read_durations, read_starts
 from irrigation.files.tables.sheet import Cell
 from irrigation.files.tables.table import Table
 from irrigation.files.tables.values import parse_hours, text_of
+from irrigation.files.tables.vocabulary import by_word, key_of
 from irrigation.language import Message
 
 ACTIONS = {"open": "open, abrir", "close": "close, cerrar"}
@@ -45,6 +47,7 @@ def read_turns(table: Table, district: District, decimal: str | None) -> dict[st
     timed = _find_times(table, district)
     if not table.require(key, timed or "start_period"):
         return {}
+    _drop_station_orders(table)
     table.drop_remarks(key, {*district.network.node_index, *district.plot_of, *district.request_of})
     cells, horizon = Cells(table, decimal), district.horizon
     if timed:
@@ -87,6 +90,14 @@ def read_turns(table: Table, district: District, decimal: str | None) -> dict[st
                 ask = district.ask(asked)
                 own[:] = ask.spans(own[0][0], min(own[0][1] - own[0][0], ask.minutes))
     return {name: horizon.turn(own) for name, own in spans.items()}
+
+
+def _drop_station_orders(table: Table) -> None:
+    """A list for remote control also sets the stations. Their pressures are read from stations.csv, not from here."""
+    if table.column("action"):
+        theirs, rows = by_word(stations.ACTIONS), zip(table.rows, table.places, table.texts("action"), strict=True)
+        kept = [(row, place) for row, place, action in rows if key_of(action) not in theirs]
+        table.rows, table.places = [row for row, _ in kept], [place for _, place in kept]
 
 
 def _find_times(table: Table, district: District) -> str | None:

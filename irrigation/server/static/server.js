@@ -44,3 +44,13 @@ document.addEventListener("submit", (event) => {
 // So that reloading the page that shows a new token does not make another.
 const shownOnce = document.querySelector("[data-address]");
 if (shownOnce) window.history.replaceState(null, "", shownOnce.dataset.address);
+
+// The dashboard keeps its date in the address. Going back to it from here returns to the same day.
+if (document.getElementById("menu")) {
+  const from = document.referrer ? new URL(document.referrer) : null;
+  if (from?.origin === location.origin && !from.pathname.startsWith("/admin")) {
+    const kept = [...from.searchParams].filter(([key]) => ["scenario", "publication", "district", "date"].includes(key));
+    sessionStorage.setItem("dashboard", new URLSearchParams(kept));
+  }
+  for (const link of document.querySelectorAll("#menu nav a")) link.search = sessionStorage.getItem("dashboard") ?? "";
+}

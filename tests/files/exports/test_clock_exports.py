@@ -108,7 +108,7 @@ def test_a_print_out_says_its_version_and_has_no_gap():
     assert "Draft: not published." in pdf_pages(export(proved, "pdf", version=Version()).data)[0]
 
 
-@pytest.mark.parametrize("format", ["pdf", "svg", "xlsx", "csv", "scada", "ics", "geojson", "summary"])
+@pytest.mark.parametrize("format", ["pdf", "svg", "xlsx", "csv", "scada", "ics", "geojson", "inp", "summary"])
 def test_every_export_says_that_pressures_were_not_checked_without_pipes(format):
     def says(result):
         if format == "summary":

@@ -6,7 +6,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from irrigation.files import Upload, read
+from irrigation.files import Upload, read, read_schedule
 from irrigation.files.exports import export
 from tests.files.exports.clock_day import DISTRICT, placed
 from tests.files.exports.test_exports import pdf_pages, records
@@ -66,3 +66,10 @@ def test_the_workbook_and_the_pdf_state_the_bill(result):
 def test_a_growers_own_files_leave_the_stations_out(result):
     assert len(pdf_pages(export(result, "pdf", owner="Ana").data)) == 1
     assert {order["action"] for order in records(export(result, "scada", owner="Ana").data)} == {"open", "close"}
+
+
+@pytest.mark.parametrize("language", ["en", "es"])
+@pytest.mark.parametrize("format", ["scada", "csv", "xlsx"])
+def test_the_turns_read_back_from_among_the_stations_orders(result, format, language):
+    name, _, content = export(result, format, language=language)
+    assert read_schedule(Upload(name, content), result.district) == dict(result.turns)
