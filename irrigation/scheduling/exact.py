@@ -22,6 +22,7 @@ from irrigation.scheduling.result import Ending, Phase, Progress, Result
 Outcome = TypeVar("Outcome")
 
 POLL_S = 0.02
+GRACE_S = 0.25  # for tasks to hand in what they have; HiGHS may take longer to notice, and is left to end by itself
 REPORT_EVERY_S = 0.25
 REPORT_AGE_SHARE = 0.02  # long solves report less often
 REPORTING_SHARE = 1 / 15  # and so do large districts: judging takes at most this share of the time
@@ -55,14 +56,15 @@ class ExactSolve:
         self._next_report_s = np.inf
 
     def run(self, start_from: Schedule | None, closed_pipes: tuple[str, ...]) -> Result:
-        with ThreadPoolExecutor(self.settings.workers or usable_cores()) as self._pool:
-            try:
-                self._begin(start_from)
-                self._report("searching")
-                while (unproved := self._unproved()) and not self.deadline.poll():
-                    self._round(unproved)
-            finally:
-                self.deadline.flag[0] = True  # on an error too, or the pool would wait for its tasks
+        self._pool = ThreadPoolExecutor(self.settings.workers or usable_cores())
+        try:
+            self._begin(start_from)
+            self._report("searching")
+            while (unproved := self._unproved()) and not self.deadline.poll():
+                self._round(unproved)
+        finally:
+            self.deadline.flag[0] = True  # on an error too, so that the tasks end
+            self._pool.shutdown(wait=False)
         proved = not unproved and not any(solver.cut_short for solver in self.solvers)
         ended_by: Ending = "gap" if proved else "stopped" if self.deadline.was_stopped else "time"
         for solver in self.solvers:
@@ -132,9 +134,11 @@ class ExactSolve:
     def _run_all(self, tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome | None]:
         futures = [self._pool.submit(partial(self._unless_over, task)) for task in tasks]
         while wait(futures, timeout=min(POLL_S, self.deadline.remaining) or POLL_S).not_done:
-            self.deadline.poll()
+            if self.deadline.poll():
+                wait(futures, timeout=GRACE_S)
+                break
             self._report_if_due()
-        return [future.result() for future in futures]
+        return [future.result() if future.done() else None for future in futures]
 
     def _unless_over(self, task: Callable[[], Outcome]) -> Outcome | None:
         return None if self.deadline.is_up() else task()

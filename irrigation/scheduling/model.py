@@ -136,7 +136,7 @@ def add_one_turn(stated: PartModel) -> None:
 
 
 def add_limits(stated: PartModel) -> None:
-    """The rules' rows for the whole day, and the floors that earlier aims have set. These are the model's first rows."""
+    """The rules' rows for the whole day, and the floors of earlier aims. These are the model's first rows."""
     families = defaultdict(list)
     for limit in stated.part.limits:
         if limit.use.any():

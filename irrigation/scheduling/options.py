@@ -25,6 +25,7 @@ from irrigation.rules.operation import MINUTE_DECIMALS
 from irrigation.rules.request import allowed_lengths, allowed_starts, turn_fault
 
 NEVER_OPEN: Span = (0, 0)
+MOST_COARSE_PERIODS = 16
 MOST_EXTRA_PERIODS = 300  # beyond this, turns reserve the horizon's whole periods
 MOST_SHORTER_TURNS = 400_000  # beyond this, only some of the lengths between the least and the whole are offered
 
@@ -52,6 +53,11 @@ class Options:
     @property
     def periods(self) -> int:
         return len(self.edges) - 1
+
+    @property
+    def is_fine(self) -> bool:
+        """Whether turns span many periods, which calls for other moves in the search and other cuts in the proof."""
+        return self.periods > MOST_COARSE_PERIODS
 
     @cached_property
     def offsets(self) -> Indices:

@@ -10,6 +10,7 @@ from irrigation.district.tree import Indices
 from irrigation.scheduling.aims import Aim, step_of
 from irrigation.scheduling.deadline import Deadline
 from irrigation.scheduling.parts import Part
+from irrigation.scheduling.proof.fine_prover import FineProver
 from irrigation.scheduling.proof.prover import Prover, Task
 from irrigation.scheduling.search.searcher import Searcher
 
@@ -25,7 +26,7 @@ class PartSolver:
     """
 
     _searcher: Searcher | None
-    _prover: Prover | None
+    _prover: Prover | FineProver | None
 
     def __init__(self, part: Part, deadline: Deadline, seed: tuple[int, ...]) -> None:
         self.whole = self.part = part  # `part` narrows as aims are settled
@@ -157,7 +158,8 @@ class PartSolver:
 
     def _proof_tasks(self, allowed_gap: float) -> list[Task]:
         if self._prover is None:
-            self._prover = Prover(self.part, self.part.aims[self.aim], self._step, self.searcher, self.deadline)
+            kind = FineProver if self.part.options.is_fine else Prover
+            self._prover = kind(self.part, self.part.aims[self.aim], self._step, self.searcher, self.deadline)
         return self._prover.tasks(self.chosen, allowed_gap, int(self.random.integers(2**62)))
 
     def _take_up(self, aim: Aim) -> None:

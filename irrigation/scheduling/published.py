@@ -87,7 +87,7 @@ class TangentMilp:
         self._build(serve_all=True)
 
     def solve(self, guess_lps: Floats) -> Indices | None:
-        self.highs.drop_rows_from(self._fixed_rows)
+        self.highs.drop_rows(np.arange(self._fixed_rows, self.highs.row_count))
         self.highs.add_rows(add_tangent_losses(self.stated, guess_lps, self.deadline))
         if self.deadline.poll():
             return None

@@ -14,6 +14,7 @@ from irrigation.scheduling.aims import Aim
 from irrigation.scheduling.part_solver import PartSolver  # noqa: F401  (it loads Pyomo and HiGHS)
 from irrigation.scheduling.parts import whole_part
 from irrigation.scheduling.proof.patterns import Patterns, new_labels
+from irrigation.scheduling.proof.rounding import Rows, rounding_cuts
 from irrigation.scheduling.search.searcher import NEVER, Searcher
 
 
@@ -48,6 +49,7 @@ def _run_kernels(looped: bool) -> None:
     else:
         part, mesh = whole_part(_tiny_district()), None
         Patterns(part, 0).best(np.ones(2, np.int64), 0.0, new_labels())
+        rounding_cuts(Rows(np.arange(2), np.arange(1), np.ones(1), np.ones(1)), np.ones((1, 1)))
     Searcher(part, part.aims[Aim.PRIORITY], mesh).anneal(part.options.offsets[:-1], 1, 0, NEVER)
 
 

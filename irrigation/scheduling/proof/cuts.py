@@ -8,11 +8,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from irrigation.district.tree import Indices
-from irrigation.hydraulics.friction import Floats
+from irrigation.hydraulics.friction import Flags, Floats
 from irrigation.rules import Breach
 from irrigation.scheduling.capacity import NO_NEED
 from irrigation.scheduling.parts import Part
 
+CUTS_PER_ZONE = 3
+CAP_TOLERANCE = 1e-5
 NO_PIPES = np.zeros(0, int), np.zeros(0), np.zeros(0)
 
 
@@ -29,6 +31,21 @@ class Cut:
     zone: int = -1  # the top node of the zone whose hydrants it limits
     need_weight: float = 0.0  # its trunk terms are this multiple of a tangent to the loss above the zone
     rule: Breach | None = None  # where it is a row of that rule itself
+
+    def by_request(self, part: Part, among: Flags | slice = slice(None)) -> Floats:
+        """Its weights, with the flows of the pipes `among` its own written out."""
+        weights = part.spread(self.pipes[among], self.slopes[among])
+        weights[list(self.weights)] += list(self.weights.values())
+        return weights
+
+
+def separate(part: Part, shares: Floats, tolerance: float) -> Iterator[Cut]:
+    """The rules' rows that a mix of options breaks."""
+    is_open = part.options.share_open(shares)
+    flow_lps = part.pipe_flows(is_open)
+    yield from cap_cuts(part, is_open, min(tolerance, CAP_TOLERANCE))
+    yield from velocity_cuts(part, flow_lps, tolerance)
+    yield from pressure_cuts(part, is_open, flow_lps, tolerance, CUTS_PER_ZONE)
 
 
 def velocity_cuts(part: Part, flow_lps: Floats, tolerance: float) -> Iterator[Cut]:

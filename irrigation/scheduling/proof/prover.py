@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -13,11 +15,12 @@ from irrigation.scheduling.deadline import Deadline
 from irrigation.scheduling.parts import Part
 from irrigation.scheduling.proof.cuts import Cut
 from irrigation.scheduling.proof.prices import Prices, split_prices
-from irrigation.scheduling.proof.relaxation import Relaxation
+from irrigation.scheduling.proof.relaxation import BaseRelaxation, Relaxation
 from irrigation.scheduling.proof.zone import Zone
 from irrigation.scheduling.search.searcher import Searcher
 
 Task = Callable[[], Indices | None]
+Kind = TypeVar("Kind", bound=BaseRelaxation)
 
 MILP_FIRST_BELOW = 0.005  # an LP gap this small is closed sooner by HiGHS than by patterns
 LP_ROUNDS = 12  # in one task, so that other parts do not wait long
@@ -32,15 +35,13 @@ FIRST_BRANCHING_NODES = 60
 NODE_GROWTH = 3
 
 
-class Prover:
+class BaseProver(ABC, Generic[Kind]):
     """`tasks` gives one round's work. It is called again only when all of that is done."""
 
     def __init__(self, part: Part, value: Floats, step: float, searcher: Searcher, deadline: Deadline) -> None:
         self.part, self.value, self.step, self.searcher, self.deadline = part, value, step, searcher, deadline
-        self._relaxation: Relaxation | None = None
+        self._relaxation: Kind | None = None
         self._lp_is_tight = False
-        self._zones: dict[int, Zone] = {}
-        self._new_cuts: dict[int, list[Cut]] = {}
         self._nodes = 1
         self._rounds = self._plan()
 
@@ -49,16 +50,40 @@ class Prover:
         return self._relaxation.bound if self._relaxation else np.inf
 
     @property
-    def relaxation(self) -> Relaxation:
+    def relaxation(self) -> Kind:
         if self._relaxation is None:
-            self._relaxation = Relaxation(self.part, self.value, self.deadline)
+            self._relaxation = self._new_relaxation()
         return self._relaxation
 
     def tasks(self, chosen: Indices, allowed_gap: float, seed: int) -> list[Task]:
         self._chosen, self._allowed_gap, self._seed = chosen, allowed_gap, seed
         return next(self._rounds)
 
+    @abstractmethod
+    def _new_relaxation(self) -> Kind: ...
+
+    @abstractmethod
+    def _plan(self) -> Iterator[list[Task]]: ...
+
+    def _solve_milp(self, grow: bool) -> Indices | None:
+        gap = max(self._allowed_gap / 2, 0.99 * self.step)
+        found, self._milp_finished = self.relaxation.solve_milp(self._chosen, gap, self._nodes)
+        if grow and not self._milp_finished:
+            self._nodes = min(max(NODE_GROWTH * self._nodes, FIRST_BRANCHING_NODES), 2**30)
+        return found if found is None or self.part.holds(found) else self._repair(found)
+
+    def _repair(self, chosen: Indices) -> Indices | None:
+        """A relaxation's schedule breaks a limit by little, and often lies next to a very good one."""
+        return self.searcher.repair(chosen, self._seed, self.deadline.flag)
+
+
+class Prover(BaseProver[Relaxation]):
+    def _new_relaxation(self) -> Relaxation:
+        return Relaxation(self.part, self.value, self.deadline)
+
     def _plan(self) -> Iterator[list[Task]]:
+        self._zones: dict[int, Zone] = {}
+        self._new_cuts: dict[int, list[Cut]] = {}
         yield from self._lp_rounds()
         small = len(self.part.options) <= LARGEST_EARLY_MILP
         if small and self._gap() < MILP_FIRST_BELOW * abs(self.bound):
@@ -120,14 +145,3 @@ class Prover:
                 if found is not None and self.value[found].sum() > self.value[best].sum():
                     best = found
         return best
-
-    def _solve_milp(self, grow: bool) -> Indices | None:
-        gap = max(self._allowed_gap / 2, 0.99 * self.step)
-        found, self._milp_finished = self.relaxation.solve_milp(self._chosen, gap, self._nodes)
-        if grow and not self._milp_finished:
-            self._nodes = min(max(NODE_GROWTH * self._nodes, FIRST_BRANCHING_NODES), 2**30)
-        return found if found is None or self.part.holds(found) else self._repair(found)
-
-    def _repair(self, chosen: Indices) -> Indices | None:
-        """A relaxation's schedule breaks a limit by little, and often lies next to a very good one."""
-        return self.searcher.repair(chosen, self._seed, self.deadline.flag)

@@ -27,7 +27,6 @@ class Cooling(NamedTuple):
     enough: float  # a value that cannot be beaten
     swap_share: float
     shift_share: float  # of the moves of one request: those to a start or a length close by
-    drift: float  # what a step multiplies the weight of a limit that holds by, while others are broken
 
 
 @kernel
@@ -186,7 +185,7 @@ def _below(bits: np.uint64, count: int) -> int:
 def _list_changes(
     layout: Layout, walk: Walk, one: int, one_old: int, one_new: int, other: int, other_old: int, other_new: int
 ) -> tuple[int, float]:
-    """How many periods a move changes, and their penalty. Those that gain flow come first: they turn most moves down."""
+    """How many periods a move changes, and their penalty. Those that gain flow go first, and turn most moves down."""
     count, penalty, none = 0, 0.0, np.uint64(0)
     for sweep in range(2):
         for word in range(layout.bits.shape[1]):
@@ -259,7 +258,7 @@ def _adapt_weights(
     layout: Layout, walk: Walk, core: MeshState | None, cooling: Cooling, valid: bool, temperature: float
 ) -> None:
     """Keep the walk crossing the edge of the valid region, where the best schedules lie."""
-    least, most, otherwise = 0.1 * temperature, 1e6 * cooling.hot, cooling.fall if valid else cooling.drift
+    least, most, otherwise = 0.1 * temperature, 1e6 * cooling.hot, cooling.fall if valid else 1.0
     for period in range(len(walk.excess)):
         for kind in range(walk.excess.shape[1]):
             excess = walk.excess[period, kind]

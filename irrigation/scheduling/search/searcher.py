@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from irrigation.district.tree import Indices
@@ -15,17 +17,30 @@ NO_SCRIPT = np.zeros((0, 2), np.int64)
 NEVER = np.zeros(1, np.bool_)
 
 HOT, COLD = 0.3, 0.012  # temperatures, in units of the typical loss
-RISE, FALL = 1.03, 0.97  # of a penalty's weight, at each step
-SWAP_SHARE = 0.4
 SWEEPS = (200, 2500, 1200)  # moves for each request, by round
 HEATS = (0.15, 0.4, 0.7, 1.0)  # later rounds start at one of these shares of HOT
 MOST_MOVES = 4e6  # in one task, about a second's worth
 MESH_WORK = 5e6  # moves × links in the looped core, for each round so far
 MOVE_LINKS = 20  # the rest of a move costs as much as this many links
-LEAST_STEPS = 400  # of temperature, in one walk
 LARGE_PART = 3 * ZONE_REQUESTS  # movable requests; a larger part is searched in stretches
 STRETCH, STRETCH_PAIRS, STRETCH_SWEEPS, STRETCH_HEAT = ZONE_REQUESTS * 3 // 4, 4, 1000, 0.6
 REPAIR_SWEEPS, REPAIR_MOVES, REPAIR_HEAT = 150, 2e5, 0.2
+# On a fine day:
+COLDEST = 0.15  # times the loss by one period
+FOCUS, FOCUS_SWEEPS, FOCUS_TRIES = 30, 500, 4  # requests searched at a time; tries for each FOCUS that have a loss
+FOCUS_REACH, FOCUS_PERIODS = 120, 3  # they are drawn from so many requests, and periods, to either side
+DIVE_SWEEPS, DIVE_HEAT = 2000, 0.45
+
+
+class Gait(NamedTuple):
+    rise: float  # this and the next three: see `Cooling`
+    fall: float
+    swap_share: float
+    shift_share: float
+    least_steps: int  # of temperature, in one walk
+
+
+COARSE, FINE = Gait(1.03, 0.97, 0.4, 0.0, 400), Gait(1.01, 0.99, 0.3, 0.5, 800)
 
 
 class Searcher:
@@ -36,7 +51,9 @@ class Searcher:
         self.layout: Layout = lay_out(part)
         self.movable = np.flatnonzero(np.diff(part.options.offsets) > 1)
         self.is_large = len(self.movable) > LARGE_PART
-        self.scale = _typical_loss(part, value)
+        self.gait = FINE if part.options.is_fine else COARSE
+        self.step_loss = _typical_loss(part, value)
+        self.scale = max(self.step_loss, _half_range(part, value)) if part.options.is_fine else self.step_loss
 
     def first_fit(self, chosen: Indices, order: Indices, *keys: Floats) -> Indices:
         """Give each request in turn its best option that fits, by the keys. `chosen` must be valid."""
@@ -45,7 +62,7 @@ class Searcher:
         ranked = np.lexsort((*(-key for key in reversed(keys)), np.argsort(order)[options.request]))
         rank[ranked] = -np.arange(len(options))
         script = np.column_stack([options.request[ranked], ranked])
-        cooling = Cooling(len(script), len(script) + 2, 0.0, 0.0, 1.0, 1.0, np.inf, 0.0, 0.0, 1.0)
+        cooling = Cooling(len(script), len(script) + 2, 0.0, 0.0, 1.0, 1.0, np.inf, 0.0, 0.0)
         found = self._run(cooling, rank, 1e30, self.movable, script, chosen, 0, NEVER)
         return chosen if found is None else found
 
@@ -57,6 +74,8 @@ class Searcher:
             sweeps = min(
                 sweeps, MESH_WORK * round_number / (len(self.mesh.start) + MOVE_LINKS) / max(len(self.movable), 1)
             )
+        if self.gait is FINE and (round_number > len(SWEEPS) or (self.is_large and round_number > 1)):
+            return self._mend_losses(chosen, random, stop, enough)
         heat = 1.0 if round_number <= len(SWEEPS) else float(random.choice(HEATS))
         if not self.is_large or round_number <= len(SWEEPS):
             sweeps = min(sweeps, MOST_MOVES / max(len(self.movable), 1))
@@ -77,6 +96,41 @@ class Searcher:
             )
             chosen = chosen if found is None else found
         return chosen
+
+    def _mend_losses(self, chosen: Indices, random: np.random.Generator, stop: np.ndarray, enough: float) -> Indices:
+        """Search again and again among a few neighbours who want the hour that one of them has lost."""
+        options, value = self.part.options, self.value
+        ideal = options.best(value)
+        sweeps = FOCUS_SWEEPS if self.mesh is None else FOCUS_SWEEPS * MOVE_LINKS / (len(self.mesh.start) + MOVE_LINKS)
+        tries = FOCUS_TRIES * (1 + len(self.movable) // FOCUS)
+        for _ in range(min(tries, int(MOST_MOVES / FOCUS / FOCUS_SWEEPS))):
+            loss = (value[ideal] - value[chosen])[self.movable]
+            if stop[0] or not loss.any() or value[chosen].sum() >= enough:
+                break
+            place = random.choice(len(loss), p=loss / loss.sum())
+            near = self.movable[max(place - FOCUS_REACH, 0) : place + FOCUS_REACH]
+            wanted, given = options.open_in(ideal[near]), options.open_in(chosen[near])
+            own = min(place, FOCUS_REACH)
+            period = (random.random(options.periods) + (wanted[own] & ~given[own])).argmax()
+            is_there = (wanted | given)[:, max(period - FOCUS_PERIODS, 0) : period + FOCUS_PERIODS + 1].any(axis=1)
+            distance = np.abs(np.arange(len(near)) - own) + FOCUS * random.random(len(near)) + len(near) * ~is_there
+            distance[own] = -1
+            movable = np.sort(near[np.argsort(distance)[:FOCUS]])
+            found = self.anneal(chosen, sweeps, int(random.integers(2**62)), stop, enough=enough, movable=movable)
+            chosen = chosen if found is None else found
+        return chosen
+
+    def dive(self, chosen: Indices, shares: Floats, requests: Indices, seed: int, stop: np.ndarray) -> Indices:
+        """Draw these requests' options by their shares in an LP, which knows who should move far, and search on."""
+        start, random = chosen.copy(), np.random.default_rng(seed)
+        mixed = np.flatnonzero(shares > 1e-6)
+        mixed = mixed[np.isin(self.part.options.request[mixed], requests)]
+        drawn = mixed[np.argsort(shares[mixed] / random.exponential(size=len(mixed)))]
+        start[self.part.options.request[drawn]] = drawn  # the last, and luckiest, stays
+        movable = np.intersect1d(self.movable, requests)
+        sweeps = min(DIVE_SWEEPS, MOST_MOVES / max(len(movable), 1))
+        found = self.anneal(start, sweeps, seed, stop, heat=DIVE_HEAT, movable=movable)
+        return found if found is not None and self.value[found].sum() > self.value[chosen].sum() else chosen
 
     def repair(self, chosen: Indices, seed: int, stop: np.ndarray, requests: Indices | None = None) -> Indices | None:
         """A cool, short search from a schedule that is good but not valid."""
@@ -107,11 +161,11 @@ class Searcher:
             return None
         moves = int(sweeps * len(movable))
         hot, cold = HOT * self.scale * heat, COLD * self.scale * min(heat, 1)
-        step = max(min(2 * len(movable), moves // LEAST_STEPS), 10)
-        cooling = Cooling(
-            moves, step, hot, cold, RISE, FALL, float(enough), SWAP_SHARE, 0.7 * (self.part.options.periods > 12), 1.0
-        )
-        return self._run(cooling, self.value, self.scale, movable, NO_SCRIPT, chosen, seed, stop)
+        rise, fall, swap_share, shift_share, least_steps = self.gait
+        cold = min(cold, COLDEST * self.step_loss)
+        step = max(min(2 * len(movable), moves // least_steps), 10)
+        cooling = Cooling(moves, step, hot, cold, rise, fall, float(enough), swap_share, shift_share)
+        return self._run(cooling, self.value, self.step_loss, movable, NO_SCRIPT, chosen, seed, stop)
 
     def _run(
         self,
@@ -136,9 +190,14 @@ class Searcher:
 
 
 def _typical_loss(part: Part, value: Floats) -> float:
-    """What a request typically loses by taking its second-best value: the unit of temperature."""
+    """What a request typically loses by taking its second-best value."""
     options = part.options
     loss = options.most(value)[options.request] - value
     second = -options.most(np.where(loss > 1e-9, -loss, -np.inf))
     second = second[np.isfinite(second)]
     return float(second.mean()) if len(second) else 1.0
+
+
+def _half_range(part: Part, value: Floats) -> float:
+    ranges = part.options.most(value) + part.options.most(-value)
+    return float(ranges[ranges > 0].mean() / 2) if ranges.any() else 0.0
