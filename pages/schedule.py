@@ -45,7 +45,7 @@ def draw(view: View) -> list[Any]:
         "show": kind if kind in KINDS and not picked else None,
         "minute": (view.period - 1) * view.horizon.period_minutes if "period" in view.query else None,
     }
-    panel = turn_panel(Desk(view), {"request": picked.id}) if picked and picked.requested else None
+    panel = turn_panel(Desk(view), {"request": picked.id}) if picked else None
     return [
         html.Section(state(view), id="day-state", className="card slim"),
         html.Div([card(None, html.Div(id="gantt")), html.Div(panel, id="turn-panel")], className="workplace"),
@@ -67,7 +67,7 @@ def day_text(view: View, **news: Any) -> str:
         "editable": Desk(view).can_edit,
         "promised": view.in_force is not None,
     }
-    return packed(chart_data(view.solved, view.rows, view.day, changes(view)) | about | news)
+    return packed(chart_data(view.solved, view.day, changes(view)) | about | news)
 
 
 def changes(view: View) -> tuple[TurnChange, ...]:
@@ -164,6 +164,7 @@ def open_panel(pick: dict[str, Any], data: dict[str, Any]) -> Any:
 
 @on_click(
     Input(action_id(ALL), "n_clicks"),
+    Input(field_id(ALL), "n_submit"),
     State(field_id(ALL), "id"),
     State(field_id(ALL), "value"),
     State(field_id("pinned"), "checked", allow_optional=True),
@@ -171,8 +172,8 @@ def open_panel(pick: dict[str, Any], data: dict[str, Any]) -> Any:
     VIEW,
 )
 @manager_only
-def propose(_clicks: Any, ids: list[Any], values: list[Any], pinned: bool, pick: Any, data: dict[str, Any]) -> None:
-    desk, action = Desk(View.of(data)), ctx.triggered_id["action"]
+def propose(_clicks: Any, _enters: Any, ids: Any, values: Any, pinned: bool, pick: Any, data: dict[str, Any]) -> None:
+    desk, action = Desk(View.of(data)), ctx.triggered_id.get("action", "put")
     view, request = desk.view, picked_request(desk, pick)
     if action == "another":
         return set_props("turn-panel", {"children": turn_panel(desk, {**pick, "request": None, "minute": None})})

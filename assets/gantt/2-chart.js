@@ -38,7 +38,9 @@
 
     show(day, lines, sector) {
       Object.assign(this, { day, lines, sector, tops: new Float64Array(lines.length + 1) });
-      lines.forEach((line, at) => (this.tops[at + 1] = this.tops[at] + (line.group && line.sector !== null ? SECTOR_PX : this.rowPx)));
+      const sectors = new Set(lines.map((line) => line.sector).filter((own) => own !== null));
+      if (sectors.size === 1) [this.sector] = sectors;
+      lines.forEach((line, at) => (this.tops[at + 1] = this.tops[at] + (this.hasFlow(line) ? SECTOR_PX : this.rowPx)));
       this.rows.style.height = `${this.tops.at(-1)}px`;
       this.element.ariaRowCount = lines.length;
       this.draw();
@@ -58,6 +60,15 @@
       this.rows.replaceChildren();
       this.drawTop();
       this.drawRows();
+    }
+
+    /** The sector in hand; but the district (−1), if only that has a limit. */
+    onTop(own) {
+      return own >= 0 && (this.day.limits(own).length || !this.day.limits(-1).length) ? own : -1;
+    }
+
+    hasFlow(line) {
+      return Boolean(line.group) && line.sector !== null && line.sector !== this.onTop(this.sector);
     }
 
     px(minutes) {
@@ -81,13 +92,13 @@
     /** The clock, and the flow of the sector in hand or else of the district. */
     drawTop() {
       const { day } = this;
-      const own = this.cursor?.line.sector ?? this.sector;
-      const sector = own >= 0 && (day.limits(own).length || !day.limits(-1).length) ? own : -1;
+      const sector = this.onTop(this.cursor?.line.sector ?? this.sector);
+      const present = day.present;
       const clock = make("div", { class: "gantt-clock" });
       for (let minute = 0; this.px(day.minutes - minute) > 36; minute += this.tick) {
-        clock.append(make("span", { style: `left:${this.px(minute)}px` }, day.time(minute)));
+        const covered = Math.abs(this.px(present - minute) - 22) < 38 && present >= 0; // by the time now
+        clock.append(make("span", { style: `left:${this.px(minute)}px` }, covered ? "" : day.time(minute)));
       }
-      const present = day.present;
       const today = present >= 0 && present <= day.minutes;
       if (today) clock.append(make("b", { style: `left:${Math.min(Math.max(this.px(present), 20), this.trackPx - 20)}px` }, day.time(Math.floor(present))));
       this.element.classList.toggle("today", today);
@@ -161,7 +172,7 @@
     }
 
     groupCells(line) {
-      const [picture, words] = line.sector === null ? [] : this.flowPicture(line.sector);
+      const [picture, words] = this.hasFlow(line) ? this.flowPicture(line.sector) : [];
       const title = make("strong", {}, line.name, make("small", {}, ` ${number(line.count)}`));
       return [
         make("div", { class: "gantt-name", role: "rowheader", "aria-expanded": line.open }, title, words && make("span", {}, words)),
@@ -175,7 +186,7 @@
       const mark = (kind, span, title) => make("div", { class: `gantt-${kind}`, style: box(span), title, "aria-hidden": true });
       const track = make("div", { class: "gantt-track", role: "none" });
       const chosen = here && this.cursor.request;
-      if (chosen) track.append(mark("window", [chosen.earliest, chosen.latest]));
+      if (chosen && chosen.latest - chosen.earliest < Math.min(day.minutes, 1440)) track.append(mark("window", [chosen.earliest, chosen.latest]));
       track.append(...outlet.was.map((span) => mark("was", span, `${day.words.was} ${day.times([span])}`)));
       track.append(...outlet.fixed.map((load) => mark("fixed", load, day.words.fixed)));
       for (const request of outlet.requests) {
@@ -197,6 +208,13 @@
       }
       const title = [outlet.name, outlet.hydrant, outlet.owner].filter(Boolean).join(" · ");
       return [make("div", { class: "gantt-name", role: "rowheader", title }, make("strong", {}, outlet.name), make("span", {}, outlet.owner)), track];
+    }
+
+    /** On a narrow screen the panel lies over the foot of the page: bring the cursor's line out from under it. */
+    clear(panel) {
+      const row = this.drawn.get(this.cursor?.at);
+      if (!row || !panel.offsetHeight || getComputedStyle(panel).position !== "fixed") return;
+      scrollBy(0, Math.max(row.getBoundingClientRect().bottom + 2 * this.rowPx - panel.getBoundingClientRect().top, 0));
     }
 
     /** Scroll no further than needed to see a line, and a span of it. */

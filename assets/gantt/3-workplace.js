@@ -33,12 +33,15 @@
       if (asked) this.point(this.chart.lines.indexOf(asked.outlet), asked);
       else if (query.minute !== null) element.scrollLeft = this.chart.px(query.minute);
       this.clock = setInterval(() => (root.isConnected ? this.chart.drawTop() : this.close()), CLOCK_MS);
+      this.panelWatcher = new ResizeObserver(([{ target }]) => this.chart.clear(target));
+      this.panelWatcher.observe(document.getElementById("turn-panel"));
       root.dataset.ready = "true";
     }
 
     close() {
       clearInterval(this.clock);
       this.chart.watcher.disconnect();
+      this.panelWatcher.disconnect();
     }
 
     tools() {
@@ -141,6 +144,8 @@
         if (!this.memory.folded.delete(line.group)) this.memory.folded.add(line.group);
         return this.arrange();
       }
+      if (!this.chart.trial) this.say();
+      this.chart.clear(document.getElementById("turn-panel"));
       irrigation.remember({ hydrant: request?.id });
       send("gantt-pick", { request: request?.id, hydrant: line.hydrant || line.name, plot: line.hydrant ? line.name : "", minute });
     }

@@ -12,7 +12,7 @@ from dash import State
 
 from irrigation.dashboard.access import current_user, store
 from irrigation.dashboard.address import address, calendar_day, whole_number
-from irrigation.district import District, refusal
+from irrigation.district import District, Request, refusal
 from irrigation.district.horizon import Horizon
 from irrigation.language import Message
 from irrigation.planning.edits import request_named
@@ -124,10 +124,9 @@ class View:
         return list(timetable(self.district, self.solved.turns, self.day).values())
 
     @property
-    def picked(self) -> Entry | None:
+    def picked(self) -> Request | None:
         """An address's `hydrant` is a request's id, or else stands for that hydrant's first request."""
-        request = request_named(self.district, self.query.get("hydrant", ""))
-        return next(row for row in self.rows if row.id == request.id) if request else None
+        return request_named(self.district, self.query.get("hydrant", ""))
 
     def link(self, path: str, **query: object) -> str:
         return address(path, scenario=self.scenario.id, publication=self.publication and self.publication.id, **query)

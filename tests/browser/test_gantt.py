@@ -36,7 +36,7 @@ def published(store, scenario):
 
 def test_rows_are_found_whatever_the_accents_and_grouped_under_their_sectors_flow(gantt):
     expect(gantt.names()).to_have_text(["A", "B", "C", "D", "E"])
-    expect(gantt.view.locator(".group")).to_contain_text("20 of 20 l/s")
+    expect(gantt.view.locator(".gantt-top")).to_contain_text("20 of 20 l/s")
     expect(gantt.view.locator(".gantt-clock b")).to_contain_text("11:")
     expect(gantt.page.locator("#unchecked")).to_contain_text("Pressures were not checked")
     for typed, found in (("PENA", "A"), ("alamo huérta", "B")):
@@ -52,7 +52,7 @@ def test_a_drag_gets_its_verdict_before_it_is_dropped_and_can_be_undone(gantt, s
     gantt.drag("D", -180, drop=False)
     gantt.says("North would give 30.0 l/s")
     gantt.says("The nearest time that holds is 16:00–18:00")
-    expect(gantt.view.locator(".group .over")).to_have_count(1)
+    expect(gantt.view.locator(".over")).to_have_count(1)
     gantt.page.mouse.up()
     assert planned(store, day) == AS_PLANNED
     gantt.manager.button("Move to 16:00").click()
@@ -124,10 +124,15 @@ def test_a_call_changes_this_day_or_all_from_now_on(gantt, store, day):
     assert (asks(1)["D"].preferred_start, asks(1)["D"].minutes) == ("23:00", 150)
 
     gantt.find("pinos")
-    gantt.fill(**{"Opens at": "20:00"})
-    gantt.manager.button("Add the turn…").click()
+    gantt.fill(**{"Opens at": "20"})
+    gantt.page.keyboard.press("Enter")
     gantt.answer("From now on")
-    assert published(store, day) == {"A": "08:00–10:00", "C": "14:00–16:00", "D": "23:00–01:30 (+1)", "E": "20:00–22:00"}
+    assert published(store, day) == {
+        "A": "08:00–10:00",
+        "C": "14:00–16:00",
+        "D": "23:00–01:30 (+1)",
+        "E": "20:00–22:00",
+    }
     assert ("E" in asks(1), "E" in asks(7)) == (False, True)
 
 
@@ -226,7 +231,8 @@ def test_the_back_button_asks_before_dropping_edits_and_notices_do_not_pile_up(m
         expect(page.locator("body.edited")).to_have_count(1)
         with manager.next_page():
             manager.button("Save").click()
-    manager.wait_until("() => dash_mantine_components.appNotifications.store.getState().notifications.length === 1")
+        page.locator(".mantine-Notification-root").last.hover()  # which keeps every notice from closing by itself
+    expect(page.locator(".mantine-Notification-root")).to_have_count(1)
     manager.field("Minimum pressure (m)").fill("23")
     expect(page.locator("body.edited")).to_have_count(1)
     page.once("dialog", lambda dialog: dialog.dismiss())

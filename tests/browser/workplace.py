@@ -53,7 +53,7 @@ class Gantt:
         return width * minutes / float(self.view.locator(".gantt-top svg").get_attribute("viewBox").split()[2])
 
     def grip(self, request):
-        self.bar(request).scroll_into_view_if_needed()
+        self.bar(request).hover()  # once it is in view, still and uncovered
         box = self.bar(request).bounding_box()
         return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 

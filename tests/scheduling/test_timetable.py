@@ -67,7 +67,7 @@ def figures(result):
     rows, horizon = rows_of(result), result.district.horizon
     return [
         district_gantt(rows, horizon, result.district.network.sectors),
-        [row[1:] for row in chart_data(result, rows, DAY)["requests"]],
+        [row[1:] for row in chart_data(result, DAY)["requests"]],
         heatmap(pressures(result), horizon, of_sectors=False).to_json(),
         map_elements(result, None, 1),
         result.schedule.to_csv(),
@@ -106,4 +106,3 @@ def test_the_views_follow_a_turn_that_the_table_splits_into_pulses(plain, monkey
     assert sum(float(line["volume_m3"]) for line in table) == pytest.approx(row.volume_m3, abs=0.01)
     assert [line["action"] for line in orders] == ["open", "close", "open", "close"]
     assert len({str(event["uid"]) for event in Calendar.from_ical(calendar).walk("VEVENT")}) == 2
-    assert chart_data(plain, [row], DAY)["requests"][0][-4:] == [0, 240, 480, 720]

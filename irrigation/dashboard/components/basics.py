@@ -155,7 +155,7 @@ def day_picker(label: str, day: date, **props: Any) -> dmc.DatePickerInput:
     return dmc.DatePickerInput(
         label=label,
         value=day.isoformat(),
-        valueFormat="D MMM YYYY",
+        valueFormat="ddd D MMM YYYY",
         leftSection=icon("calendar-time"),
         highlightToday=True,
         **props,

@@ -173,7 +173,7 @@ def day_controls(district: DistrictInfo, day: date, step_days: int = 1) -> list[
 
     before, after = (_("Day before"), _("Day after")) if step_days == 1 else (_("Week before"), _("Week after"))
     districts = {info.id: info.name for info in (*store().districts.list(), district)}
-    picker = addressed("date", day_picker(_("Date"), day, miw=150))
+    picker = addressed("date", day_picker(_("Date"), day, miw=172))
     return [
         addressed("district", select(_("District"), districts.items(), district.id), "district"),
         html.Div(

@@ -1,6 +1,7 @@
 """A day as the Gantt chart's script takes it: `assets/gantt/1-day.js` reads what this writes.
 
 Times are minutes from the start of the horizon. Rows are lists, and a name is given once, to keep a large day small.
+It reads the turns' spans, as the timetable does, but leaves the clock times to the browser, which needs only a few.
 """
 
 from __future__ import annotations
@@ -9,55 +10,50 @@ import json
 import math
 from collections.abc import Iterable, Mapping
 from datetime import date
-from enum import IntFlag
 from typing import Any
 
 from irrigation.dashboard.translations import _
 from irrigation.district import District, Request
 from irrigation.district.turns import Span
 from irrigation.rules import Breach
+from irrigation.rules.operation import with_unasked
 from irrigation.scheduling import Result
-from irrigation.scheduling.timetable import Entry
 from irrigation.store.versions import TurnChange
 
 Outlet = tuple[str, str]  # its hydrant, and its plot or ""
+PINNED, SHORTENED, CHANGED, BROKEN = 1, 2, 4, 8  # a request's marks, which add up
 
 
-class Mark(IntFlag):
-    PINNED = 1
-    SHORTENED = 2
-    CHANGED = 4  # from what growers have
-    BROKEN = 8
-
-
-def chart_data(result: Result, rows: Iterable[Entry], day: date, changes: Iterable[TurnChange] = ()) -> dict[str, Any]:
+def chart_data(result: Result, day: date, changes: Iterable[TurnChange] = ()) -> dict[str, Any]:
     district, horizon, network = result.district, result.district.horizon.on(day), result.district.network
-    rows, changes, period = list(rows), list(changes), horizon.period_minutes
-    places = {outlet: place for place, outlet in enumerate(_outlets(district, rows))}
+    turns, changes = dict(result.turns), list(changes)
+    requests = with_unasked(district, turns).requests
+    places = {outlet: place for place, outlet in enumerate(_outlets(district, requests))}
+    asking = {request.outlet: request for request in requests}
     owners: dict[str, int] = {}
     sectors = {sector: place for place, sector in enumerate(network.sectors)}
     changed = {change.turn.request for change in changes}
     broken = {one.where for one in result.verdict.violations if one.kind in (Breach.REQUEST, Breach.PRESSURE)}
 
     def outlet_row(hydrant: str, plot: str) -> list[Any]:
-        request = Request(hydrant, plot=plot)
+        request = asking.get((hydrant, plot)) or Request(hydrant, plot=plot)
         owner = owners.setdefault(district.owner_of(request), len(owners))
         sector = sectors.setdefault(network.sector_of(hydrant), len(sectors))
         return [plot or hydrant, hydrant if plot else "", owner, sector, round(district.flow_of(request), 6)]
 
-    def request_row(row: Entry) -> list[Any]:
-        ask = district.ask(row.request)
-        marks = Mark.PINNED.value * (ask.fixed is not None) + Mark.SHORTENED.value * row.is_shortened
-        marks += Mark.CHANGED.value * (row.id in changed)
-        marks += Mark.BROKEN.value * (row.id in broken or row.hydrant in broken)
-        if row.pulses:
-            spans = tuple((one.offset * period, (one.offset + one.length) * period) for one in row.pulses)
+    def request_row(request: Request) -> list[Any]:
+        ask, turn = district.ask(request), turns.get(request.id)
+        marks = PINNED * (ask.fixed is not None) + CHANGED * (request.id in changed)
+        marks += BROKEN * (request.id in broken or request.hydrant in broken)
+        if turn:
+            spans = horizon.spans(turn)
+            marks += SHORTENED * district.is_shortened(request, turn)
         else:  # drawn where it would like to be
             wish = min(ask.preferred, ask.latest - ask.reach(ask.minutes)) if ask.fixed is None else ask.fixed
             spans = ask.spans(max(wish, 0))
-        name = "" if row.id == (row.plot or row.hydrant) else row.id
+        name = "" if request.id == request.default_id else request.id
         limits = map(_short, (ask.earliest, ask.latest, ask.step))
-        return [name, places[row.request.outlet], marks, *limits, int(row.turn is not None), *_flat(spans)]
+        return [name, places[request.outlet], marks, *limits, int(turn is not None), *_flat(spans)]
 
     outlets = [outlet_row(*outlet) for outlet in places]
     was = [
@@ -84,7 +80,7 @@ def chart_data(result: Result, rows: Iterable[Entry], day: date, changes: Iterab
         "sectorLimits": [network.node(sector).max_flow_lps if sector else None for sector in sectors],
         "caps": [cap if math.isfinite(cap) else None for cap in caps],
         "outlets": outlets,
-        "requests": list(map(request_row, rows)),
+        "requests": list(map(request_row, requests)),
         "was": was,
         "fixed": fixed,
     }
@@ -95,12 +91,12 @@ def packed(data: Mapping[str, Any]) -> str:
     return json.dumps({**data, "words": _words()}, separators=(",", ":"), ensure_ascii=False)
 
 
-def _outlets(district: District, rows: Iterable[Entry]) -> Iterable[Outlet]:
+def _outlets(district: District, requests: Iterable[Request]) -> Iterable[Outlet]:
     """Also those that ask for nothing, so that a turn can be added for them."""
     shared = {plot.hydrant for plot in district.plots}
     whole = ((node.id, "") for node in district.network.hydrants if node.id not in shared)
     plots = ((plot.hydrant, plot.id) for plot in district.plots)
-    return dict.fromkeys((*whole, *plots, *(row.request.outlet for row in rows)))
+    return dict.fromkeys((*whole, *plots, *(request.outlet for request in requests)))
 
 
 def _flat(spans: Iterable[Span | Iterable[float]]) -> list[float]:
@@ -108,8 +104,7 @@ def _flat(spans: Iterable[Span | Iterable[float]]) -> list[float]:
 
 
 def _short(minute: float) -> float:
-    minute = round(minute, 4)
-    return int(minute) if minute % 1 == 0 else minute
+    return int(minute) if minute % 1 == 0 else round(minute, 6)
 
 
 def _words() -> dict[str, str]:

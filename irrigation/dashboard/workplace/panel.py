@@ -12,7 +12,7 @@ from dash import dcc, html
 
 from irrigation.dashboard.access import store
 from irrigation.dashboard.actions import ask
-from irrigation.dashboard.components.basics import badge, button, card, facts, icon, named, note, toolbar
+from irrigation.dashboard.components.basics import badge, button, card, facts, icon, named, note
 from irrigation.dashboard.components.details import why_link
 from irrigation.dashboard.components.exports import calendar_button
 from irrigation.dashboard.translations import _, day_name, hours, number
@@ -69,7 +69,11 @@ def turn_panel(desk: Desk, pick: Pick) -> html.Section:
     else:
         main = button(_("Change…") if row else _("Add the turn…"), action_id("put"))
         cancel = row and button(_("Cancel the turn…"), action_id("cancel"), variant="default")
-        form = [*turn_fields(district, view.horizon, request, opens), html.Div(id="turn-fault"), toolbar(main, cancel)]
+        form = [
+            *turn_fields(district, view.horizon, request, opens),
+            html.Div(id="turn-fault"),
+            html.Div([main, cancel], className="toolbar turn-buttons"),
+        ]
     place = [request.hydrant] * bool(request.plot) + [_("Sector {name}", name=sector)] * bool(sector)
     name = request.plot or request.hydrant
     return card(
@@ -154,7 +158,7 @@ def _turn_facts(desk: Desk, row: Entry) -> list[tuple[str, Any]]:
         amount = _("{given} of {asked}", given=hours(row.minutes), asked=amount)
     water = [amount, number(row.flow_lps, ",.1f", "l/s"), *[number(row.volume_m3, unit="m³")] * bool(row.pulses)]
     pairs = [(_("Turn"), row.dated_times or badge(_("Not served"), "warning")), (_("Water"), " · ".join(water))]
-    if row.request.in_clock_time:
+    if row.request.earliest or row.request.latest:
         pairs.append((_("Window"), horizon.span_label((ask.earliest, ask.latest))))
     return pairs
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, timedelta
@@ -12,7 +12,8 @@ import dash_mantine_components as dmc
 from dash import html
 
 from irrigation.dashboard.components.basics import options, select
-from irrigation.dashboard.translations import _, day_heading, language
+from irrigation.dashboard.editing.numbers import read_number, typed_number
+from irrigation.dashboard.translations import _, day_heading
 from irrigation.district import District, Request, refusal
 from irrigation.district.asks import total_minutes, whole_minutes, window_of
 from irrigation.district.horizon import DAY_MINUTES, Horizon, clock_minutes
@@ -21,6 +22,7 @@ from irrigation.planning.moments import Moment
 
 WEEK = range(1, 8)
 A_MONDAY = date(2001, 1, 1)
+TYPED_TIME = re.compile(r"([0-9]{1,2})(?:[:.,h ]?([0-5][0-9]))? ?h?")
 Form = Mapping[str, Any]
 
 
@@ -44,7 +46,7 @@ def turn_fields(district: District, horizon: Horizon, request: Request, opens: f
         className="wide",
     )
     rest = html.Div([*more, days], className="turn-fields")
-    return [html.Div(main, className="turn-fields"), pin, html.Details([html.Summary(_("More")), rest])]
+    return [html.Div(main, className="turn-fields main"), pin, html.Details([html.Summary(_("More")), rest])]
 
 
 def read_turn(district: District, day: date, request: Request, was: float | None, form: Form) -> tuple[Request, Moment]:
@@ -55,15 +57,13 @@ def read_turn(district: District, day: date, request: Request, was: float | None
         request = replace(request, days=tuple(sorted(days | {day.isoweekday()})) if days else ())
     if not horizon.in_clock_time:
         return _read_periods(horizon, request, was, form)
-    opens = _time(form.get("opens"), Message("Say at what time it opens."))
+    opens = _time(form.get("opens") or "").replace("24:00", "00:00")
     request = _with_amount(district, request, form)
     if opens != (was is not None and f"{horizon.at_minute(was):%H:%M}"):
         request = replace(request, preferred_start=opens)
-    for name in ("earliest", "latest"):
-        if (typed := (form.get(name) or "")[:5]) != _shown(getattr(request, name)):
-            request = replace(
-                request, **{name: typed and _time(typed, Message("The window needs times such as 08:00."))}
-            )
+    window = ((form.get(name) or "").strip() for name in ("earliest", "latest"))
+    earliest, latest = (typed and _time(typed) for typed in window)
+    request = replace(request, earliest=earliest.replace("24:00", "00:00"), latest=latest)
     request = replace(request, fixed_time=opens if form.get("pinned") else "", fixed_start=None)
     return _with_room_in_window(district, request, clock_minutes(opens)), opens
 
@@ -75,22 +75,22 @@ def weekday_name(day: int) -> str:
 def _clock_fields(district: District, horizon: Horizon, request: Request, opens: float) -> tuple[list[Any], list[Any]]:
     amount, unit = _amount(district, request)
     units = (("h", _("hours")), ("min", _("minutes")), ("m3", "m³"))
-    signs: dict[str, Any] = {
-        "decimalSeparator": "," if language() == "es" else ".",
-        "allowedDecimalSeparators": [",", "."],
-    }
     main = [
-        dmc.TimeInput(
-            id=field_id("opens"), label=_("Opens at"), value=f"{horizon.at_minute(opens):%H:%M}", className="wide"
-        ),
-        dmc.NumberInput(id=field_id("amount"), label=_("Amount"), value=amount, min=0, hideControls=True, **signs),
+        _text_field("opens", _("Opens at"), f"{horizon.at_minute(opens):%H:%M}"),
+        _text_field("amount", _("Amount"), typed_number(amount)),
         select(_("Unit"), units, unit, id=field_id("unit")),
     ]
     window = [
-        dmc.TimeInput(id=field_id("earliest"), label=_("Not before"), value=_shown(request.earliest)),
-        dmc.TimeInput(id=field_id("latest"), label=_("Not after"), value=_shown(request.latest)),
+        _text_field("earliest", _("Not before"), request.earliest, placeholder="00:00"),
+        _text_field("latest", _("Not after"), request.latest, placeholder="24:00"),
     ]
     return main, window
+
+
+def _text_field(name: str, label: str, value: str, **props: Any) -> dmc.TextInput:
+    """Not the browser's own time field, which may ask for AM and PM."""
+    typing: Any = {"inputMode": "decimal", "autoComplete": "off"}
+    return dmc.TextInput(id=field_id(name), label=label, value=value, inputProps=typing, **props)
 
 
 def _period_fields(
@@ -98,10 +98,9 @@ def _period_fields(
 ) -> tuple[list[Any], list[Any]]:
     starts = [(period, horizon.clock_times[period - 1]) for period in horizon.all]
     length = _("Periods of {hours:g} h", hours=horizon.period_hours)
-    whole: dict[str, Any] = {"min": 1, "max": horizon.periods, "allowDecimal": False, "hideControls": True}
     main = [
         select(_("Opens at"), starts, round(opens / horizon.period_minutes) + 1, id=field_id("opens")),
-        dmc.NumberInput(id=field_id("amount"), label=length, value=request.duration, **whole),
+        _text_field("amount", length, str(request.duration)),
     ]
     forbidden = dmc.MultiSelect(
         id=field_id("forbidden"),
@@ -114,7 +113,7 @@ def _period_fields(
 
 
 def _read_periods(horizon: Horizon, request: Request, was: float | None, form: Form) -> tuple[Request, Moment]:
-    start, duration = int(form["opens"]), math.ceil(_positive(form.get("amount")))
+    start, duration = int(form["opens"]), int(_positive(form.get("amount"), whole=True))
     opens = (start - 1) * horizon.period_minutes
     if start + duration - 1 > horizon.periods:
         raise refusal(Message("That turn would end after the day does, at {time}.", time=horizon.clock_times[-1]))
@@ -172,26 +171,19 @@ def _with_room_in_window(district: District, request: Request, start: int) -> Re
     return replace(request, earliest=_clock(first), latest=_clock(last))
 
 
-def _positive(typed: Any) -> float:
-    try:
-        amount = float(typed)
-    except (TypeError, ValueError):
-        amount = 0
-    if not 0 < amount < math.inf:
+def _positive(typed: Any, *, whole: bool = False) -> float:
+    amount = read_number(typed, Message("Amount"), whole=whole)
+    if amount is None or amount <= 0:
         raise refusal(Message("Say how much water it asks for."))
     return amount
 
 
-def _time(typed: Any, otherwise: Message) -> str:
-    try:
-        return _clock(clock_minutes(str(typed)[:5]))
-    except ValueError:
-        raise refusal(otherwise) from None
-
-
-def _shown(time: str) -> str:
-    """A browser's field has no 24:00, and a window that ends at 00:00 means the same."""
-    return time and _clock(clock_minutes(time))
+def _time(typed: str) -> str:
+    """From `6`, `6:30` or `18h`; or from `630` or `6.30`, since a phone's number pad has no colon."""
+    found = TYPED_TIME.fullmatch(typed.strip())
+    if not found or 60 * int(found[1]) + int(found[2] or 0) > DAY_MINUTES:
+        raise refusal(Message('"{text}" is not a time such as 11:20.', text=typed))
+    return f"{int(found[1]):02}:{found[2] or '00'}"
 
 
 def _clock(minute: int) -> str:
