@@ -23,7 +23,8 @@
 
     showNumber(value, decimals) {
       if (typeof value !== "number") return value ?? "";
-      const text = decimals < 0 ? String(value) : value.toFixed(decimals);
+      // Below a millionth a number would print as 1e-20, and only a halved priority is so small.
+      const text = decimals >= 0 ? value.toFixed(decimals) : Math.abs(value) < 1e-6 ? "0" : String(value);
       return spanish() ? text.replace(".", ",") : text;
     },
 

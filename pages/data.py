@@ -29,12 +29,14 @@ def draw(query: Mapping[str, str]) -> list[Any]:
     hint = _("Bring in your files, or edit this scenario's requests and network.")
     if view is None:
         return [frame.page_head(_("Data"), hint), *upload_tab(None), *frame.view_stores(None)]
-    tabs = {"upload": _("Files"), "requests": _("Requests"), "nodes": _("Nodes"), "pipes": _("Pipes")}
+    tabs = {"upload": _("Files"), "requests": _("Requests"), "plots": _("Plots")}
+    district = view.scenario.district
+    tabs |= {"nodes": _("Nodes"), "pipes": _("Pipes")} if district.network.has_pipes else {"nodes": _("Hydrants")}
     tab: Any = query["tab"] if query.get("tab") in tabs else "upload"
     body = (
         upload_tab(view)
         if tab == "upload"
-        else [editor_card(view, tab), bulk_card(view) if tab == "requests" else None]
+        else [editor_card(view, tab), bulk_card(view) if tab == "requests" and not district.in_clock_time else None]
     )
     return [
         frame.page_head(_("Data"), hint, frame.scenario_picker(view)),

@@ -12,6 +12,7 @@ from irrigation.language import Message
 
 MAX_PULSES = 48
 CLOCK_FIELDS = ("earliest", "latest", "preferred_start", "fixed_time")
+PERIOD_FIELDS = ("duration", "priorities", "fixed_start", "forbidden_starts", "min_duration", "missed_periods")
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,7 +116,12 @@ class Request:
     @property
     def in_clock_time(self) -> bool:
         has_times = self.earliest or self.latest or self.preferred_start or self.fixed_time
-        return bool(has_times) or self.minutes is not None or self.volume_m3 is not None or self.pulses != 1
+        return bool(has_times) or self.has_amount or self.pulses != 1
+
+    @property
+    def has_amount(self) -> bool:
+        """In minutes or m³, and so in place of its duration."""
+        return self.minutes is not None or self.volume_m3 is not None
 
     @property
     def is_dated(self) -> bool:

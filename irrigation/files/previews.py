@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,11 +47,20 @@ class Preview:
 
 def preview(source: Source, mapping: Choices = None, *, requests: Source | None = None, **settings: Any) -> Preview:
     """As `read`, but bad input is listed in `problems` and not raised."""
+    return _preview(mapping, lambda reading: reading.district(source, requests, settings))
+
+
+def preview_requests(source: Source, district: District, mapping: Choices = None) -> Preview:
+    """As `read_requests`, in the same way."""
+    return _preview(mapping, lambda reading: reading.with_requests(source, district))
+
+
+def _preview(mapping: Choices, read: Callable[[Reading], District]) -> Preview:
     reading = Reading(TableMapping())
     district, problems = None, tuple[Problem, ...]()
     try:
         reading.mapping = checked_mapping(mapping)
-        district = reading.district(source, requests, settings)
+        district = read(reading)
     except InputError as error:
         problems = error.problems
     tables = tuple(_describe(table) for table in reading.tables if table.header_row)

@@ -45,9 +45,7 @@ def read(path: Source, *, requests: Source | None = None, mapping: Choices = Non
 
 def read_requests(path: Source, district: District, *, mapping: Choices = None) -> District:
     """The district with the requests of a file in place of its own. Its settings stay as they are."""
-    reading = Reading(checked_mapping(mapping))
-    table = reading.only(path, "requests")
-    return reading.checked(replace(district, requests=reading.requests(table, district, Stated(), given=True)))
+    return Reading(checked_mapping(mapping)).with_requests(path, district)
 
 
 def read_pumping_files(path: Source, district: District, *, mapping: Choices = None) -> District:
@@ -140,6 +138,10 @@ class Reading:
             asked = self.requests(tables.get("requests"), day, Stated() if requests else stated, given=bool(requests))
         name = base.name if stated.name is None else stated.name
         return self.checked(replace(base, requests=asked, settings=settings, name=name, baseline=stated.baseline))
+
+    def with_requests(self, source: Source, district: District) -> District:
+        table = self.only(source, "requests")
+        return self.checked(replace(district, requests=self.requests(table, district, Stated(), given=True)))
 
     def only(self, source: Source, role: str) -> Table:
         """The table of one role in a file that is given for that purpose."""
@@ -241,9 +243,11 @@ class Reading:
         """The network and the plots: from a network's files, from a register, or from both."""
         decimal, has_network = self.mapping.decimal, bool("nodes" in tables or models)
         table = _register_among(tables, has_network)
+        if not (table or has_network) and self.mapping.hydrant_flow_lps:
+            table = tables.get("requests")
         base = self._read_network(tables, models, stated, name) if has_network or not table else None
         if table:
-            register = read_register(table, tables.get("sectors"), decimal)
+            register = read_register(table, tables.get("sectors"), self.mapping)
             self.outlets = register.outlets if table.role == "requests" else None
             listed = District(register.network, (), name=name, plots=register.plots)
             if base:

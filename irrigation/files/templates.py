@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from irrigation.district import District, Link, Network, Node, NodeKind, Request
+from irrigation.district import District, Link, Network, Node, NodeKind, Plot, Request
 from irrigation.files.tables.output import XLSX
 from irrigation.files.writing import pack_district
 from irrigation.language import Message
@@ -16,9 +16,11 @@ def template(form: str = "xlsx", language: str = "en") -> tuple[str, str, bytes]
 
 
 def example(language: str = "en") -> District:
+    def owner(number: int) -> str:
+        return Message("Grower {number}", number=f"{number:04}").render(language)
+
     def hydrant(number: int, elevation_m: float, area_ha: float, x: float, y: float) -> Node:
-        owner = Message("Grower {number}", number=f"{number:04}").render(language)
-        return Node(f"H{number}", NodeKind.HYDRANT, elevation_m, area_ha=area_ha, owner=owner, x=x, y=y)
+        return Node(f"H{number}", NodeKind.HYDRANT, elevation_m, area_ha=area_ha, owner=owner(number), x=x, y=y)
 
     nodes = (
         Node("R", NodeKind.RESERVOIR, 110.0, x=0.0, y=600.0),
@@ -35,9 +37,11 @@ def example(language: str = "en") -> District:
         Link("H2", "J1", "H2", 120.0, 79.2),
         Link("H3", "J1", "H3", 200.0, 79.2),
     )
+    plots = (Plot("P1", "H3", owner(3), area_ha=2.0), Plot("P2", "H3", owner(4), area_ha=1.2))
     requests = (
-        Request("H1", 1, (100.0, 50.0, 25.0, 10.0, 5.0)),
-        Request("H2", 2, (80.0, 80.0, 20.0, 20.0, 60.0), forbidden_starts=(3, 4), min_duration=1),
-        Request("H3", 1, (90.0, 40.0, 10.0, 10.0, 70.0), fixed_start=1),
+        Request("H1", minutes=150, earliest="22:00", latest="08:00"),
+        Request("H2", volume_m3=120, preferred_start="09:00"),
+        Request("H3", plot="P1", minutes=90, earliest="06:00", latest="20:00", pulses=3, every_minutes=240),
+        Request("H3", plot="P2", minutes=120, fixed_time="18:00", days=(1, 4)),
     )
-    return District(Network(nodes, links), requests, name=Message("Example district").render(language))
+    return District(Network(nodes, links), requests, name=Message("Example district").render(language), plots=plots)

@@ -21,6 +21,7 @@ from irrigation.district import (
     Request,
     refusal,
 )
+from irrigation.district.requests import PERIOD_FIELDS
 from irrigation.district.specs import Spec, specs
 from irrigation.files.tables.fields import PIPE_FIELDS, ROLES, fields_of
 from irrigation.files.tables.output import Rows, Verbatim, add_sheet, csv_bytes, new_workbook, zip_bytes
@@ -139,7 +140,7 @@ def _rows(role: str, records: Sequence[Record], language: str, formula: Formula,
     columns = {}
     for field in ROLES[role].fields:
         # An empty request table still needs a column of amounts, and a duration of 1 is written out.
-        is_amount = field.name == "duration" and (not records or any(record["duration"] for record in records))
+        is_amount = field.name == "duration" and (not records or "duration" in given)
         always = field.column in ROLES[role].always_written or is_amount
         if always or field.name in given:
             values = (record.get(field.name) for record in records)
@@ -173,8 +174,10 @@ def _record(item: Node | Link | Plot, fields: Iterable[Spec]) -> Record:
 
 
 def _request_record(request: Request) -> Record:
-    has_amount = request.minutes is not None or request.volume_m3 is not None
-    return request.as_row() | ({"duration": None} if has_amount and request.duration == 1 else {})
+    """A request in minutes or m³ leaves out the columns of periods that it does not use."""
+    row, declared = request.as_row(), specs(Request)
+    unused = [name for name in PERIOD_FIELDS if request.has_amount and row.get(name) == declared[name].default]
+    return {name: value for name, value in row.items() if name not in unused}
 
 
 def _node_record(node: Node, network: Network, with_pipe: bool) -> Record:

@@ -32,12 +32,18 @@ def editor_card(view: View, table: GridName) -> html.Section:
     fields = [_column(field) for field in grid_fields(district, table)]
     fields[0] |= {"pinned": "left", "width": 130, "flex": 0}
     if table == "requests":
+        fields.insert(1 + bool(district.plots), text_column("owner", _("Owner"), editable=False, minWidth=170))
         fields.append(text_column("sector", _("Sector"), editable=False))
     hints = {
         "requests": _("Starts are clock times, such as 04:00. A hydrant without a row stays closed."),
         "nodes": _("Each row gives a node and the pipe that feeds it. A pump belongs to a sector head."),
+        "plots": _("A plot has its own valve, owner and area or flow. Those of one hydrant may run together."),
         "pipes": _("Every pipe, those that make loops among them."),
     }
+    if district.in_clock_time:
+        hints["requests"] = _("Give minutes or a volume. Times are such as 22:00, and a window may pass midnight.")
+    if not district.network.has_pipes:
+        hints["nodes"] = _("A sector's maximum flow is the most that its hydrants may draw at once.")
     controls = toolbar(
         search_box("editor-search"),
         button(_("Add a row"), "editor-add", "plus", variant="default", disabled=locked),

@@ -13,7 +13,10 @@ from dash import html
 
 from irrigation.dashboard.components.basics import named, select, stack, table, toolbar
 from irrigation.dashboard.translations import _, say
+from irrigation.district import Request
+from irrigation.district.specs import specs
 from irrigation.files import ROLES, Preview, TablePreview, field_choices
+from irrigation.files.tables.amounts import UNIT_NAMES
 from irrigation.files.tables.mapping import IGNORE
 from irrigation.language import counted
 
@@ -39,8 +42,8 @@ def read_mapping(ids: Sequence[dict[str, Any]], values: Sequence[Any], tables: S
     for id, value in zip(ids, values, strict=True):
         if not value:
             continue
-        if id["what"] == "decimal":
-            mapping["decimal"] = value
+        if id["what"] in ("decimal", "encoding"):
+            mapping[id["what"]] = value
             continue
         found = tables[id["table"]]
         if id["what"] == "roles":
@@ -51,12 +54,23 @@ def read_mapping(ids: Sequence[dict[str, Any]], values: Sequence[Any], tables: S
     return mapping
 
 
-def mapping_form(preview: Preview, mapping: MappingJson) -> html.Div:
+def mapping_form(preview: Preview, mapping: MappingJson, has_text_files: bool) -> html.Div:
     signs = {".": _("Point (1.25)"), ",": _("Comma (1,25)")}
     seen = {found.decimal for found in preview.tables} - {None}
     understood = signs[str(seen.pop())] if len(seen) == 1 else _("As in the file")
     decimal = _choice(mapping_id("decimal"), _("Decimal sign"), signs.items(), mapping.get("decimal"), understood)
-    return stack(toolbar(decimal), *(_table(index, found, mapping) for index, found in enumerate(preview.tables)))
+    encodings = {
+        "utf-8": "UTF-8",
+        "cp1252": _("Windows, western Europe"),
+        "cp1250": _("Windows, central Europe"),
+        "iso-8859-15": "ISO 8859-15",
+        "cp850": "MS-DOS",
+        "mac_roman": "Macintosh",
+    }
+    label, guessed = _("Encoding of accents"), _("As in the file")
+    encoding = _choice(mapping_id("encoding"), label, encodings.items(), mapping.get("encoding"), guessed)
+    tables = (_table(index, found, mapping) for index, found in enumerate(preview.tables))
+    return stack(toolbar(decimal, encoding if has_text_files else None), *tables)
 
 
 def _table(index: int, found: TablePreview, mapping: MappingJson) -> html.Div:
@@ -65,19 +79,29 @@ def _table(index: int, found: TablePreview, mapping: MappingJson) -> html.Div:
     periods = max(len(found.columns), PERIODS_OFFERED)
     known = field_choices(found.role, periods) if found.role and found.role in ROLES else {}
     fields = {name: say(label) for name, label in known.items()} | unused
+    if "duration" in fields:
+        fields["duration"] = _("Duration")  # its unit is chosen beneath
+    if found.role == "requests":
+        fields["id"] = say(specs(Request)["id"].label)
+    units = {unit: say(name) for unit, name in UNIT_NAMES.items()} | {"local": _("local measure")}
     said = {what: mapping.get(what, {}).get(found.name, {}) for what in ("columns", "units")}
     header = []
     for at, column in enumerate(found.columns):
         label, shown = _("What “{name}” is", name=column.header), fields.get(column.field or "", unused[IGNORE])
         choice = said["columns"].get(column.header)
+        offered = ((name, text) for name, text in fields.items() if name in known or name == IGNORE)
         parts = [
             html.Div(column.header),
-            _cell_choice(mapping_id("columns", index, at), label, fields.items(), choice, shown),
+            _cell_choice(mapping_id("columns", index, at), label, offered, choice, shown),
         ]
         if len(column.units) > 1:
-            label, units = _("Unit of “{name}”", name=column.header), zip(column.units, column.units, strict=True)
+            label, names = _("Unit of “{name}”", name=column.header), {u: units.get(u, u) for u in column.units}
             choice = said["units"].get(column.field)
-            parts.append(_cell_choice(mapping_id("units", index, at), label, units, choice, column.unit or ""))
+            parts.append(
+                _cell_choice(
+                    mapping_id("units", index, at), label, names.items(), choice, names.get(column.unit or "", "")
+                )
+            )
         header.append(html.Div(parts, className="column"))
     role = _choice(
         mapping_id("roles", index),

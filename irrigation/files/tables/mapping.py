@@ -12,6 +12,7 @@ from irrigation.language import Message
 
 EVERY_TABLE = "*"
 IGNORE = "ignore"
+LARGEST_FLOW_LPS = 1e6
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class TableMapping:
     roles: dict[str, str] = field(default_factory=dict)  # table → a role, or IGNORE
     columns: dict[str, dict[str, str]] = field(default_factory=dict)  # table → header → a field, or IGNORE
     units: dict[str, dict[str, str]] = field(default_factory=dict)  # table → field → unit
+    hydrant_flow_lps: float | None = None  # this and the next: with no network, for each that states none
+    sector_flow_lps: float | None = None
 
     def columns_of(self, table: str) -> dict[str, str]:
         return self.columns.get(EVERY_TABLE, {}) | self.columns.get(table, {})
@@ -50,6 +53,9 @@ def checked_mapping(given: TableMapping | dict[str, Any] | None) -> TableMapping
         for name, known in chosen
         if name not in known
     ]
+    for flow in (mapping.hydrant_flow_lps, mapping.sector_flow_lps):
+        if flow is not None and not (isinstance(flow, int | float) and 0 < flow <= LARGEST_FLOW_LPS):
+            problems.append(Problem(Message('"{text}" is not a flow above 0.', text=str(flow))))
     if problems:
         raise InputError(problems)
     return mapping

@@ -11,6 +11,7 @@ from irrigation.district.checks import MAX_SUGGESTIONS, suggest
 from irrigation.files import limits
 from irrigation.files.tables.cells import Cells
 from irrigation.files.tables.fields import fields_of
+from irrigation.files.tables.mapping import TableMapping
 from irrigation.files.tables.plots import whole_hydrant
 from irrigation.files.tables.records import read_records
 from irrigation.files.tables.requests import Outlets
@@ -42,11 +43,12 @@ def has_plots(table: Table) -> bool:
     return len({pair for pair in zip(hydrants, others, strict=True) if pair[1]}) > len(set(hydrants))
 
 
-def read_register(table: Table, sector_table: Table | None, decimal: str | None) -> Register:
+def read_register(table: Table, sector_table: Table | None, mapping: TableMapping) -> Register:
     """From a register, or from a table of plots or of requests that has a register's columns."""
     table.require("hydrant")
     table.drop_remarks("hydrant", set())
     limits.check_plot_count(len(table.rows), table.name)
+    decimal = mapping.decimal
     heads = _read_sectors(sector_table, decimal) if sector_table and sector_table.rows else {}
     by_hydrant: dict[str, list[Row]] = {}
     for row in _read_rows(table, heads, decimal):
@@ -61,6 +63,8 @@ def read_register(table: Table, sector_table: Table | None, decimal: str | None)
             number = same[0]["plot"] or str(count)
             is_unique = same[0]["plot"] and numbers[number] == 1 and number not in by_hydrant
             given = {field: value for field in HOLDING if (value := _agreed(table, same, field)) is not None}
+            if "area_ha" not in given:
+                given.setdefault("flow_lps", mapping.hydrant_flow_lps)
             own.append(Plot(number if is_unique else f"{name}/{number}", name, place=same[0]["place"], **given))
         are_plots = len(own) > 1 or table.role == "plots"
         plots += own * are_plots
@@ -70,7 +74,7 @@ def read_register(table: Table, sector_table: Table | None, decimal: str | None)
         node = whole_hydrant(Node(name, NodeKind.HYDRANT, 0, place=rows[0]["place"], **extras), own)
         sector_of[node] = _sector(table, rows, heads, bool(sector_table))
     for name in dict.fromkeys(sector_of.values()):
-        heads.setdefault(name, {})
+        heads.setdefault(name, {"max_flow_lps": mapping.sector_flow_lps})
     ids = {name: f"Sector {name}" if name in by_hydrant else name for name in heads}
     nodes = [Node(ids[name], NodeKind.SECTOR_HEAD, 0, **given) for name, given in heads.items()]
     network = Network.without_pipes(nodes, {node: ids[name] for node, name in sector_of.items()})

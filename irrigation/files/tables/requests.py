@@ -18,7 +18,7 @@ from irrigation.files.tables.roles.register import HOLDING_FIELDS
 from irrigation.files.tables.table import Table
 from irrigation.files.tables.vocabulary import key_of
 from irrigation.files.tables.weeks import When, find_day_columns, read_week
-from irrigation.files.tables.windows import add_forbidden_starts, add_windows, sort_time_columns
+from irrigation.files.tables.windows import add_forbidden_starts, add_windows, is_chosen, sort_time_columns
 from irrigation.language import Message
 
 AMOUNT_COLUMNS = ("duration", "minutes", "volume_m3")
@@ -46,7 +46,8 @@ def read_request_table(
         table.drop_remarks("hydrant" if table.column("hydrant") else "plot", {*nodes, *district.plot_of})
         outlets = _read_outlets(table, district, ids_meant)
         table.pass_over(*(field.column for field in HOLDING_FIELDS))
-    if (date := table.column("on_date")) and key_of(date.header) in ("fecha", "date") and _are_distinct(outlets):
+    date = table.column("on_date")
+    if date and key_of(date.header) in ("fecha", "date") and not is_chosen(date) and _are_distinct(outlets):
         table.pass_over("on_date")  # as likely the day on which each was written down
     week = find_day_columns(table)
     sort_time_columns(table, horizon, False)

@@ -13,6 +13,7 @@ from irrigation.files.tables.roles.requests import DAY_COLUMNS, TELLING_INITIALS
 from irrigation.files.tables.table import Column, Table
 from irrigation.files.tables.values import NO_VALUE
 from irrigation.files.tables.vocabulary import key_of
+from irrigation.files.tables.windows import is_chosen
 from irrigation.language import Message
 
 WHOLE_WEEKS = ("lmmjvsd", "mtwtfss")  # in these an initial stands for two days, so only its place tells which
@@ -24,7 +25,7 @@ When = dict[str, Any]  # a request's fields for the days on which it applies
 def find_day_columns(table: Table) -> list[Column]:
     """Initials count as days only where several stand in the week's order."""
     for column in table.columns:
-        if column.field == f"day_{TELLING_INITIALS.get(key_of(column.header))}":
+        if column.field == f"day_{TELLING_INITIALS.get(key_of(column.header))}" and not is_chosen(column):
             column.field = None
     lettered = [column for column in table.columns if not column.field and len(key_of(column.header)) == 1]
     letters = "".join(key_of(column.header) for column in lettered)

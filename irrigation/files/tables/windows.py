@@ -21,12 +21,17 @@ from irrigation.files.tables.clock_words import (
 from irrigation.files.tables.clocks import read_each
 from irrigation.files.tables.periods import read_start_lists
 from irrigation.files.tables.sheet import Cell
-from irrigation.files.tables.table import Table
+from irrigation.files.tables.table import Column, Table
 from irrigation.files.tables.values import NO_VALUE, parse_hours, text_of
 from irrigation.files.tables.vocabulary import key_of
 from irrigation.language import Message
 
 OWN_START_HEADERS = ("fixedstart", "iniciofijo")
+
+
+def is_chosen(column: Column) -> bool:
+    """Whether the manager has said what it holds."""
+    return bool(column.match and column.match.rank < 0)
 
 
 def sort_time_columns(table: Table, horizon: Horizon, in_clock_time: bool) -> None:
@@ -36,7 +41,7 @@ def sort_time_columns(table: Table, horizon: Horizon, in_clock_time: bool) -> No
         return [cell for cell in set(table.raw(name)) if text_of(cell).casefold() not in NO_VALUE]
 
     def move(name: str, other: str) -> None:
-        if (column := table.column(name)) and not table.column(other):
+        if (column := table.column(name)) and not table.column(other) and not is_chosen(column):
             column.field, column.unit = other, None
 
     for name, other in (("earliest", "from_date"), ("latest", "until_date"), ("days", "on_date")):
@@ -53,7 +58,7 @@ def sort_time_columns(table: Table, horizon: Horizon, in_clock_time: bool) -> No
         on_edges = {parse_clock(cell) for cell in cells} <= set(horizon.clock_times[:-1])
         if in_clock_time or not on_edges:
             move("fixed_start", "fixed_time")
-    elif in_clock_time and not start.unit and key_of(start.header) not in OWN_START_HEADERS:
+    elif in_clock_time and not (start.unit or is_chosen(start)) and key_of(start.header) not in OWN_START_HEADERS:
         table.warn(Message('column "{header}" is read as the time of day at which it opens.', header=start.header))
         move("fixed_start", "fixed_time")
 
