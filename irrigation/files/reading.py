@@ -141,6 +141,8 @@ class Reading:
 
     def with_requests(self, source: Source, district: District) -> District:
         table = self.only(source, "requests")
+        for limits_table in (other for other in self.tables if other.role == "sectors"):
+            self.findings.warn(Message("not used: only the requests are read from this file."), limits_table.name)
         return self.checked(replace(district, requests=self.requests(table, district, Stated(), given=True)))
 
     def only(self, source: Source, role: str) -> Table:

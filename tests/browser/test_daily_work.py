@@ -24,6 +24,9 @@ def test_upload_solve_pin_solve_again_compare_and_export(manager, store, tmp_pat
     with manager.next_page():
         manager.button("Create the district").click()
     first_id = int(manager.query["scenario"])
+    store.runs.stop(store.runs.latest(first_id).id)  # the solve that a new district begins with
+    expect(manager.button("Solve")).to_be_enabled()
+    manager.open("/solve", scenario=first_id)
 
     page.get_by_text("Advanced", exact=True).click()
     manager.field("Gap").fill("0")

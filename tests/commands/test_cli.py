@@ -37,10 +37,19 @@ def english(monkeypatch):
     monkeypatch.setenv("LANGUAGE", "en")
 
 
+def in_periods():
+    requests = (
+        Request("H1", 1, (100.0, 50.0, 25.0, 10.0, 5.0)),
+        Request("H2", 2, (80.0, 80.0, 20.0, 20.0, 60.0), forbidden_starts=(3, 4), min_duration=1),
+        Request("H3", 1, (90.0, 40.0, 10.0, 10.0, 70.0), fixed_start=1),
+    )
+    return replace(example(), requests=requests, plots=())
+
+
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
     """Runs in a folder that holds the example district as `zone`; gives the status and all that was printed."""
-    write_district(example(), tmp_path / "zone")
+    write_district(in_periods(), tmp_path / "zone")
     monkeypatch.chdir(tmp_path)
 
     def run(line):
@@ -240,7 +249,7 @@ def test_starting_up_and_explaining_come_out_of_the_time_limit(monkeypatch, star
 
     monkeypatch.setattr(progress, "monotonic", lambda: now[0])
     monkeypatch.setattr(progress, "solve", solve)
-    result = progress.run_solve(example(), SolverSettings(time_limit=15), "en", began_at=0.0)
+    result = progress.run_solve(in_periods(), SolverSettings(time_limit=15), "en", began_at=0.0)
     assert (result.ended_by, asked) == ("time", [False, False, True])
 
 
@@ -255,7 +264,7 @@ def test_progress_says_when_it_is_compiling_and_draws_a_bar_only_on_a_terminal(c
 
 
 def test_the_module_runs_in_a_terminal_that_has_only_ascii(tmp_path):
-    write_district(replace(example(), requests=(Request("H1"),)), tmp_path)
+    write_district(replace(in_periods(), requests=(Request("H1"),)), tmp_path)
     (tmp_path / "schedule.csv").write_text("hydrant,start_period\nH1,1\n")
     command = [sys.executable, "-m", "irrigation", "check", tmp_path, tmp_path / "schedule.csv", "--language", "es"]
     done = subprocess.run(command, capture_output=True, cwd=ROOT, env=os.environ | {"PYTHONIOENCODING": "ascii"})

@@ -108,6 +108,8 @@ def _save_button(label: str, also: str, locked: bool, **props: Any) -> dmc.Butto
 
 def _column(field: Spec) -> GridColumn:
     name, header, tip = field.name, setting_label(field), say(field.help)
+    if field.unit == "min" and field.shape == "number":  # its label says so already
+        header = say(field.label)
     if field.shape in ("number", "integer", "periods"):
         return number_column(name, header, headerTooltip=tip)
     if field.choices:
