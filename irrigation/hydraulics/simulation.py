@@ -22,8 +22,10 @@ def simulate(district: District, draw_lps: Floats) -> State:
 
 
 def needs_epanet(district: District) -> bool:
-    """True with loops, joined sources, pumps, control valves, or a reducing valve that may lose its supply."""
+    """True for all but a tree of pipes and reducing valves that are sure of their supply, with no behaviour."""
     network = district.network
+    if network.behaviour.changes_over_time or network.behaviour.has_background:
+        return True
     kinds = {link.kind for link in network.links if link.status != LinkStatus.CLOSED}
     if len(network.tree.loop_links) or kinds - {LinkKind.PIPE, LinkKind.PRV}:
         return True

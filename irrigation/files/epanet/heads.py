@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 from irrigation.district import Link, LinkKind, LinkStatus, Network, Node, NodeKind
@@ -20,7 +21,7 @@ def place_sector_heads(network: Network) -> Network:
         return network
     nodes, links = list(network.nodes), list(network.links)
     node_ids, link_ids = set(network.node_index), set(network.link_index)
-    zone = _zones(network)
+    zone = zones(network, (link for link in network.links if link.kind != LinkKind.PRV))
     supplies = Counter(zone[node.id] for node in nodes if node.holds_head)
     supplies.update(zone[links[row].to_node] for row in valves)
     arriving = defaultdict(list)
@@ -33,7 +34,8 @@ def place_sector_heads(network: Network) -> Network:
         outlet = network.node(valve.to_node)
         head = Node(outlet.id, NodeKind.SECTOR_HEAD, outlet.elevation_m, valve.setting, x=outlet.x, y=outlet.y)
         turnable = all(_is_two_way(links[other]) for other in arriving[outlet.id])
-        if outlet.kind == NodeKind.JUNCTION and supplies[zone[outlet.id]] == 1 and turnable:
+        is_plain = outlet.kind == NodeKind.JUNCTION and outlet.id not in network.behaviour.emitters
+        if is_plain and supplies[zone[outlet.id]] == 1 and turnable:
             nodes[network.node_index[outlet.id]] = replace(head, place=outlet.place)
             for other in arriving[outlet.id]:
                 pipe = links[other]
@@ -46,7 +48,7 @@ def place_sector_heads(network: Network) -> Network:
         nodes.append(head)
         links[row] = replace(valve, to_node=head.id)
         links.append(fitting(stub, network.formula, 0.0))
-    return Network(tuple(nodes), tuple(links), network.formula)
+    return replace(network, nodes=tuple(nodes), links=tuple(links))
 
 
 def _is_two_way(link: Link) -> bool:
@@ -60,13 +62,12 @@ def _new_id(wish: str, taken: set[str]) -> str:
     return wish
 
 
-def _zones(network: Network) -> dict[str, str]:
-    """For each node, one node that stands for all those it is joined to without passing a reducing valve."""
+def zones(network: Network, links: Iterable[Link]) -> dict[str, str]:
+    """For each node, one node that stands for all those it is joined to by these links."""
     neighbours = defaultdict(list)
-    for link in network.links:
-        if link.kind != LinkKind.PRV:
-            neighbours[link.from_node].append(link.to_node)
-            neighbours[link.to_node].append(link.from_node)
+    for link in links:
+        neighbours[link.from_node].append(link.to_node)
+        neighbours[link.to_node].append(link.from_node)
     zone: dict[str, str] = {}
     for origin in network.node_index:
         stack = [origin]

@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from irrigation.district import Formula, Link, LinkKind, LinkStatus
+from irrigation.district.behaviour import Action, Behaviour, Curve
 from irrigation.files.epanet.nodes import read_points
-from irrigation.files.epanet.omissions import warn_of
 from irrigation.files.epanet.options import Options
 from irrigation.files.epanet.source import Line, Source, to_number
 from irrigation.language import Message
-
-Curve = tuple[tuple[float, float], ...]
 
 STATUSES = {"OPEN": LinkStatus.OPEN, "CLOSED": LinkStatus.CLOSED, "CV": LinkStatus.CHECK_VALVE}
 VALVES = {kind.upper(): kind for kind in LinkKind if kind not in (LinkKind.PIPE, LinkKind.PUMP)}
@@ -23,20 +20,38 @@ FITTING_ROUGHNESS = {Formula.HAZEN_WILLIAMS: 150.0, Formula.CHEZY_MANNING: 0.009
 
 
 def read_links(source: Source, options: Options) -> list[Link]:
-    curves: dict[str, list[Line]] = defaultdict(list)
-    for row in source.rows("CURVES"):
-        curves[row.id].append(row)
+    """As their own sections have them."""
     links = [
         *(_pipe(source, options, row) for row in _with_ends(source, "PIPES")),
-        *(_pump(source, options, row, curves) for row in _with_ends(source, "PUMPS")),
-        *(_valve(source, options, row, curves) for row in _with_ends(source, "VALVES")),
+        *(_pump(source, options, row) for row in _with_ends(source, "PUMPS")),
+        *(_valve(source, options, row) for row in _with_ends(source, "VALVES")),
     ]
-    _apply_statuses(source, options, links)
-    timed = [row for row in source.rows("PUMPS") if any(word.upper().startswith("PATT") for word in row.fields[3::2])]
-    warn_of(source, timed, Message("A pump's speed pattern is not applied"))
     vertices = read_points(source, "VERTICES", {link.id for link in links})
-    links = [replace(link, vertices=tuple(vertices[link.id])) if link.id in vertices else link for link in links]
-    return [_simplified(link, options.formula) for link in links]
+    return [replace(link, vertices=tuple(vertices[link.id])) if link.id in vertices else link for link in links]
+
+
+def start_links(
+    source: Source, options: Options, declared: list[Link], behaviour: Behaviour
+) -> tuple[tuple[Link, ...], Behaviour]:
+    """Apply [STATUS]. A link that controls work stays open, and how it starts goes into the behaviour."""
+    links, switched, at_start = list(declared), behaviour.switched, []
+    _apply_statuses(source, options, links)
+    watched = {each.id for rule in behaviour.rules for each in rule.premises if each.subject == "LINK"}
+    for row, link in enumerate(links):
+        is_held_open = link.kind in VALVES.values() and link.kind != LinkKind.GPV and link.setting is None
+        if link.id not in switched and (link.id not in watched or is_held_open):
+            links[row] = _simplified(link, options.formula)
+        elif link.id in switched and (link.status == LinkStatus.CLOSED or is_held_open):
+            at_start.append(Action(link.id, "CLOSED" if link.status == LinkStatus.CLOSED else "OPEN"))
+            setting = declared[row].setting if is_held_open else link.setting
+            links[row] = replace(link, status=LinkStatus.OPEN, setting=setting)
+    return tuple(links), replace(behaviour, at_start=tuple(at_start))
+
+
+def setting_unit(link: Link, options: Options) -> float:
+    if link.kind in (LinkKind.PRV, LinkKind.PSV, LinkKind.PBV):
+        return options.pressure_m
+    return options.flow_lps if link.kind == LinkKind.FCV else 1.0
 
 
 def fitting(link: Link, formula: Formula, minor_loss: float) -> Link:
@@ -78,12 +93,12 @@ def _pipe(source: Source, options: Options, row: Line) -> Link:
     )
 
 
-def _pump(source: Source, options: Options, row: Line, curves: dict[str, list[Line]]) -> Link:
+def _pump(source: Source, options: Options, row: Line) -> Link:
     pump = _link(row, kind=LinkKind.PUMP, setting=1.0)
     for position in range(4, len(row.fields) + 1, 2):
         keyword = source.choice(row, position - 1, Message("the pump's keyword"), PUMP_KEYWORDS)
         if keyword == "HEAD":
-            curve = _curve(source, row, position, curves, options.flow_lps, options.length_m)
+            curve = read_curve(source, row, position, options.flow_lps, options.length_m)
             if curve and not _is_pump_curve(curve):
                 source.fail_field(row, Message("its curve's head must be positive, and fall as the flow rises."))
             pump = replace(pump, curve=curve, power_kw=None)
@@ -104,7 +119,7 @@ def _is_pump_curve(curve: Curve) -> bool:
     return falls and curve[0][1] > 0 and curve[-1][0] > 0
 
 
-def _valve(source: Source, options: Options, row: Line, curves: dict[str, list[Line]]) -> Link:
+def _valve(source: Source, options: Options, row: Line) -> Link:
     valve = _link(
         row,
         diameter_mm=source.number(row, 3, Message("the diameter")) * options.diameter_mm,
@@ -112,21 +127,19 @@ def _valve(source: Source, options: Options, row: Line, curves: dict[str, list[L
         minor_loss=source.number(row, 6, Message("the minor loss"), 0.0),
     )
     if valve.kind == LinkKind.GPV:
-        curve = _curve(source, row, 5, curves, options.flow_lps, options.length_m)
+        curve = read_curve(source, row, 5, options.flow_lps, options.length_m)
         if len(curve) == 1:
             source.fail_field(row, Message("its curve needs at least two points."))
         return replace(valve, curve=curve)
     if valve.kind == LinkKind.PCV and row.word(7):
-        valve = replace(valve, curve=_curve(source, row, 7, curves, 1.0, 1.0))
+        valve = replace(valve, curve=read_curve(source, row, 7, 1.0, 1.0))
     return _with_setting(source, options, row, 5, valve)
 
 
-def _curve(
-    source: Source, row: Line, position: int, curves: dict[str, list[Line]], x_unit: float, y_unit: float
-) -> Curve:
-    if not source.refers(row, position, "[CURVES]", curves):
+def read_curve(source: Source, row: Line, position: int, x_unit: float, y_unit: float) -> Curve:
+    if not source.refers(row, position, "[CURVES]", source.curves):
         return ()
-    rows = curves[row.fields[position]]
+    rows = source.curves[row.fields[position]]
     what = Message("the curve's point")
     curve = tuple((source.number(point, 1, what) * x_unit, source.number(point, 2, what) * y_unit) for point in rows)
     if any(first[0] >= second[0] for first, second in pairwise(curve)):
@@ -143,11 +156,7 @@ def _with_setting(source: Source, options: Options, row: Line, position: int, li
         return link
     if link.kind == LinkKind.PUMP and setting == 0:
         return replace(link, status=LinkStatus.CLOSED)
-    if link.kind in (LinkKind.PRV, LinkKind.PSV, LinkKind.PBV):
-        setting *= options.pressure_m
-    elif link.kind == LinkKind.FCV:
-        setting *= options.flow_lps
-    return replace(link, setting=setting, status=LinkStatus.OPEN)
+    return replace(link, setting=setting * setting_unit(link, options), status=LinkStatus.OPEN)
 
 
 def _apply_statuses(source: Source, options: Options, links: list[Link]) -> None:

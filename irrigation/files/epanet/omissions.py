@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from irrigation.district.district import DEFAULT_PUMP_EFFICIENCY
 from irrigation.files.epanet.options import Options
 from irrigation.files.epanet.source import SHOWN_CHARACTERS, Line, Source, to_number
 from irrigation.language import Message
@@ -26,13 +25,6 @@ def warn_of(source: Source, rows: Sequence[Line], what: Message, name_at: int = 
 
 def warn_of_omissions(source: Source, options: Options) -> None:
     rows = source.rows
-    warn_of(source, rows("PATTERNS"), Message("Patterns are not applied; an open hydrant draws its base demand"))
-    warn_of(source, rows("CONTROLS"), Message("Controls are not applied; these links keep their initial status"), 1)
-    rules = [row for row in rows("RULES") if row.word(0) == "RULE"] or rows("RULES")
-    warn_of(source, rules, Message("Rules are not applied"), 1)
-    warn_of(source, list(filter(_has_amount, rows("EMITTERS"))), Message("Emitters are not modelled"))
-    warn_of(source, list(filter(_has_amount, rows("LEAKAGE"))), Message("Leakage is not modelled"))
-
     if (model := options.rows.get("DEMAND MODEL")) and model.word(2).startswith("PDA"):
         source.warn(model, Message("Pressure-driven demand is not modelled; an open hydrant draws its whole flow."))
     if (gravity := options.rows.get("SPEC")) and to_number(gravity.word(2)) != 1:
@@ -40,24 +32,15 @@ def warn_of_omissions(source: Source, options: Options) -> None:
     quality = [row for row in [options.rows.get("QUAL")] if row and row.word(1) != "NONE"]
     if quality := quality + rows("QUALITY", "SOURCES", "MIXING"):
         source.warn(quality[0], Message("Water quality is not modelled."))
-    if timed := [row for row in rows("TIMES") if row.word(0).startswith("DURA") and row.word(1).strip("0:.")]:
-        source.warn(timed[0], Message("The file's duration and time steps are not used; the settings give the day."))
-    if rows("PUMPS") and (energy := list(filter(_changes_energy, rows("ENERGY")))):
-        cause = Message(
-            "The file's energy data is not used: pumps count as {percent:g} % efficient, at the settings' tariff.",
-            percent=100 * DEFAULT_PUMP_EFFICIENCY,
-        )
-        source.warn(energy[0], cause)
+    if rows("PUMPS") and (prices := list(filter(_is_price, rows("ENERGY")))):
+        source.warn(prices[0], Message("The file's energy prices are not used; the settings give the tariff."))
+    if (backflow := options.rows.get("BACK")) and backflow.word(2) == "NO" and rows("EMITTERS"):
+        source.warn(backflow, Message("An emitter lets water in under a vacuum, although the file forbids it."))
     for section in ("ROUGHNESS", "TAGS", "LABELS"):
         if rows(section):
             source.warn(rows(section)[0], Message("[{section}] is not used.", section=section))
 
 
-def _has_amount(row: Line) -> bool:
-    return any(to_number(field) != 0 for field in row.fields[1:])
-
-
-def _changes_energy(row: Line) -> bool:
-    """EPANET saves its defaults in every file; those lose nothing."""
-    default = 100 * DEFAULT_PUMP_EFFICIENCY if row.word(1).startswith("EFFI") else 0
-    return row.word(0).startswith("PUMP") or to_number(row.fields[-1]) != default
+def _is_price(row: Line) -> bool:
+    """EPANET saves a price of zero in every file; that loses nothing."""
+    return not any(word.upper().startswith("EFFI") for word in row.fields[1:3]) and to_number(row.fields[-1]) != 0

@@ -45,6 +45,8 @@ class Options:
     diameter_mm: float
     pressure_m: float
     power_kw: float
+    emitter_lps: float
+    emitter_exponent: float
 
     @property
     def roughness(self) -> float:
@@ -76,18 +78,23 @@ def read_options(source: Source) -> Options:
     pressure = choice("PRESSURE", Message("the pressure unit"), [*pressures_m], "METERS" if metric else "PSI")
     formulas = {name: formula for formula, name in FORMULA_NAMES.items()}
     viscosity = number("VISC", 1, Message("the viscosity"))
+    exponent = min(number("EMIT", 2, Message("the emitter exponent")), 10) if "EMIT" in rows else 0.5
+    flow_lps = (US_FLOWS_LPS | SI_FLOWS_LPS)[flow]
     return Options(
         rows,
         formulas[choice("HEADL", Message("the head-loss formula"), [*formulas], "H-W")],
         Settings(
             demand_multiplier=number("DEMAND", 2, Message("the demand multiplier")),
             viscosity_m2s=viscosity * (WATER_VISCOSITY_M2S if viscosity > LARGEST_ABSOLUTE_VISCOSITY else length_m**2),
+            max_vacuum_m=0.0,
         ),
-        flow_lps=(US_FLOWS_LPS | SI_FLOWS_LPS)[flow],
+        flow_lps=flow_lps,
         length_m=length_m,
         diameter_mm=1.0 if metric else 25.4,
         pressure_m=pressures_m[pressure],
         power_kw=1.0 if metric else HORSEPOWER_KW,
+        emitter_lps=flow_lps / pressures_m["METERS" if metric else "PSI"] ** exponent,
+        emitter_exponent=exponent,
     )
 
 

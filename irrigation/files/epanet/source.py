@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeVar
 
 from irrigation.district import InputError, Place, Problem, refusal
@@ -112,6 +113,20 @@ class Source:
                 fault = Message("{cause} EPANET needs a decimal point, and no thousands separator.", cause=fault)
             self.fail_field(row, fault)
         return math.nan
+
+    def amount(self, row: Line, position: int, what: Message, default: float | None = None) -> float:
+        """A number that cannot be negative."""
+        if (value := self.number(row, position, what, default)) < 0:
+            self.fail_field(row, Message("{name} must not be negative.", name=what))
+            return math.nan
+        return value
+
+    @cached_property
+    def curves(self) -> dict[str, list[Line]]:
+        rows: dict[str, list[Line]] = {}
+        for row in self.rows("CURVES"):
+            rows.setdefault(row.id, []).append(row)
+        return rows
 
     def choice(self, row: Line, position: int, what: Message, choices: Mapping[str, Choice]) -> Choice | None:
         """The choice whose key begins the field: EPANET reads no more of a keyword than that."""

@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
 
 from irrigation.district import Formula, Link, LinkKind, LinkStatus, Network, NodeKind, Settings
 from irrigation.hydraulics.friction import FOOT_M
@@ -21,9 +22,11 @@ SMOOTHEST_MM = 1e-9  # EPANET refuses a roughness of zero
 CONTROL_VALVES = (LinkKind.PRV, LinkKind.PSV, LinkKind.FCV)
 PIPE_STATUS = {LinkStatus.OPEN: "Open", LinkStatus.CLOSED: "Closed", LinkStatus.CHECK_VALVE: "CV"}
 SECTIONS = (
-    *("TITLE", "JUNCTIONS", "RESERVOIRS", "PIPES", "PUMPS", "VALVES", "DEMANDS", "STATUS"),
-    *("PATTERNS", "CURVES", "TIMES", "OPTIONS", "COORDINATES", "VERTICES"),
+    *("TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "DEMANDS", "EMITTERS", "LEAKAGE"),
+    *("STATUS", "PATTERNS", "CURVES", "CONTROLS", "RULES", "ENERGY", "TIMES", "REPORT", "OPTIONS"),
+    *("COORDINATES", "VERTICES"),
 )
+FACTORS_PER_LINE = 12
 
 
 class Names:
@@ -56,8 +59,12 @@ class Model:
         live_only: bool,
         regulated: Collection[int] = (),
         power_gain: float = 1.0,
+        with_tanks: bool = False,
     ) -> None:
-        """`live_only` leaves out what no water reaches. The heads in `regulated` get a valve, not a reservoir."""
+        """`live_only` leaves out what no water reaches. The heads in `regulated` get a valve, not a reservoir.
+
+        Without `with_tanks`, a tank is a reservoir at its first level.
+        """
         self.network, self.settings, self._power_gain = network, settings, power_gain
         self.rows: dict[str, list[str]] = {section: [] for section in SECTIONS}
         self.nodes = Names([node.id for node in network.nodes])
@@ -66,6 +73,9 @@ class Model:
         self.stands_at: dict[str, int] = {}  # each added junction → the node whose place it shares
         self.fixed: set[str] = set()  # the reservoirs
         self._controller: dict[str, str] = {}
+        self._patterns: dict[tuple[float, ...], str] = {}
+        stores = {node.id for node in network.nodes if node.kind == NodeKind.RESERVOIR} if with_tanks else set()
+        self.tanks = {name: tank for name, tank in network.behaviour.tanks.items() if name in stores}
 
         index, supplied = network.node_index, network.tree.supplied.tolist()
         self.node_rows = [node for node in range(len(network.nodes)) if supplied[node] or not live_only]
@@ -96,6 +106,23 @@ class Model:
             "Accuracy 0.00001",
         ]
 
+    @cached_property
+    def node_names(self) -> dict[str, str]:
+        """By our id, for those in the model."""
+        return {self.network.nodes[row].id: self.nodes.of[row] for row in self.node_rows}
+
+    @cached_property
+    def link_names(self) -> dict[str, str]:
+        return {self.network.links[row].id: self.links.of[row] for row in self.link_rows}
+
+    @cached_property
+    def junction_names(self) -> dict[str, str]:
+        return {node: name for node, name in self.node_names.items() if name not in self.fixed}
+
+    def first_level_m(self, name: str) -> float:
+        tank = self.tanks[name]
+        return min(max(self.network.node(name).pressure_m or 0.0, tank.min_level_m), tank.max_level_m)
+
     def add(self, section: str, *fields: str | float) -> None:
         self.rows[section].append(" ".join([item if isinstance(item, str) else f"{item:.12g}" for item in fields]))
 
@@ -103,6 +130,15 @@ class Model:
         for x, y in points:
             self.add("CURVES", name, x, y)
         return name
+
+    def add_pattern(self, stem: str, factors: Iterable[float]) -> str:
+        """Its name, which equal patterns share."""
+        values = tuple(map(float, factors))
+        if values not in self._patterns:
+            name = self._patterns[values] = f"{stem}-{len(self._patterns) + 1}"
+            for first in range(0, len(values), FACTORS_PER_LINE):
+                self.add("PATTERNS", name, *values[first : first + FACTORS_PER_LINE])
+        return self._patterns[values]
 
     def text(self) -> str:
         sections = (f"[{section}]\n" + "\n".join(rows) + "\n\n" for section, rows in self.rows.items() if rows)
@@ -121,9 +157,15 @@ class Model:
             self.add("JUNCTIONS", name, node.elevation_m)
             self.add("VALVES", valve, self.inlets[index], name, bore, "PRV", node.pressure_m or 0, 0)
             self._controller[name] = valve
+            return
+        self.fixed.add(name)
+        if tank := self.tanks.get(node.id):
+            levels = self.first_level_m(node.id), tank.min_level_m, tank.max_level_m
+            curve = self.add_curve(self.links.new("volume"), tank.volumes) if tank.volumes else "*"
+            more = (curve, "Yes") if tank.overflows else (curve,) if tank.volumes else ()
+            self.add("TANKS", name, node.elevation_m, *levels, tank.diameter_m, tank.min_volume_m3, *more)
         else:
             self.add("RESERVOIRS", name, node.elevation_m + (node.pressure_m or 0))
-            self.fixed.add(name)
 
     def _add_junction(self, wish: str, beside: int) -> str:
         name = self.nodes.new(wish)

@@ -22,16 +22,27 @@ FIRST_ERROR = 100  # lower codes are warnings
 ILL_CONDITIONED = 110
 RESET_FLOWS = 10
 HORSEPOWER_KW = 0.7457
+CLOSED = 2  # a link's state; lower ones are those of a link that the hydraulics have closed for now
+SETTLED_LPS = 0.01
 
 
 class Code(IntEnum):
     """The toolkit's codes for properties and options."""
 
+    TANK_LEVEL = 8
     NODE_DEMAND = 9
     NODE_HEAD = 10
+    TANK_MIN_VOLUME = 18
+    TANK_VOLUME = 24
     LINK_INITIAL_STATUS = 4
     LINK_FLOW = 8
+    LINK_STATUS = 11
+    LINK_SETTING = 12
+    LINK_STATE = 16
+    PUMP_EFFICIENCY = 17
+    HYDRAULIC_STEP = 1
     TRIALS = 0
+    ACCURACY = 1
     HEAD_ERROR = 5
     FLOW_CHANGE = 6
     DAMP_LIMIT = 17
@@ -79,9 +90,19 @@ class Project:
         flows = self.link_values(Code.LINK_FLOW)
         return self._run(TRIALS + 1) == code and np.array_equal(flows, self.link_values(Code.LINK_FLOW))
 
-    def _run(self, trials: int) -> int:
+    def settle(self) -> bool:
+        """Balance the network at the present moment of an extended run, from the flows that it has."""
+        code = self._run(TRIALS, afresh=False)
+        if code <= UNSTABLE or code == ILL_CONDITIONED:
+            return code == 0
+        flows = self.link_values(Code.LINK_FLOW)  # as above: a run that converged stays where it is
+        settled = self._run(3, afresh=False) not in (1, UNSTABLE, ILL_CONDITIONED)
+        return settled and bool(np.abs(flows - self.link_values(Code.LINK_FLOW)).max() <= SETTLED_LPS)
+
+    def _run(self, trials: int, afresh: bool = True) -> int:
         self.call("setoption", Code.TRIALS, trials)
-        self.call("initH", RESET_FLOWS)
+        if afresh:
+            self.call("initH", RESET_FLOWS)
         code = self._call("runH")[0]
         if code >= FIRST_ERROR and code != ILL_CONDITIONED:
             raise ToolkitError(code)
