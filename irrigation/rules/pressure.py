@@ -39,10 +39,11 @@ def applies(district: District, is_open: Flags, out_of_reach: Flags) -> Flags:
 
 
 def margin_m(operation: Operation) -> Floats:
-    """Pressure above the minimum; NaN where none applies. A hydrant without water has no pressure."""
+    """Pressure above the minimum; NaN where none applies, or nothing is known. A hydrant without water has none."""
     district = operation.district
     margin = np.nan_to_num(operation.pressure_m) - district.required_pressure_m[:, None]
-    return np.where(applies(district, operation.is_open, operation.out_of_reach), margin, np.nan)
+    holds = applies(district, operation.is_open, operation.out_of_reach) & operation.state.converged
+    return np.where(holds, margin, np.nan)
 
 
 def is_too_low(margin_m: Any) -> Any:
@@ -51,7 +52,7 @@ def is_too_low(margin_m: Any) -> Any:
 
 def violations(operation: Operation) -> Iterator[Violation]:
     district, dry = operation.district, operation.is_open & np.isnan(operation.pressure_m)
-    dry &= district.network.has_pipes
+    dry &= operation.state.converged
     for node, column in np.argwhere(is_too_low(margin_m(operation)) | dry).tolist():
         value = 0.0 if dry[node, column] else float(operation.pressure_m[node, column])
         excess = Excess(district.network.nodes[node].id, column + 1, value, float(district.required_pressure_m[node]))
