@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -65,6 +65,16 @@ class Steps:
 
 
 @dataclass(frozen=True, eq=False)
+class Extremes:
+    """What only some networks and settings call for. Arrays are as an operation's."""
+
+    wet_head_m: Floats | None = None  # the lowest while a vacuum would count
+    past_curve_lps: Floats | None = None  # by how much a pump passes the end of its curve
+    dry_from_minute: Floats | None = None  # when a tank is first empty with an open hydrant left dry; else infinite
+    end_level_m: dict[str, float] = field(default_factory=dict)  # by tank
+
+
+@dataclass(frozen=True, eq=False)
 class Operation:
     """Arrays have a row for each of the network's nodes or links, and a column for each period: its worst moment."""
 
@@ -75,6 +85,7 @@ class Operation:
     velocity_ms: Floats
     out_of_reach: Flags  # hydrants that lack their pressure even with everything shut
     setpoints: Setpoints = ()  # for each station and reservoir; none where every head just holds its pressure
+    extremes: Extremes = Extremes()
 
     @cached_property
     def steps(self) -> Steps:

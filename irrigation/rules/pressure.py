@@ -24,6 +24,7 @@ def least_head_m(district: District) -> Floats:
 
 
 def lacks_pressure(district: District, head_m: Floats) -> Flags:
+    """`head_m` is by node, in its last axis."""
     least = least_head_m(district)
     return ~np.isnan(least) & ~(head_m >= least)
 

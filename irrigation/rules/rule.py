@@ -37,6 +37,10 @@ class Breach(StrEnum):
     PUMPS = "pumps"
     ELECTRICITY = "electricity"
     RESERVOIR = "reservoir"
+    VACUUM = "vacuum"
+    PUMP_CURVE = "pump_curve"
+    TANK = "tank"
+    CONVERGENCE = "convergence"
 
 
 class Excess(NamedTuple):

@@ -2,29 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 
-from irrigation.district import District, Network, Schedule
+from irrigation.district import District, Schedule
 from irrigation.district.pumping import Setpoints
 from irrigation.district.requests import FixedDraw
-from irrigation.district.tree import Indices
-from irrigation.hydraulics import State, needs_epanet, simulate
-from irrigation.hydraulics.friction import Flags, Floats, Pipes
+from irrigation.hydraulics import needs_epanet, simulate
+from irrigation.hydraulics.friction import Flags, Floats
 from irrigation.language import Message
-from irrigation.rules import pressure
+from irrigation.rules import at_rest, pressure
 from irrigation.rules.book import find_violations
 from irrigation.rules.cautions import find_warnings
-from irrigation.rules.operation import Operation, Steps, at_nodes
+from irrigation.rules.operation import Operation
 from irrigation.rules.pumping.loads import has_pumping
 from irrigation.rules.pumping.running import Bill, Running, running_of
 from irrigation.rules.pumping.setpoints import choose_setpoints
 from irrigation.rules.rule import Violation
-
-Simulate = Callable[[District, Floats], State]
+from irrigation.rules.worst import Simulate, operate
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +141,17 @@ class Verdict(Operation):
 
     @cached_property
     def warnings(self) -> tuple[Message, ...]:
-        return tuple(find_warnings(self))
+        return (*self.broken_at_rest, *find_warnings(self))
+
+    @cached_property
+    def broken_at_rest(self) -> tuple[Message, ...]:
+        """Which of its violations are there with every hydrant shut too, and why."""
+        places = {(found.kind, found.where) for found in self.violations if found.kind in at_rest.NETWORK_RULES}
+        if not places or not needs_epanet(self.district):
+            return ()
+        is_rest = not (self.turns or self.district.fixed_load)
+        rest = self if is_rest else judge(replace(self.district, fixed_load=()), {})
+        return tuple(at_rest.explain(rest, (each for each in rest.violations if (each.kind, each.where) in places)))
 
     def _cost_of(self, power_kw: Floats) -> float:
         return float(power_kw @ self.district.period_cost_per_kw)
@@ -167,64 +174,7 @@ def judge(district: District, turns: Schedule, simulate: Simulate = simulate, se
 
 
 def _at_full_pressure(district: District, turns: Schedule, simulate: Simulate) -> Verdict:
-    """After a replan, past periods run on the network that they had."""
-    steps = Steps.of(district, turns)
-    simulated = _steps_to_simulate(steps)
-    running = steps.is_open[:, simulated]
-    is_open = at_nodes(steps.district, running) > 0
-    draw_lps = at_nodes(steps.district, running, steps.district.request_lps)
-    with_all_shut = simulate(district, np.column_stack([draw_lps, np.zeros(len(draw_lps))]))
-    state = State(*(array[..., :-1] for array in vars(with_all_shut).values()))
-    if len(simulated) > district.horizon.periods:
-        state, is_open = _worst_by_period(state, is_open, steps, simulated)
-    if not district.network.has_pipes:
-        state.head_m[:] = state.supply_head_m[:] = np.nan
-    velocity_ms = np.abs(state.flow_lps) / Pipes.of_district(district).lps_per_ms * district.network.has_pipes
-    out_of_reach = pressure.lacks_pressure(district, with_all_shut.head_m[:, -1])[:, None]
-    verdict = Verdict(district, turns, is_open, state, velocity_ms, out_of_reach.repeat(is_open.shape[1], 1))
-    vars(verdict)["steps"] = steps
-    for earlier in reversed(district.baseline.earlier if district.baseline else ()):
-        _rewrite_past(verdict, earlier.network, slice(earlier.last_period), simulate)
+    operation = operate(district, turns, simulate)
+    verdict = Verdict(**{each.name: getattr(operation, each.name) for each in fields(Operation)})
+    vars(verdict)["steps"] = operation.steps
     return verdict
-
-
-def _steps_to_simulate(steps: Steps) -> Indices:
-    """On a tree with fixed heads, closing a valve harms nobody, so a step in which none opens cannot be the worst."""
-    is_first = np.diff(steps.period, prepend=-1) > 0
-    if is_first.all() or needs_epanet(steps.district):
-        return np.arange(len(is_first))
-    return np.flatnonzero(is_first | np.append(True, (steps.is_open[:, 1:] & ~steps.is_open[:, :-1]).any(axis=0)))
-
-
-def _worst_by_period(state: State, is_open: Flags, steps: Steps, simulated: Indices) -> tuple[State, Flags]:
-    """Each period's lowest heads and largest flows. Where only open hydrants count, theirs are those while open."""
-    by_period = partial(steps.by_period, steps=simulated)
-    ever_open, head_m = by_period(np.logical_or, is_open), by_period(np.minimum, state.head_m)
-    if not pressure.binds_shut_hydrants(steps.district):
-        head_m = np.where(ever_open, by_period(np.minimum, np.where(is_open, state.head_m, np.inf)), head_m)
-    forward, backward = by_period(np.maximum, state.flow_lps), by_period(np.minimum, state.flow_lps)
-    flow_lps = np.where(forward >= -backward, forward, backward)
-    pump_kw = by_period(np.add, state.pump_kw * steps.share[simulated])
-    return State(head_m, flow_lps, by_period(np.minimum, state.supply_head_m), pump_kw), ever_open
-
-
-def on_network(district: District, network: Network) -> District:
-    """The day on an earlier network, which may have lacked some of today's hydrants."""
-    requests = tuple(request for request in district.requests if request.hydrant in network.node_index)
-    return replace(district.with_requests(requests), network=network, baseline=None)
-
-
-def _rewrite_past(verdict: Verdict, network: Network, past: slice, simulate: Simulate) -> None:
-    then = _at_full_pressure(on_network(verdict.district, network), verdict.turns, simulate)
-    now = verdict.district.network
-    nodes = np.array([network.node_index.get(node.id, -1) for node in now.nodes], int)
-    links = np.array([network.link_index.get(link.id, -1) for link in now.links], int)
-    for rows, target, source, absent in (
-        (nodes, verdict.state.head_m, then.state.head_m, np.nan),
-        (nodes, verdict.state.supply_head_m, then.state.supply_head_m, np.nan),
-        (nodes, verdict.out_of_reach, then.out_of_reach, True),
-        (links, verdict.state.flow_lps, then.state.flow_lps, 0.0),
-        (links, verdict.velocity_ms, then.velocity_ms, 0.0),
-    ):
-        target[:, past] = np.where(rows[:, None] >= 0, source[rows, past], absent)
-    verdict.state.pump_kw[past] = then.state.pump_kw[past]

@@ -12,7 +12,8 @@ from irrigation.hydraulics.friction import Floats
 from irrigation.hydraulics.simulation import needs_epanet
 from irrigation.hydraulics.state import State
 from irrigation.language import Message
-from irrigation.rules.verdict import judge, on_network
+from irrigation.rules.verdict import judge
+from irrigation.rules.worst import on_network
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,8 @@ def verify(district: District, turns: Schedule) -> Verification:
     theirs = judge(district, turns, _in_epanet, ours.setpoints)
     networks = [district.network, *(past.network for past in (district.baseline.earlier if district.baseline else ()))]
     unsolved, past = np.isnan(theirs.pressure_m) & district.network.tree.supplied[:, None], district.horizon.now - 1
+    if district.network.behaviour.changes_over_time:  # a control may cut nodes off for a time
+        unsolved &= ~theirs.state.converged
     unsolved[:, :past] &= ~np.isnan(ours.pressure_m[:, :past])  # an earlier network may not have reached them
     difference = np.nan_to_num(np.abs(theirs.pressure_m - ours.pressure_m))
     node, column = np.unravel_index(difference.argmax(), difference.shape)

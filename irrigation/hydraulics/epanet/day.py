@@ -41,6 +41,7 @@ class DayRun:
     state: State
     speed: Floats  # links × moments: a pump's relative speed, and 1 for any other link
     empty: Flags  # nodes × moments: tanks at their lowest level
+    closed: list[tuple[int, ...]]  # by moment: the links that controls keep closed
     end_level_m: dict[str, float]  # by tank
     snapshot: Snapshot | None
 
@@ -108,7 +109,7 @@ class DaySimulator(Simulator):
         empty[self._tank_nodes] = state.head_m[self._tank_nodes] <= self._lowest_m[:, None] + EMPTY_M
         self._drain(state, closed, empty)
         edges_s = np.array([*times, edges[-1]])
-        return DayRun(edges_s, np.array(steps), state, speed, empty, self._levels_m(), snapshot)
+        return DayRun(edges_s, np.array(steps), state, speed, empty, closed, self._levels_m(), snapshot)
 
     def _rewind(self) -> None:
         if self._levels_changed:

@@ -1,0 +1,1 @@
+"""The search on a network that changes over time, or has flows in the background. The judge sees every trial."""
