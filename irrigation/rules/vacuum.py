@@ -7,11 +7,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from irrigation.district import District
 from irrigation.hydraulics import State
+from irrigation.hydraulics.forest import fixed_head_m
 from irrigation.hydraulics.friction import Flags, Floats
 from irrigation.language import Message
 from irrigation.rules import pressure
@@ -56,6 +58,21 @@ def violations(operation: Operation) -> Iterator[Violation]:
         value = float(head_m[node, column] - district.network.elevation_m[node])
         excess = Excess(district.network.nodes[node].id, column + 1, value, 0 - (district.settings.max_vacuum_m or 0))
         yield Violation(Breach.VACUUM, *excess, broken(excess, district.horizon.time_of(excess.period)))
+
+
+def constraints(model: Any, district: District) -> Iterator[tuple[tuple[str, int], Any]]:
+    network = district.network
+    least_m, rest_m = least_head_m(district), fixed_head_m(network)
+    if district.settings.max_vacuum_m is None:
+        return
+    for name, period in model.head_m:
+        node = network.node_index[name]
+        if network.nodes[node].holds_head:
+            continue
+        if rest_m[node] >= least_m[node]:
+            yield (name, period), model.head_m[name, period] >= float(least_m[node])
+        else:
+            yield (name, period), model.flow_lps[network.links[network.tree.link[node]].id, period] <= STILL_LPS
 
 
 def broken(excess: Excess, time: str = "") -> Message:

@@ -10,7 +10,7 @@ from irrigation.district import District
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.forest import Forest, fixed_head_m
 from irrigation.hydraulics.friction import Flags, Floats
-from irrigation.rules import pressure, velocity
+from irrigation.rules import pressure, vacuum, velocity
 
 NO_NEED = -1e9
 NO_CAP = 1e12
@@ -22,10 +22,14 @@ class LimitedForest(Forest):
 
     cap_lps: Floats
     need_m: Floats
+    floor_m: Floats  # against a vacuum: a need that holds whoever is open
     most_lps: Floats  # no valid schedule sends more through the pipe
 
-    def highest_need_below(self) -> Floats:
-        need, upstream = self.need_m.tolist(), self.upstream.tolist()
+    def always_needed_m(self, closed_need_pressure: bool) -> Floats:
+        return np.maximum(self.need_m, self.floor_m) if closed_need_pressure else self.floor_m
+
+    def highest_need_below(self, need_m: Floats | None = None) -> Floats:
+        need, upstream = (self.need_m if need_m is None else need_m).tolist(), self.upstream.tolist()
         for node in reversed(range(len(self))):
             if upstream[node] >= 0:
                 need[upstream[node]] = max(need[upstream[node]], need[node])
@@ -36,9 +40,12 @@ def whole_forest(district: District) -> LimitedForest:
     """Every node that water reaches. Hydrants that lack their pressure with everything shut need nothing."""
     forest = Forest.of(district.network, district.settings)
     need_m = (pressure.least_head_m(district) - fixed_head_m(district.network))[forest.source]
+    floor_m = (vacuum.least_head_m(district) - fixed_head_m(district.network))[forest.source]
+    holds_head = district.network.tree.sector[forest.source] == forest.source
     return LimitedForest(
         **vars(forest),
-        cap_lps=velocity.most_lps(district, forest.pipes),
+        cap_lps=np.where(floor_m > 0, vacuum.STILL_LPS, velocity.most_lps(district, forest.pipes)),
+        floor_m=np.where((floor_m <= 0) & ~holds_head, floor_m, NO_NEED),
         need_m=np.where(need_m <= 0, need_m, NO_NEED),
         most_lps=np.full(len(forest), NO_CAP),
     )
@@ -47,7 +54,7 @@ def whole_forest(district: District) -> LimitedForest:
 def fits_alone(forest: LimitedForest, node: Indices, flow_lps: Floats, closed_need_pressure: bool) -> Flags:
     """Whether each hydrant keeps every limit when it is the only one open. `node` is −1 where no water reaches."""
     fits = (node >= 0) & (forest.need_m[node] > NO_NEED)
-    others = forest.highest_need_below() if closed_need_pressure else np.full(len(forest), NO_NEED)
+    others = forest.highest_need_below(forest.always_needed_m(closed_need_pressure))
     climbing = np.flatnonzero(fits & ~_fits_with_ease(forest, node, flow_lps, others))
     at, need = node[climbing], forest.need_m[node[climbing]]
     while len(climbing):
@@ -90,10 +97,14 @@ def drop_what_cannot_bind(
     forest = replace(forest, cap_lps=np.array(cap), most_lps=np.array(most))
 
     worst_loss = forest.loss_m(forest.most_lps)
-    binds = forest.need_m + forest.sum_above(worst_loss) > -1e-9
+    lost_m = forest.sum_above(worst_loss)
+    if closed_need_pressure:
+        forest = replace(forest, need_m=forest.always_needed_m(True), floor_m=np.full(len(forest), NO_NEED))
+    forest = replace(forest, floor_m=np.where(forest.floor_m + lost_m > -1e-9, forest.floor_m, NO_NEED))
+    binds = forest.need_m + lost_m > -1e-9
     binds &= ~_implied_needs(forest, binds, worst_loss) if closed_need_pressure else draw_lps > 0
     forest = replace(forest, need_m=np.where(binds, forest.need_m, NO_NEED))
-    loss_counts = forest.highest_need_below() > NO_NEED
+    loss_counts = forest.highest_need_below(forest.always_needed_m(True)) > NO_NEED
     pipes = forest.pipes
     counted = loss_counts[:, None]
     forest = replace(

@@ -133,6 +133,8 @@ class Result:
 
     @property
     def _summary(self) -> Message:
+        if not self.valid and self.verdict.broken_at_rest:
+            return Message("Not valid. {cause}", cause=self.verdict.broken_at_rest[0])
         if not self.valid:
             count = len(self.verdict.violations)
             return counted("Not valid: a limit is broken.", "Not valid: limits are broken {n:,} times.", count)

@@ -40,6 +40,10 @@ def solve(
         from irrigation.scheduling.published import solve_published
 
         return replace(solve_published(district, solver, deadline, report, start_from), closed_pipes=closed_pipes)
+    if district.network.behaviour.changes_over_time or district.network.behaviour.has_background:
+        from irrigation.scheduling.extended.solver import ExtendedSolve
+
+        return ExtendedSolve(district, solver, deadline, report).run(start_from, closed_pipes)
     from irrigation.scheduling.exact import ExactSolve
 
     with _collector_paused():

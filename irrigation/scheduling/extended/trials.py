@@ -107,5 +107,5 @@ class Trials:
 
     def _price_of_water(self) -> Floats:
         """By option: a guess at its cost, as if each m³ were pumped when it is drawn."""
-        price = np.nan_to_num(self.district.timeline_price_by_period)[self.period] * np.diff(self.options.edges)
+        price = self.district.period_cost_per_kw[self.period] * np.diff(self.options.edges)
         return self.options.pays(self.loaded.request_lps[:, None] * price).round(DECIMALS)

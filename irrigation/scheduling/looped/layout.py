@@ -9,10 +9,12 @@ import numpy as np
 
 from irrigation.district import District, LinkKind, NodeKind
 from irrigation.district.tree import Indices
+from irrigation.hydraulics import simulate
 from irrigation.hydraulics.friction import Floats, Pipes
-from irrigation.rules import judge
+from irrigation.rules import judge, vacuum
 from irrigation.rules.operation import with_fixed_load
 from irrigation.rules.pressure import least_head_m
+from irrigation.rules.pump_curve import curve_end_lps
 from irrigation.scheduling.capacity import NO_CAP, NO_NEED, whole_forest
 from irrigation.scheduling.looped.elimination import plan_elimination
 from irrigation.scheduling.looped.links import EpanetPipes, tabulate_links
@@ -41,10 +43,12 @@ def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[
     usable = ~np.isnan(district.required_pressure_m) & ~all_shut.out_of_reach[:, 0]
     room_m = np.array([PRESSURE_MARGIN_M + margins.pressure_m.get(node.id, 0.0) for node in network.nodes])
     need_m = least_head_m(district) + room_m
-    need_m = np.minimum(need_m, all_shut.state.head_m[:, 0] - PRESSURE_MARGIN_M / 10)  # a margin never outlaws rest
+    need_m = np.fmin(need_m, all_shut.state.head_m[:, 0] - PRESSURE_MARGIN_M / 10)  # a margin never outlaws rest
     room_ms = np.array([VELOCITY_MARGIN_MS + margins.velocity_ms.get(link.id, 0.0) for link in network.links])
     bore = Pipes.of_district(district).lps_per_ms[:, 0]
     cap_lps = np.maximum(district.settings.max_velocity_ms - room_ms, 1e-3) * bore
+    cap_lps = np.minimum(cap_lps, [curve_end_lps(link) * (link.setting or 1) for link in network.links])
+    floor_m = _floors_m(district, all_shut.state.head_m[:, 0], room_m)
 
     forest = whole_forest(district)
     source, core = forest.source, in_core[forest.source]
@@ -56,15 +60,28 @@ def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[
         pipes=replace(pipes, length_m=pipes.length_m * ~core[:, None], minor_loss=pipes.minor_loss * ~core[:, None]),
         cap_lps=np.where(core, NO_CAP, cap_lps[network.tree.link[source]]),
         need_m=np.where(usable, need_m, NO_NEED)[source],
+        floor_m=floor_m[source],
         most_lps=np.minimum(forest.cap_lps, forest.sum_below(_most_draw_lps(district)[source])),
     )
     can_open = usable[district.request_nodes]
-    part = assemble(district, forest, np.flatnonzero(~core | usable[source]), can_open).without_idle_limits()
+    part = assemble(
+        district, forest, np.flatnonzero(~core | (usable | (floor_m > NO_NEED))[source]), can_open
+    ).without_idle_limits()
 
     roots = np.flatnonzero(part.forest.parent < 0)
     tops = part.forest.source[roots]
     hangs_from = np.where(in_core[tops], tops, network.tree.parent[tops])
     return part, _mesh(district, in_core, cap_lps, roots, hangs_from)
+
+
+def _floors_m(district: District, rest_m: Floats, room_m: Floats) -> Floats:
+    """Against a vacuum, where there is one with everything open. A node that is dry at rest is left to the judge."""
+    least_m = vacuum.least_head_m(district)
+    if np.isnan(least_m).all():
+        return np.full(len(least_m), NO_NEED)
+    lowest_m = simulate(district, _most_draw_lps(district)[:, None]).head_m[:, 0]
+    at_risk = ~(lowest_m >= least_m) & (rest_m >= least_m)
+    return np.where(at_risk, np.minimum(least_m + room_m, rest_m - PRESSURE_MARGIN_M / 10), NO_NEED)
 
 
 def _most_draw_lps(district: District) -> Floats:

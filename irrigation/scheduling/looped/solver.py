@@ -45,6 +45,7 @@ class LoopedSolver(PartSolver):
     def _learn(self, verdict: Verdict) -> None:
         for kind, margins, largest in (
             (Breach.PRESSURE, self._margins.pressure_m, LARGEST_STEP_M),
+            (Breach.VACUUM, self._margins.pressure_m, LARGEST_STEP_M),
             (Breach.VELOCITY, self._margins.velocity_ms, LARGEST_STEP_MS),
         ):
             worst: dict[str, float] = {}
