@@ -14,7 +14,7 @@ from irrigation.scheduling.extended.trials import Trials
 
 
 def stand_in(trials: Trials) -> District:
-    """Links are as they are at rest when most hydrants have pressure; stores are as low as the best trial finds them."""
+    """Links are as they are at rest when most hydrants have pressure; tanks are as the best trial finds them."""
     district, verdict = trials.district, trials.best.verdict
     network, links = district.network, list(district.network.links)
     if network.behaviour.changes_over_time:

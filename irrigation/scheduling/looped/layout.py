@@ -13,7 +13,7 @@ from irrigation.hydraulics import simulate
 from irrigation.hydraulics.friction import Floats, Pipes
 from irrigation.rules import judge, vacuum
 from irrigation.rules.operation import with_fixed_load
-from irrigation.rules.pressure import least_head_m
+from irrigation.rules.pressure import binds_shut_hydrants, least_head_m
 from irrigation.rules.pump_curve import curve_end_lps
 from irrigation.scheduling.capacity import NO_CAP, NO_NEED, whole_forest
 from irrigation.scheduling.looped.elimination import plan_elimination
@@ -64,9 +64,10 @@ def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[
         most_lps=np.minimum(forest.cap_lps, forest.sum_below(_most_draw_lps(district)[source])),
     )
     can_open = usable[district.request_nodes]
-    part = assemble(
-        district, forest, np.flatnonzero(~core | (usable | (floor_m > NO_NEED))[source]), can_open
-    ).without_idle_limits()
+    if binds_shut_hydrants(district):
+        forest = replace(forest, need_m=forest.always_needed_m(True))
+    kept = np.flatnonzero(~core | (usable | (floor_m > NO_NEED))[source])
+    part = assemble(district, forest, kept, can_open).without_idle_limits()
 
     roots = np.flatnonzero(part.forest.parent < 0)
     tops = part.forest.source[roots]
