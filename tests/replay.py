@@ -19,7 +19,8 @@ ROOM_M, ROOM_MS = 0.005, 0.001  # for EPANET's accuracy
 
 
 class Replay:
-    def __init__(self, data, hours=20):
+    def __init__(self, data, hours=20, as_it_is=False):
+        """`as_it_is` leaves the file's demands alone, so that `rest` is the day that it describes."""
         _, self.project = epanet.EN_createproject()
         with TemporaryDirectory() as folder:
             with open(path := os.path.join(folder, "net.inp"), "wb") as file:
@@ -35,11 +36,12 @@ class Replay:
         self.elevation_m = np.array(call("getnodevalues", ELEVATION)) * self.metres
         bore_m = np.array(call("getlinkvalues", DIAMETER)) * mm / 1000
         self.area_m2 = np.where(self.is_pump, np.inf, math.pi * bore_m**2 / 4)
-        self.end_s, self.step_s = hours * 3600, call("gettimeparam", PATTERN_STEP)
+        self.end_s, self.step_s = round(hours * 3600), call("gettimeparam", PATTERN_STEP)
         assert call("gettimeparam", PATTERN_START) == 0
         call("settimeparam", DURATION, self.end_s)
         call("setoption", ACCURACY, 1e-4)
-        self.patterns = {self.ids[node - 1]: self._own_pattern(node) for node in nodes if self._is_hydrant(node)}
+        hydrants = [node for node in nodes if self._is_hydrant(node) and not as_it_is]
+        self.patterns = {self.ids[node - 1]: self._own_pattern(node) for node in hydrants}
         self.rest = self.run({})
 
     def __enter__(self):
