@@ -14,6 +14,8 @@ ELEVATION, DEMAND, HEAD, DIAMETER, FLOW, SETTING, ENERGY = 0, 9, 10, 0, 8, 12, 1
 DURATION, PATTERN_STEP, PATTERN_START = 0, 3, 4
 ACCURACY, DEFAULT_PATTERN, PUMP, JUNCTION = 1, 23, 2, 0
 LPS = [28.316847, 0.0630902, 43.812636, 52.616782, 14.276410, 1, 1 / 60, 11.574074, 1 / 3.6, 1 / 86.4, 1000]
+# Without a least gradient, the toolkit does not settle where next to nothing flows.
+STEADYING = b"[OPTIONS]\nRQTOL 1e-4\nUnbalanced Continue 10\n"
 NOT_BALANCED = (1, 2)
 ROOM_M, ROOM_MS = 0.005, 0.001  # for EPANET's accuracy
 
@@ -24,7 +26,7 @@ class Replay:
         _, self.project = epanet.EN_createproject()
         with TemporaryDirectory() as folder:
             with open(path := os.path.join(folder, "net.inp"), "wb") as file:
-                file.write(data)
+                file.write(STEADYING + data)
             self.call("open", path, os.devnull, "")
         call, units = self.call, self.call("getflowunits")
         self.lps, self.metres, mm = LPS[units], 0.3048 if units < 5 else 1, 25.4 if units < 5 else 1

@@ -119,3 +119,9 @@ class Behaviour:
         actions = [control.action for control in self.controls]
         actions += [action for rule in self.rules for action in (*rule.then, *rule.otherwise)]
         return {action.link for action in actions} | set(self.speed_patterns)
+
+    @property
+    def named_nodes(self) -> set[str]:
+        watched = {premise.id for rule in self.rules for premise in rule.premises if premise.subject == "NODE"}
+        watched |= {control.node for control in self.controls if control.node}
+        return watched | {*self.tanks, *self.head_patterns, *self.emitters, *(each.node for each in self.inflows)}

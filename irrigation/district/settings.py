@@ -105,6 +105,9 @@ class Settings:
     night_window: str = declare(
         "22:00-08:00", Message("Night"), Message("The hours that this word stands for in a table of requests."),
         shape="text", advanced=True)
+    max_vacuum_m: float | None = declare(
+        None, Message("Deepest vacuum"), Message("How far below zero a pressure may fall; if empty, only a warning."),
+        unit="m", low=0, high=1000, flag="max-vacuum", advanced=True)
 
     def __post_init__(self) -> None:
         for name, spec in specs(Settings).items():

@@ -124,7 +124,7 @@ def test_a_pump_lifts_and_keeps_idle_pipes_charged(drive):
 
 @pytest.mark.parametrize("multiplier", [1, 30])
 def test_a_run_that_does_not_converge_is_not_valid(monkeypatch, multiplier):
-    district = read(looped()).with_settings(demand_multiplier=multiplier)
+    district = read(looped(tank_m=0)).with_settings(demand_multiplier=multiplier)
     turns = {request.hydrant: Turn(1, 1) for request in district.requests}
     assert not np.isnan(judge(district, turns).state.head_m).any()
     monkeypatch.setattr(toolkit, "TRIALS", 1)

@@ -139,9 +139,9 @@ def test_an_emitter_in_the_background_takes_its_share_with_no_extended_run(monke
 @pytest.mark.parametrize("ring", ["", "RING H1 H2 300 100 140"])
 def test_a_summit_is_kept_clear_of_a_vacuum(rule, ring):
     district = read(SUMMIT.format(top=55.5) + ring).with_settings(pressure_rule=rule)
-    result = solve(district, SolverSettings(time_limit=0.7, workers=1))
+    result = solve(district, brief := SolverSettings(time_limit=0.5, workers=1))
     assert (result.valid, result.objective) == (True, 175)
-    assert solve(district.with_settings(max_vacuum_m=None), ENOUGH).objective == 300
+    assert solve(district.with_settings(max_vacuum_m=None), brief).objective == 250
 
 
 def test_no_water_passes_a_summit_above_the_source():

@@ -109,7 +109,7 @@ class ControlReader:
             return None
         value: float | str
         if variable in ("TIME", "CLOCKTIME"):
-            value = seconds(source, row, at + 2)
+            value = float(seconds(source, row, at + 2))
         elif variable == "STATUS":
             value = source.choice(row, at + 2, Message("the status"), STATUSES) or "OPEN"
         else:

@@ -10,7 +10,7 @@ import hashlib
 import json
 from dataclasses import dataclass, replace
 
-from irrigation.district import District, Network, Node, NodeKind, Request
+from irrigation.district import District, Node, NodeKind, Request
 from irrigation.files.epanet.source import Source
 from irrigation.language import Message
 
@@ -37,7 +37,8 @@ class Record:
                 "the requests, owners and settings are those of the export."
             ),
         )
-        ids = {name: ours for name, ours in self.renamed.items() if ours not in edited.network.node_index}
+        taken, named = edited.network.node_index, edited.network.behaviour.named_nodes
+        ids = {name: ours for name, ours in self.renamed.items() if ours not in taken and name not in named}
         nodes = tuple(self._node(node, ids.get(node.id, node.id)) for node in edited.network.nodes)
         links = tuple(
             replace(
@@ -45,7 +46,7 @@ class Record:
             )
             for link in edited.network.links
         )
-        network = Network(nodes, links, edited.network.formula)
+        network = replace(edited.network, nodes=nodes, links=links)
         known = {hydrant.id for hydrant in self.district.network.hydrants}
         requests = (
             self.district.request_of.get(hydrant.id) if hydrant.id in known else Request(hydrant.id)

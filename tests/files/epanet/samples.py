@@ -38,8 +38,8 @@ def with_all_open(district):
     return simulate(district, district.draw_lps[:, None])
 
 
-def looped(units="LPS", formula="D-W", device="pipe"):
-    """Two loops, fed by a tank and, through `device`, by a reservoir."""
+def looped(units="LPS", formula="D-W", device="pipe", tank_m=20):
+    """Two loops, fed by a tank and, through `device`, by a reservoir. A tank of no width holds its level."""
     us = units in US_FLOWS
     q, m, mm, kw = FLOWS[units], 1 / 0.3048 if us else 1, 1 / 25.4 if us else 1, 1 / 0.7457 if us else 1
     p = m * 0.4333 if us else 1
@@ -71,7 +71,7 @@ def looped(units="LPS", formula="D-W", device="pipe"):
         [
             f"[OPTIONS]\nUnits {units}\nHeadloss {formula}\nDemand Multiplier 1.2\nViscosity 1.1\nAccuracy 1e-5",
             f"[JUNCTIONS]\nS {10 * m}\nA {10 * m}\nB {12 * m} {6 * q}\nC {8 * m} {99 * q}\nD {15 * m} {7 * q}",
-            f"[RESERVOIRS]\nR {80 * m}\n[TANKS]\nT {60 * m} {4 * m} 0 {9 * m} {20 * m} 0",
+            f"[RESERVOIRS]\nR {80 * m}\n[TANKS]\nT {60 * m} {4 * m} 0 {9 * m} {tank_m * m} 0",
             "[PIPES]",
             *(f"{a}{b} {a} {b} {300 * m} {bore * mm} {rough} 1.5" for a, b, bore in pipes),
             f"TD T D {400 * m} {150 * mm} {rough}",

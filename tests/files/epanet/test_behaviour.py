@@ -20,7 +20,10 @@ TURNS = {"B": Turn(1, 1), "C": Turn(2, 1), "D": Turn(2, 1)}
 # For samples.looped. Lengths, flows and pressures are in {m}, {q} and {p}, which stand for 1 m, 1 l/s and 50 m.
 BEHAVIOURS = {
     "head pattern": ("pipe", "[PATTERNS]\nsea 1 .9 .95\n[TIMES]\nPattern Timestep 120 MIN\nHydraulic Timestep 0:20"),
-    "timer": ("pipe", "[CONTROLS]\nLINK X CLOSED AT TIME 2:13\nLINK X 1 AT CLOCKTIME 1 PM\n[TIMES]\nStart Clocktime 3 am"),
+    "timer": (
+        "pipe",
+        "[CONTROLS]\nLINK X CLOSED AT TIME 2:13\nLINK X 1 AT CLOCKTIME 1 PM\n[TIMES]\nStart Clocktime 3 am",
+    ),
     "valve settings": ("PRV", "[STATUS]\nX Open\n[CONTROLS]\nLINK X {p} AT TIME 3\nLINK X CLOSED AT TIME 9"),
     "throttle": ("TCV", "[CONTROLS]\nLINK X 4000 AT TIME 5\nLINK X CLOSED AT TIME 6 DISABLED"),
     "flow control": ("FCV", "[RULES]\nRULE a\nIF SYSTEM CLOCKTIME >= 5 AM\nTHEN VALVE X SETTING IS {q}"),
@@ -77,7 +80,9 @@ def assert_export_replays(result, within_m=0.01):
 
 @pytest.mark.parametrize("text", [BY_GRAVITY, LEVEL_CONTROLLED])
 def test_an_export_in_clock_time_closes_each_valve_at_its_minute(text):
-    district = read(text).with_requests([Request("H1", minutes=47), Request("H3", minutes=40, pulses=2, every_minutes=90)])
+    district = read(text).with_requests(
+        [Request("H1", minutes=47), Request("H3", minutes=40, pulses=2, every_minutes=90)]
+    )
     turn = district.horizon.turn
     result = Result(district, {"H1": turn([(15, 62)]), "H3": turn([(45, 65), (135, 155)])})
     assert result.valid
@@ -167,7 +172,9 @@ def test_what_is_kept_for_later_is_left_out_with_a_note(extra, words):
 
 
 def test_behaviour_of_what_has_been_removed_is_without_effect():
-    district = read(BY_GRAVITY + "[EMITTERS]\nH3 1\n[RULES]\nRULE 1\nIF NODE H3 PRESSURE > 1\nTHEN LINK P1 STATUS IS CLOSED")
+    district = read(
+        BY_GRAVITY + "[EMITTERS]\nH3 1\n[RULES]\nRULE 1\nIF NODE H3 PRESSURE > 1\nTHEN LINK P1 STATUS IS CLOSED"
+    )
     network = district.network
     nodes, links = (tuple(each for each in items if each.id[1:] != "3") for items in (network.nodes, network.links))
     smaller = replace(district.with_requests(district.requests[:2]), network=replace(network, nodes=nodes, links=links))

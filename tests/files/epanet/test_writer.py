@@ -46,7 +46,7 @@ def with_odd_ids():
     "device", ["pipe", "check valve", "slowed pump", "PRV", "closed PRV", "FCV", "GPV", "PCV", "TCV"]
 )
 def test_a_looped_export_runs_in_epanet_as_we_judged_it_and_reads_back(device):
-    result = spread(read(looped("GPM", "H-W", device)))
+    result = spread(read(looped("GPM", "H-W", device, tank_m=0)))
     assert_epanet_agrees(result, 0.001)
     assert read_inp(write_inp(result), "out.inp") == result.district
 
