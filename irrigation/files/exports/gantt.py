@@ -97,12 +97,19 @@ class PanelPainter:
             times = ", ".join(pulse.dated_times for pulse in line.pulses)
             return times + " *" * line.row.is_shortened if times else report.hours(line.row)
 
+        def change(row: Entry) -> str:
+            if (revision := report.revisions.get(row.id)) is None:
+                return ""
+            changed = Message("Changed turn") if revision.was else Message("New turn")
+            return report.say(Message("Cancelled turn") if revision.cancelled else changed)
+
         say, number = report.say, partial(format_number, language=report.language)
         columns = [
             column(say(Message("Hydrant")), 80, once(lambda row: row.hydrant)),
             column(say(Message("Plot")), 80, once(lambda row: row.plot)),
             column(say(Message("Owner")), 120 if wide else 92, once(lambda row: row.owner)),
             column(say(Message("Turn")), 170 if wide else 80, hours),
+            column("", 56, once(change)),
             column("l/s", 30, once(lambda row: number(row.flow_lps, ",.1f")), "end"),
             column("m³", 34, once(lambda row: number(row.volume_m3, ",.0f") if wide and row.pulses else ""), "end"),
         ]

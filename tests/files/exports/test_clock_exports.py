@@ -9,6 +9,7 @@ from itertools import pairwise
 
 import openpyxl
 import pytest
+from icalendar import Calendar
 
 from irrigation.district import InputError
 from irrigation.district.horizon import Horizon
@@ -16,6 +17,7 @@ from irrigation.files.exports import Version, export, export_week
 from irrigation.files.exports.axis import ticks
 from irrigation.files.exports.report import Report
 from irrigation.files.exports.summary import summary_json
+from irrigation.files.exports.versions import Revision
 from tests.files.exports.clock_day import DAY, DISTRICT, NO_PIPES, STARTS, TIMES, placed
 from tests.files.exports.test_exports import pdf_pages, records
 
@@ -106,6 +108,21 @@ def test_a_print_out_says_its_version_and_has_no_gap():
     page = pdf_pages(export(proved, "pdf", version=SECOND).data)[0]
     assert "Version 2, published 16/06/2026 18:20." in page and "4 of 5 requests served" in page and "%" not in page
     assert "Draft: not published." in pdf_pages(export(proved, "pdf", version=Version()).data)[0]
+
+
+def test_a_later_version_marks_what_changed():
+    moved = Revision("H1", "P2", "Blas", 1, SECOND.published_at, "22:00–00:30 (+1)", False, {})
+    page = pdf_pages(export(RESULT, "pdf", version=replace(SECOND, revisions={"P2": moved})).data)[0]
+    assert "23:00–01:30 (+1) Changed turn" in page and page.count("Changed turn") == 1
+
+
+def test_a_later_calendar_file_outranks_an_earlier_one(monkeypatch):
+    found = []
+    for minute, result in enumerate((RESULT, placed(starts=STARTS | {"P2": 22 * 60}))):
+        monkeypatch.setattr(Horizon, "present", lambda _, minute=minute: datetime(2026, 6, 16, 9, minute, tzinfo=UTC))
+        found += Calendar.from_ical(export(result, "ics", owner="Blas").data).walk("VEVENT")
+    first, second = found
+    assert first["uid"] == second["uid"] and first["sequence"] < second["sequence"] < 2**31
 
 
 @pytest.mark.parametrize("format", ["pdf", "svg", "xlsx", "csv", "scada", "ics", "geojson", "inp", "summary"])
