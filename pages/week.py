@@ -8,19 +8,18 @@ from typing import Any
 from dash import Input, State, dcc, html
 
 from irrigation.dashboard.access import current_user, manager_only, store
-from irrigation.dashboard.actions import ask, download, notify, on_click, show
+from irrigation.dashboard.actions import ask, notify, on_click, show
 from irrigation.dashboard.address import address
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import READY, badge, button, card, link_button, toolbar
+from irrigation.dashboard.components.exports import hand_over_when_made
 from irrigation.dashboard.components.summary import summary_in_words
 from irrigation.dashboard.translations import _, day_heading, day_name, language, number, say
 from irrigation.dashboard.view import Unplanned, View
 from irrigation.dashboard.watcher import watcher
 from irrigation.dashboard.workplace.publishing import answers, call_list, calls_since, warnings
-from irrigation.files.exports import export_week
 from irrigation.language import Message, counted
 from irrigation.store.records import DistrictInfo, RunState
-from irrigation.store.revisions import version_of
 from irrigation.store.weeks import WEEK_DAYS, DayState, DayStatus
 
 WEEK = State("week", "data")
@@ -181,13 +180,7 @@ def publish(week: Mapping[str, Any]) -> None:
 @on_click(Input("week-print", "n_clicks"), WEEK, busy="week-print")
 def print_week(_clicks: int, week: dict[str, Any]) -> None:
     """What growers have; for a day that is not published, its schedule as it stands."""
-    results, versions, days = {}, {}, store().weeks.status(*first_day(week))
-    for one in days:
-        if one.publication:
-            results[one.day] = store().publications.result(one.publication.id)
-            versions[one.day] = version_of(store().publications, one.publication)
-        else:
-            results[one.day] = store().scenarios.get(one.scenario.id).result if one.scenario and one.is_solved else None
-    download(*export_week(results, language=language(), versions=versions))
+    days = store().weeks.status(*first_day(week))
+    hand_over_when_made(store().exports.of_week(days, language()))
     if any(one.state == DayState.CHANGED for one in days):
         notify(_("The print-out has the days as they were published, without the later changes."), "warning")

@@ -14,6 +14,7 @@ from irrigation.dashboard.components.basics import chart_id, icon, named, segmen
 from irrigation.dashboard.figures.style import FONT, INK
 from irrigation.dashboard.menu import menu_entries
 from irrigation.dashboard.translations import _, language
+from irrigation.dashboard.watcher import watcher
 
 WATER_SHADES = (
     "#e7f3f7", "#d0e8ef", "#a6d2e0", "#7fbcd0", "#54a3bd", "#318ba8", "#0f6f8c", "#0c5f79", "#0a4f65", "#12384a",
@@ -39,6 +40,7 @@ def shell() -> Any:
         dcc.Store(id="order"),
         dcc.Store(id="notice"),
         dcc.Download(id="download"),
+        *watcher("export"),
     ]
     dates = dmc.DatesProvider(page, settings={"locale": language(), "firstDayOfWeek": 1})
     return dmc.MantineProvider(dates, theme=_theme(), forceColorScheme="light")

@@ -21,7 +21,7 @@ def watcher(name: str, run_id: int | None = None) -> list[dcc.Store]:
     return [dcc.Store(f"{name}-run", data=run_id), *(dcc.Store(f"{name}-{part}") for part in ("poll", "tick", "done"))]
 
 
-def register_watcher(name: str, stop_button: str | None = None) -> None:
+def register_watcher(name: str, stop_button: str | None = None, *, at_once: bool = True) -> None:
     poll, tick = f"{name}-poll", f"{name}-tick"
     callback(
         Output(f"{name}-done", "data"),
@@ -29,6 +29,7 @@ def register_watcher(name: str, stop_button: str | None = None) -> None:
         background=True,
         progress=[Output(poll, "data")],
         interval=POLL_MS,
+        prevent_initial_call=not at_once,
     )(run_in_background)
     clientside_callback(
         ONLY_NEWS, Output(tick, "data"), Input(poll, "data"), State(tick, "data"), prevent_initial_call=True

@@ -49,14 +49,21 @@ class Districts(Repository):
     def update(self, district_id: int, district: District) -> DistrictInfo:
         """Scenarios that exist already keep what they have.
 
-        One day's data leaves other days' requests as they are. A new register overrides the changes made to the old.
+        One day's data leaves other days' requests as they are. A new register overrides a change that was made
+        from a date on only where its own row for that request is new.
         """
         with self._writing() as connection:
             row = fetch(connection, districts, district_id)
+            old = self.load(row.id).request_of
             if day := district.day:
-                district = self.standing(row.id, day).taking(district)
-            if day or district.requests != self.load(row.id).requests:
-                forget_changes(connection, row.id, day or date.max)
+                stands = self.standing(row.id, day)
+                district = stands.taking(district)
+                forget_changes(connection, row.id, stands.changes, day)
+            else:
+                differing = {
+                    name for name in old | district.request_of if old.get(name) != district.request_of.get(name)
+                }
+                forget_changes(connection, row.id, differing, date.max)
             values = {"district": put(connection, pack(check_district(district))), **_figures(district)}
             connection.execute(update(districts).where(districts.c.id == row.id).values(values))
             self._record(connection, "district.update", row.name)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import base64
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, Row, delete, select
+from sqlalchemy import Connection, delete, select
 
 from irrigation.language import Message
 from irrigation.scheduling import Result
@@ -18,8 +19,10 @@ from irrigation.store.records import ACTIVE, EXPORT, Run, RunState
 from irrigation.store.repository import Repository, fetch, now
 from irrigation.store.runs import Runs
 from irrigation.store.schema import publications, runs, scenarios
+from irrigation.store.weeks import DayStatus
 
 FILES_KEPT = timedelta(days=1)
+WEEK = "week"  # in place of a format
 
 
 @dataclass(frozen=True)
@@ -50,11 +53,29 @@ class Exports(Repository):
             raise Refused(Message("This scenario has no schedule yet."))
         current = self._rows(in_force(row.district_id, row.day, row.day))
         published = next((one.id for one in current if one.result == row.result), None)
-        return self._submit(row.id, row, {"format": format, "publication": published, **options})
+        return self._submit(row.id, row.result, row.day, {"format": format, "publication": published, **options})
 
     def of_publication(self, publication_id: int, format: str, **options: str | None) -> Run:
         row = self._row(publications, publication_id)
-        return self._submit(row.scenario_id, row, {"format": format, "publication": row.id, **options})
+        return self._submit(row.scenario_id, row.result, row.day, {"format": format, "publication": row.id, **options})
+
+    def of_week(self, days: Sequence[DayStatus], language: str) -> Run:
+        """One print-out: what growers have or, for a day that is not published, its schedule as it stands."""
+        sources: list[tuple[str | None, int | None]] = []
+        scenario_id = None
+        for one in days:
+            if one.publication:
+                scenario_id = one.publication.scenario_id
+                sources.append((self._row(publications, one.publication.id).result, one.publication.id))
+            elif one.scenario and one.is_solved:
+                scenario_id = one.scenario.id
+                sources.append((self._row(scenarios, scenario_id).result, None))
+            else:
+                sources.append((None, None))
+        digest = next((digest for digest, _ in sources if digest), None)
+        if scenario_id is None or digest is None:
+            raise Refused(Message("None of these days has a schedule to print."))
+        return self._submit(scenario_id, digest, days[0].day, {"format": WEEK, "days": sources, "language": language})
 
     def file(self, run_id: int) -> ExportedFile:
         file = self._runs.answer(run_id, ExportedFile) if self._row(runs, run_id).kind == EXPORT else None
@@ -69,9 +90,9 @@ class Exports(Repository):
         day = date.fromisoformat(options.pop("day"))
         return self._storage.cache.get(row.district, Result), day, options
 
-    def _submit(self, scenario_id: int, source: Row[Any], options: dict[str, Any]) -> Run:
+    def _submit(self, scenario_id: int, result: str, day: date, options: dict[str, Any]) -> Run:
         """The run's `district` holds the result, which keeps that from being discarded meanwhile."""
-        inputs = {"district": source.result, "params": json.dumps(options | {"day": str(source.day)}, sort_keys=True)}
+        inputs = {"district": result, "params": json.dumps(options | {"day": str(day)}, sort_keys=True)}
         same = select(runs.c.id).filter_by(scenario_id=scenario_id, kind=EXPORT, stop_asked=False, **inputs)
         with self._storage.database.writing() as connection:
             run_id = connection.scalar(same.where(runs.c.state.in_((*ACTIVE, RunState.DONE))))

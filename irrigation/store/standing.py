@@ -5,7 +5,7 @@ A later change overrides an earlier one, and a day's exception overrides both.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
@@ -89,10 +89,12 @@ def write(connection: Connection, district_id: int, day: date, edits: Edits, sco
         add(connection, request_changes, **named, first_day=day, last_day=last_day, request=text)
 
 
-def forget_changes(connection: Connection, district_id: int, up_to: date) -> None:
-    """For a new register, which holds them or overrides them. Exceptions stay."""
-    lasting = request_changes.c.last_day.is_(None) & (request_changes.c.first_day <= up_to)
-    connection.execute(delete(request_changes).filter_by(district_id=district_id).where(lasting))
+def forget_changes(connection: Connection, district_id: int, names: Collection[str], up_to: date) -> None:
+    """For the requests of which a new register says something new. Exceptions stay."""
+    table = request_changes.c
+    lasting = (table.district_id == district_id) & table.last_day.is_(None) & (table.first_day <= up_to)
+    for name in ids_used(connection, district_id).intersection(names):
+        connection.execute(delete(request_changes).where(lasting, table.request_id == name))
 
 
 def ids_used(connection: Connection, district_id: int) -> set[str]:

@@ -116,6 +116,11 @@ class Weeks(Repository):
                 settled.append(info.id)
             else:
                 wanted.append(info.id)
+        solving = [one.run for one, info in week if info.id in wanted and one.run and not one.run.stop_asked]
+        if len(solving) == len(wanted) and all(
+            "after" in run.params and self._runs.is_current(run.id) for run in solving
+        ):
+            return [self._runs.get(run.id) for run in solving]
         made: list[int] = []
         with self._writing() as connection:
             for place, scenario_id in enumerate(wanted):

@@ -107,3 +107,9 @@ def test_a_new_limit_on_a_running_day_leaves_the_past_and_moves_one_turn(store, 
     work(store)
     (again,) = publish_week(store)
     assert changed(store, again) == {"P3": "moved"}
+
+
+def test_asking_again_half_way_through_the_week_restarts_nothing(store):
+    first, *others = store.weeks.solve(1, DAY, days=3)
+    Executor(store).carry_out(first.id, lambda _: None)
+    assert [run.id for run in store.weeks.solve(1, DAY, days=3)] == [run.id for run in others]

@@ -132,3 +132,10 @@ def test_an_edit_and_the_schedule_that_has_it_are_saved_in_one_step(store, regis
         store.days.edit(1, DAY, "P1", None, Scope.THIS_DAY, stopped)
     assert contents(store) == before
     assert store.publications.publish(saved.id, saved.revision).version == 2
+
+
+def test_a_new_register_overrides_only_the_changes_to_rows_that_it_changes(store, register):
+    night, pulses, _ = register.requests
+    store.days.edit_many(1, DAY, {"P1": replace(night, minutes=60), "P2": None}, Scope.FROM_NOW_ON)
+    store.districts.update(1, replace(register, requests=(replace(night, minutes=90), pulses)))
+    assert asked(store.days.question(1, DAY)) == {"P1": 90}

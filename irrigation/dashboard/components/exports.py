@@ -5,16 +5,17 @@ from __future__ import annotations
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, State, ctx
+from dash import ALL, Input, State, ctx, set_props
 
 from irrigation.dashboard.access import store
 from irrigation.dashboard.actions import download, notify, on_click
 from irrigation.dashboard.components.basics import button, icon
 from irrigation.dashboard.translations import _, language, say
 from irrigation.dashboard.view import VIEW, View
-from irrigation.files.exports import FORMATS, FORMATS_WITH_REASONS, Version, export
-from irrigation.files.exports.report import reasons_for
-from irrigation.store.revisions import version_of
+from irrigation.dashboard.watcher import register_watcher
+from irrigation.files.exports import FORMATS
+from irrigation.jobs.exports import export_day, is_long
+from irrigation.store import Run
 
 
 def export_buttons(view: View) -> list[Any]:
@@ -40,17 +41,37 @@ def register_export_callbacks() -> None:
         Input(_export_id(ALL, ALL), "n_clicks"), VIEW, State("picked", "data", allow_optional=True), busy="export-menu"
     )
     def hand_over(_clicks: list[int], data: dict[str, Any], picked: str | None) -> None:
-        view, clicked, details = View.of(data), ctx.triggered_id, dict[str, Any]()
-        if (place := clicked["place"]) in ("hydrant", "owner"):
-            details = {place: next(getattr(row, place) for row in view.rows if row.id == picked)}
-        elif clicked["format"] in FORMATS_WITH_REASONS:
-            details = {"reasons": reasons_for(view.solved)}
+        view, format, whose = View.of(data), ctx.triggered_id["format"], dict[str, Any]()
+        if (place := ctx.triggered_id["place"]) in ("hydrant", "owner"):
+            whose = {place: next(getattr(row, place) for row in view.rows if row.id == picked)}
         published = (view.publication or view.in_force) if view.is_published else None
-        whose = details.get("hydrant"), details.get("owner")
-        details["version"] = version_of(store().publications, published, *whose) if published else Version()
-        download(*export(view.solved, clicked["format"], day=view.day, language=language(), **details))
+        if whose or not is_long(view.solved, format):
+            options = {"format": format, "language": language(), "publication": published and published.id, **whose}
+            download(*export_day(store(), view.solved, view.day, **options))
+        elif published:
+            hand_over_when_made(store().exports.of_publication(published.id, format, language=language()))
+        else:
+            hand_over_when_made(store().exports.of_scenario(view.scenario.id, format, language=language()))
         if view.out_of_date:
             notify(_("Out of date: the scenario was edited after this schedule was made."), "warning")
+
+    register_watcher("export", at_once=False)
+
+    @on_click(Input("export-done", "data"))
+    def deliver(ended: dict[str, Any]) -> None:
+        hand_over_when_made(store().runs.get(ended["run"]))
+
+
+def hand_over_when_made(run: Run) -> None:
+    """The frame follows the export's run, so the file arrives on whichever page the reader has moved to."""
+    if run.active:
+        set_props("export-run", {"data": run.id})
+        notify(_("Making the file. It will download when it is ready."))
+    elif run.has_answer:
+        file = store().exports.file(run.id)
+        download(file.name, file.media_type, file.data)
+    else:
+        notify(say(run.status), "bad")
 
 
 def fit_to_give(view: View) -> bool:
