@@ -2,10 +2,14 @@
 
 It reads the plain fields of a district, and shares no code with the product: plain floats, one pipe at a time, and
 bisection where the product uses Newton's method. It knows pressure, velocity, and what each request asks for.
+A day in clock time is gone through minute by minute, with its outlets, maximum flows and neighbouring days.
 """
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
 
 GRAVITY = 9.81
 TOLERANCE = 1e-6
@@ -45,6 +49,72 @@ def head_loss_m(pipe, velocity_ms, settings):
 def check(district, turns):
     """`turns` gives a hydrant's start and duration. Pipes must be Darcy–Weisbach, and be written downstream."""
     settings, opinion = district.settings, Opinion()
+    nodes, run = {node.id: node for node in district.network.nodes}, _hydraulics(district, opinion)
+    for period in range(1, settings.periods + 1):
+        running = [nodes[name] for name, turn in turns.items() if 0 <= period - turn.start < turn.duration]
+        draws = {node.id: _draw_lps(node, settings) for node in running}
+        opinion.volume_m3 += sum(draws.values()) * settings.period_hours * 3.6
+        run(draws, period)
+    _check_requests(district, turns, opinion)
+    return opinion
+
+
+def check_clock_day(district, turns):
+    """`turns` gives a request's spans, in whole minutes from midnight. A limit is broken at a minute, not a period."""
+    settings, opinion, zone = district.settings, Opinion(), ZoneInfo(district.settings.time_zone)
+    assert settings.first_hour == 0 and settings.sharing_rule == "priority"
+    day, run = district.day or date(2001, 1, 1), _hydraulics(district, opinion)
+    holders = {(node.id, ""): node for node in district.network.nodes}
+    holders |= {(plot.hydrant, plot.id): plot for plot in district.plots}
+
+    def minute_of(moment):
+        return round(
+            (moment.astimezone(UTC) - datetime.combine(day, time(), zone).astimezone(UTC)).total_seconds() / 60
+        )
+
+    def minute_at(clock):
+        return minute_of(datetime.combine(day, time(), zone) + timedelta(minutes=clock))
+
+    pulses = [
+        ((load.hydrant, load.plot), load.flow_lps, minute_of(load.opens), minute_of(load.closes))
+        for load in district.fixed_load
+    ]
+    for request in (request for request in district.requests if request.id in turns):
+        outlet, spans = (request.hydrant, request.plot), turns[request.id].spans
+        flow_lps = _draw_lps(holders[outlet], settings)
+        pulses += [(outlet, flow_lps, opens, closes) for opens, closes in spans]
+        opinion.volume_m3 += sum(flow_lps * 0.06 * (closes - opens) for opens, closes in spans)
+        _check_clock_request(request, spans, flow_lps, minute_at, opinion)
+    before = None
+    for minute in range(math.ceil(max((closes for *_, closes in pulses), default=1))):
+        running = [(outlet, flow_lps) for outlet, flow_lps, opens, closes in pulses if opens <= minute < closes]
+        if running != before:
+            draws, before = Counter(), running
+            for (hydrant, _), flow_lps in running:
+                draws[hydrant] += flow_lps
+            run(draws, minute)
+            twice = (outlet for outlet, count in Counter(outlet for outlet, _ in running).items() if count > 1)
+            opinion.broken |= {("outlet", plot or hydrant, minute) for hydrant, plot in twice}
+    return opinion
+
+
+def _check_clock_request(request, spans, flow_lps, minute_at, opinion):
+    def clock(text):
+        return 60 * int(text[:-3]) + int(text[-2:])
+
+    begins, ends = clock(request.earliest or "00:00"), clock(request.latest or "24:00")
+    preferred = clock(request.preferred_start or request.earliest or "00:00")
+    total, first = request.minutes or request.volume_m3 / flow_lps / 0.06, spans[0][0]
+    starts = [first + count * (request.every_minutes or 0) for count in range(request.pulses)]
+    as_asked = [(start, start + math.ceil(total / request.pulses - TOLERANCE)) for start in starts]
+    if list(spans) != as_asked or first < minute_at(begins) or spans[-1][1] > minute_at(ends + 1440 * (ends <= begins)):
+        opinion.broken.add(("request", request.id, first))
+    opinion.priority += 100 * 2 ** (-abs(first - minute_at(preferred + 1440 * (preferred < begins))) / 240)
+
+
+def _hydraulics(district, opinion):
+    """A function that notes the pressures, the velocities and the broken limits while some hydrants draw."""
+    settings = district.settings
     nodes = {node.id: node for node in district.network.nodes}
     leaving = {name: [] for name in nodes}
     for pipe in district.network.links:
@@ -58,6 +128,8 @@ def check(district, turns):
             carried = flow_lps(nodes[pipe.to_node], draws, period)
             opinion.velocity_ms[pipe.id, period] = carried / 1000 / (math.pi * (pipe.diameter_mm / 2000) ** 2)
             total += carried
+        if node.max_flow_lps is not None and total > node.max_flow_lps + TOLERANCE:
+            opinion.broken.add(("max_flow", node.id, period))
         return total
 
     def descend(node, head_m, draws, period):
@@ -74,14 +146,12 @@ def check(district, turns):
                 opinion.broken.add(("velocity", pipe.id, period))
             descend(nodes[pipe.to_node], head_m - head_loss_m(pipe, velocity_ms, settings), draws, period)
 
-    for period in range(1, settings.periods + 1):
-        running = [nodes[name] for name, turn in turns.items() if 0 <= period - turn.start < turn.duration]
-        draws = {node.id: _draw_lps(node, settings) for node in running}
+    def run(draws, period):
         for source in nodes.keys() - set(fed):
-            opinion.volume_m3 += flow_lps(nodes[source], draws, period) * settings.period_hours * 3.6
+            flow_lps(nodes[source], draws, period)
             descend(nodes[source], None, draws, period)
-    _check_requests(district, turns, opinion)
-    return opinion
+
+    return run
 
 
 def _draw_lps(node, settings):

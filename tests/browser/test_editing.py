@@ -157,3 +157,37 @@ def test_the_published_method_charts_its_residual(manager, add_scenario, store):
     assert residual["y"] == [point.residual for point in history if point.residual is not None]
     assert set(sigma["y"]) == {0.5}
     expect(page.locator("#residual-card")).to_be_visible()
+
+
+def test_a_newcomers_requests_become_a_district_that_takes_its_network_later(new_manager, add_scenario, store):
+    manager = new_manager(locale="es-ES")
+    page = manager.open("/data", scenario=add_scenario().id)
+    upload(page, "lunes.csv", "Toma;Tiempo;Horario\n007;2;noche\n")
+    expect(page.locator("#preview")).to_contain_text("su propia zona regable")
+    manager.field("Caudal de cada hidrante (l/s)").fill("10")
+    page.keyboard.press("Enter")
+    expect(page.locator("#preview")).to_contain_text("Una solicitud, 2 h, 72 m³")
+    manager.choose("Unidad de «Tiempo»", "minutos")
+    expect(page.locator("#preview")).to_contain_text("se lee en minutos")
+    with manager.next_page():
+        manager.button("Crear la zona regable").click()
+    expect(page.locator("#headline")).to_contain_text("No se han comprobado las presiones")
+
+    scenario = store.scenarios.get(manager.query["scenario"])
+    manager.open("/data", scenario=scenario.id)
+    upload(page, "red.csv", NODES.replace("Z9", "elevation_m").replace("0,09", "90"))
+    with manager.next_page():
+        manager.button("Añadir esta red a lunes").click()
+    assert store.scenarios.get(scenario.id).district.requests == scenario.district.requests
+    assert store.districts.load(scenario.district_id).network.has_pipes
+
+
+def test_a_weeks_requests_are_kept_from_now_on(manager, add_scenario, store, solved):
+    scenario, hydrant = add_scenario(), next(iter(solved.turns))
+    page = manager.open("/data", scenario=scenario.id)
+    upload(page, "week.csv", f"hydrant,Mon,Tue,Wed,Thu,Fri,Sat,Sun\n{hydrant},1,2,3,4,5,6,7\n")
+    with manager.next_page():
+        manager.button("Use them from now on").click()
+    assert len(store.districts.load(scenario.district_id).requests) == 7
+    (today,) = store.scenarios.get(scenario.id).district.requests
+    assert today.minutes == 60 * scenario.day.isoweekday()

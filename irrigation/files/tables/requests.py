@@ -76,6 +76,8 @@ def read_request_table(
     add_forbidden_starts(cells, records, horizon, in_clock_time)
     for record, day in zip(records, read_dates(cells, "on_date"), strict=True):
         record |= {"from_date": day, "until_date": day} if day else {}
+        if not record.get("earliest") and "" < record.get("latest", "") <= record.get("fixed_time", ""):
+            record["earliest"] = record["fixed_time"]  # so that its end falls on the next date
     if not (has_amounts or week):
         asked = [[(amount, {})] if amount else [] for amount in _unstated_amounts(table, records)]
     limits.check_pulse_count(
