@@ -14,6 +14,7 @@ from tests.browser.driving import SETTLED, Manager, chromium, demo_data, serving
 PAGES = {
     "/": "Today",
     "/schedule": "Schedule",
+    "/week": "Week",
     "/network": "Network",
     "/hydraulics": "Hydraulics",
     "/solve": "Solve",

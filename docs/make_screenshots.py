@@ -27,6 +27,7 @@ def main():
             "today": ("/", {}, 720),
             "schedule": ("/schedule", {}, 860),
             "turn": ("/schedule", {"hydrant": tightest}, 860),
+            "week": ("/week", {}, 720),
             "network": ("/network", {"node": tightest, "period": period}, 960),
             "hydraulics": ("/hydraulics", {}, 860),
             "solve": ("/solve", {}, 860),

@@ -40,14 +40,14 @@ class Server:
 
 
 @contextmanager
-def serving(data_dir, *flags, **variables):
+def serving(data_dir, *flags, root=ROOT, **variables):
     """`irrigation serve` on a free port of this machine."""
     log_file = Path(data_dir) / "server.log"
     command = [sys.executable, "app.py", "--port", "0", "--data-dir", str(data_dir), *flags]
     environment = {name: value for name, value in os.environ.items() if name not in ("DATABASE_URL", "REDIS_URL")}
     environment |= {"PYTHONUNBUFFERED": "1", **variables}
     with log_file.open("wb") as log:
-        process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=log, stderr=log)
+        process = subprocess.Popen(command, cwd=root, env=environment, stdout=log, stderr=log)
     try:
         server, deadline = Server("", log_file, process.pid), time.monotonic() + PATIENCE_S
         while not (found := re.search(r"http://[\d.a-z]+:(\d+)", server.log())):

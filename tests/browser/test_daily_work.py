@@ -11,11 +11,12 @@ from pypdf import PdfReader
 
 from irrigation.district.synthetic import generate
 from irrigation.files import write_district
+from tests.browser.workplace import Gantt
 
 POINTS = "document.querySelector('[data-chart=convergence] .js-plotly-plot').data[0].x.length"
 
 
-def test_upload_solve_pin_solve_again_compare_and_export(manager, store, tmp_path):
+def test_upload_solve_pin_compare_and_export(manager, store, tmp_path):
     write_district(generate(hydrants=400, sectors=2, family="early", seed=2), tmp_path / "files")
     page = manager.open("/data")
     page.locator("input[type=file]").set_input_files(sorted((tmp_path / "files").iterdir()))
@@ -56,14 +57,12 @@ def test_upload_solve_pin_solve_again_compare_and_export(manager, store, tmp_pat
     hydrant = next(name for name, turn in before.turns.items() if (turn.start, turn.duration) == (1, 1))
 
     manager.go("Schedule")
-    manager.field("Find a hydrant or owner").fill(hydrant)
-    with manager.next_page():
-        page.get_by_role("option", name=hydrant).click()
-    with manager.next_page():
-        manager.button("Pin to 16:00–20:00").click()
-    expect(page.locator("#out-of-date")).to_contain_text("Out of date")
-    expect(manager.button("Publish")).to_be_disabled()
-    manager.button("Solve again").click()
+    gantt = Gantt(manager)
+    gantt.find(hydrant)
+    manager.choose("Opens at", "16:00")
+    gantt.panel.get_by_label("At exactly this time").check()
+    manager.button("Change…").click()
+    gantt.answer("Only this day")
     expect(manager.button("Publish")).to_be_enabled()
     after = store.scenarios.get(second_id)
     assert after.current_result.valid
@@ -123,11 +122,15 @@ def test_a_published_schedule_outlives_edits_and_tomorrow_starts_from_it(manager
         page.locator(".mantine-DatePickerInput-day:not([data-outside])").get_by_text(
             str(tomorrow.day), exact=True
         ).click()
-    manager.button("Plan this day").click()
-    expect(page.locator("#headline")).to_contain_text("All 60 hydrants served")
+    manager.button("Plan it like the day before").click()
+    expect(page.locator("#headline")).to_contain_text("All 60 requests served")
     expect(page.locator(".stats")).to_contain_text("minimum 20 m")
     assert store.scenarios.get(manager.query["scenario"]).day == tomorrow
 
+    with manager.next_page():
+        page.get_by_role("link", name="Day before").click()
+    expect(page.locator("#out-of-date")).to_contain_text("Out of date")
+    expect(manager.button("Publish the changes")).to_be_disabled()
     with manager.next_page():
         page.locator("#published").get_by_role("link").click()
     expect(page.locator(".stats")).to_contain_text("minimum 25 m")

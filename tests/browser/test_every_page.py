@@ -13,6 +13,7 @@ TITLES = {
     "/network": ("Network", "Red"),
     "/hydraulics": ("Hydraulics", "Hidráulica"),
     "/solve": ("Solve", "Calcular"),
+    "/week": ("Week", "Semana"),
     "/scenarios": ("Scenarios", "Escenarios"),
     "/compare": ("Compare", "Comparar"),
     "/data": ("Data", "Datos"),
@@ -131,5 +132,5 @@ def test_names_stay_text_on_every_page(manager, add_scenario, store, solved):
     manager.point_at("pressure", 0.5, 0)
     expect(page.locator(".hovertext")).to_contain_text(MARKUP)
     manager.open("/schedule", scenario=scenario.id, hydrant=hydrant)
-    page.locator("[data-chart=gantt] .point path").first.hover(force=True)
-    expect(page.locator(".hovertext")).to_contain_text(f"{MARKUP} {MARKUP}")
+    expect(page.locator(".gantt-row.here .gantt-name")).to_have_text(hydrant + MARKUP)
+    expect(page.locator("#turn-editor h2")).to_have_text(hydrant)

@@ -220,7 +220,8 @@ def test_the_date_stays_between_pages_even_with_nothing_planned(manager, day):
     for entry in ("Network", "Week", "Scenarios", "Today"):
         manager.go(entry)
         assert manager.query["date"] == str(day.day + timedelta(days=1))
-    expect(page.get_by_text("Nothing is planned for this day")).to_be_visible()
+    manager.button("Plan this day").click()
+    expect(page.locator("#headline")).to_have_text("All 4 requests served.")
 
 
 def test_the_back_button_asks_before_dropping_edits_and_notices_do_not_pile_up(manager, add_scenario):

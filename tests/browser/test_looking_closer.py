@@ -1,11 +1,11 @@
-"""The map, the heatmaps, and moving a turn by hand."""
+"""Today's bars, the map and the heatmaps."""
 
 from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect
 
-from irrigation.district import Link, SolverSettings, Turn
+from irrigation.district import Link, SolverSettings
 from irrigation.scheduling import Result, solve
 
 MAP = "document.getElementById('map')._cyreg.cy"
@@ -105,41 +105,9 @@ def test_loop_pipes_are_drawn_and_closed_ones_listed(manager, add_scenario, solv
     assert len(opened.closed_pipes) == 1
 
 
-def test_a_move_says_at_once_whether_the_limits_hold(manager, add_scenario, store, solved):
-    hydrant, start = next(
-        (name, start)
-        for name, turn in solved.turns.items()
-        for start in range(1, 6)
-        if turn.duration == 1 and not Result(solved.district, solved.turns | {name: Turn(start, 1)}).valid
-    )
-    scenario, home = add_scenario(), solved.turns[hydrant].start
-    page = manager.open("/schedule", scenario=scenario.id)
-    page.locator("#turns-search").fill(hydrant)
-    expect(page.locator("#turns .ag-cell[col-id=hydrant]")).to_have_text([hydrant])
-    with manager.next_page():
-        page.locator("#turns .ag-cell[col-id=hydrant]").click()
-    starts = page.locator("#turn-editor .start")
-    expect(starts.nth(start - 1)).to_contain_text("Breaks a limit")
-
-    with manager.next_page():
-        starts.nth(start - 1).get_by_role("button", name="Move").click()
-    expect(page.locator("#headline")).to_contain_text("Not valid")
-    expect(manager.button("Publish")).to_be_disabled()
-    with manager.next_page():
-        starts.nth(home - 1).get_by_role("button", name="Move").click()
-    manager.notice("Every limit still holds")
-    assert store.scenarios.get(scenario.id).current_result.turns == solved.turns
-
-    calendar = manager.download(manager.button("Its calendar"))[1].decode()
-    assert (calendar.count("BEGIN:VEVENT"), hydrant in calendar) == (1, True)
-    with manager.next_page():
-        starts.nth(home - 1).get_by_role("button", name="Forbid").click()
-    assert store.scenarios.get(scenario.id).district.request_of[hydrant].forbidden_starts == (home,)
-
-
 def test_unserved_requests_need_attention_and_link_to_their_reason(manager, add_scenario, solved):
     left_out, *_ = solved.turns
     scenario = add_scenario(Result(solved.district, {h: turn for h, turn in solved.turns.items() if h != left_out}))
     page = manager.open("/", scenario=scenario.id)
-    link = page.locator("#attention").get_by_role("link", name=f"{left_out} is not served")
+    link = page.locator("#attention").get_by_role("link", name=left_out)
     expect(link).to_have_attribute("href", f"/planning/why?scenario={scenario.id}&hydrant={left_out}")

@@ -66,7 +66,8 @@ def test_a_viewer_reads_and_prints_but_finds_the_controls_disabled(signed_in, of
     viewer = signed_in("reader")
     page = viewer.open("/schedule", scenario=scenario.id, hydrant=next(iter(solved.turns)))
     assert viewer.download(viewer.button("Print"))[1].startswith(b"%PDF")
-    expect(page.locator("#turn-editor .start button:enabled")).to_have_count(0)
+    expect(page.locator("#turn-editor")).to_be_visible()
+    expect(page.locator("#turn-editor input, .gantt-bar:not(.locked)")).to_have_count(0)
     for entry, control in (("Today", "Publish"), ("Solve", "Solve"), ("Scenarios", "New scenario")):
         viewer.go(entry)
         expect(viewer.button(control)).to_be_disabled()

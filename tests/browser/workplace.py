@@ -49,8 +49,8 @@ class Gantt:
         return self.view.locator(".gantt-row:not(.group) .gantt-name strong")
 
     def px(self, minutes):
-        width = self.view.locator(".gantt-top .gantt-track").bounding_box()["width"]
-        return width * minutes / float(self.view.locator(".gantt-top svg").get_attribute("viewBox").split()[2])
+        ratio = "view => view.querySelector('svg').clientWidth / view.querySelector('svg').viewBox.baseVal.width"
+        return minutes * self.view.evaluate(ratio)
 
     def grip(self, request):
         self.bar(request).hover()  # once it is in view, still and uncovered

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, dcc, html, no_update, register_page, remount
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, register_page, remount
 
 from irrigation.dashboard.access import current_user, manager_only, store
 from irrigation.dashboard.actions import explain, on_click, show
@@ -116,9 +116,24 @@ def unplanned(title: str, district: DistrictInfo, day: date) -> list[Any]:
     return [
         page_head(title, day_heading(day, "full"), *day_controls(district, day)),
         empty(_("Nothing is planned for this day"), text, toolbar(start, week), "calendar-time"),
+        _like_the_day_before(district, day),
         dcc.Store(id="unplanned", data={"district": district.id, "day": day.isoformat()}),
         *view_stores(None, district=district.id, date=day.isoformat()),
     ]
+
+
+def _like_the_day_before(district: DistrictInfo, day: date) -> html.Div | None:
+    """A pipe that was shut yesterday may still be, and planning from the district's data would forget it."""
+    before = store().days.scenario(district.id, day - timedelta(days=1)) if day > date.min else None
+    if before is None:
+        return None
+    own, usual = before.district, store().districts.load(district.id)
+    if (own.network, own.settings) == (usual.network, usual.settings):
+        return None
+    text = _("The day before has pipes or settings of its own. They are not carried over unless you ask.")
+    id = {"type": "plan-like", "scenario": before.id}
+    same = button(_("Plan it like the day before"), id, variant="default", disabled=not current_user().is_manager)
+    return note(text, "warning", same)
 
 
 def unchecked_note(district: District) -> html.Div | None:
@@ -235,6 +250,12 @@ def register_frame_callbacks() -> None:
     def plan_day(_clicks: int, asked: dict[str, Any]) -> None:
         made = store().days.plan(asked["district"], date.fromisoformat(asked["day"]), _("Daily plan"))
         store().runs.submit(made.id)
+        show()
+
+    @on_click(Input({"type": "plan-like", "scenario": ALL}, "n_clicks"))
+    @manager_only
+    def plan_like(_clicks: list[int]) -> None:
+        store().runs.submit(store().scenarios.start_tomorrow(ctx.triggered_id["scenario"], _("Daily plan")).id)
         show()
 
     @callback(Output("page-run-status", "children"), Input("page-tick", "data"), prevent_initial_call=True)
