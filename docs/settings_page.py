@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from irrigation.commands.options import flag_of
-from irrigation.district import Settings, SolverSettings
+from irrigation.district import Request, Settings, SolverSettings
 from irrigation.district.specs import Spec, specs
 from irrigation.files.tables.fields import ROLES
 from irrigation.files.tables.vocabulary import word_for, words_of
@@ -21,6 +21,7 @@ given to `irrigation.read`. A flag or keyword overrides the table.
 This page is written by `python -m docs.settings_page` from `irrigation/district/settings.py`.
 """
 TIME_SHAPES = {"periods": "whole periods", "start": "a period", "starts": "periods"}
+TIME_SHAPES |= {"clock": "a time of day", "weekdays": "weekdays", "date": "a date"}
 SHAPES = {"per_period": "; for the day or by period", "per_sector": "; by sector"}
 
 
@@ -43,6 +44,8 @@ def formats_page() -> str:
 def _columns(role: str) -> str:
     lines = ["| column | Spanish | values | default | meaning |", "|---|---|---|---|---|"]
     for spec in ROLES[role].fields:
+        if role == "requests" and spec.name not in {*specs(Request), "priority_1"}:
+            continue  # an office's other columns are described in words
         if not re.fullmatch(r"priority_(?!1$)\d+", spec.column):
             more = " …" * (spec.column == "priority_1")
             default = "needed" if spec.required else _default(spec.default, spec).replace("none", "")

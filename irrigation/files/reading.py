@@ -278,6 +278,13 @@ class Reading:
                 raise InputError(self.problems)
             network, plots = split_off_plots(network, tables["nodes"])
             return District(network, (), name=name, plots=plots)
+        if not models and (asked := tables.get("requests")) and not any(t.rows and not t.role for t in self.tables):
+            cause = Message(
+                "it holds requests, but there is no network. Add a node table, or a column for each hydrant's flow."
+            )
+            raise InputError(
+                [*self.problems, *refusal(cause if asked.rows else Message("the table is empty."), asked.name).problems]
+            )
         if not models:
             raise self._nothing_found("nodes", name)
         if len(models) > 1:

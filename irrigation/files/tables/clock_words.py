@@ -38,6 +38,12 @@ BETWEEN_DAYS = ("y", "and", "de", "los", "from", "on")
 HOUR_AND_QUARTERS = re.compile(r"([0-9]{1,2})(?:[.,](00?|15|30|45))?")
 YEAR_FIRST = re.compile(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})(?:[ T]00:00(?::00)?)?")
 YEAR_LAST = re.compile(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})")
+WITH_MONTH_NAME = re.compile(r"([0-9]{1,2})(?: de |[- /])([a-z]{3})[a-z]*\.?(?: del? |[- /])([0-9]{4}|[0-9]{2})")
+MONTHS = {
+    name: month
+    for names in ("jan feb mar apr may jun jul aug sep oct nov dec", "ene feb mar abr may jun jul ago sep oct nov dic")
+    for month, name in enumerate(names.split(), 1)
+}
 TIME = r"([0-9]{1,2}(?:[:.,h][0-9]{2}(?::00)?)?(?: ?[ap]\.? ?m\.?)?)(?: ?(?:h|hs|hrs|horas)\.?)?"
 SPAN = re.compile(
     rf"(?:(?:de|desde|entre|from|between) )?(?:las? )?{TIME} ?(?:[-–—/]|a|hasta|y|to|until|and) ?(?:las? )?{TIME}"
@@ -170,6 +176,8 @@ def parse_date(cell: Cell) -> date | None:
     try:
         if found := YEAR_FIRST.fullmatch(text):
             return date(*map(int, found.groups()))
+        if (found := WITH_MONTH_NAME.fullmatch(_plain(text))) and found[2] in MONTHS:
+            return date(int(found[3]) + 2000 * (len(found[3]) == 2), MONTHS[found[2]], int(found[1]))
         if found := YEAR_LAST.fullmatch(text):
             return date(int(found[3]) + 2000 * (len(found[3]) == 2), int(found[2]), int(found[1]))
     except ValueError:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +19,7 @@ from irrigation.files.tables.requests import Outlets
 from irrigation.files.tables.roles.register import NODE_EXTRAS
 from irrigation.files.tables.table import Table
 from irrigation.files.tables.values import NO_VALUE
+from irrigation.files.tables.vocabulary import key_of
 from irrigation.language import Message
 
 ONLY_SECTOR = "S1"
@@ -102,7 +104,7 @@ def _read_rows(table: Table, heads: dict[str, Row], decimal: str | None) -> list
         [fields[name] for name in (*HOLDING, *(field.name for field in NODE_EXTRAS)) if name in fields],
         hydrant=cells.ids("hydrant"),
         plot=[f"{block}/{n}" if block and n else n for block, n in zip(cells.ids("polygon"), numbers, strict=True)],
-        sector=cells.references("sector", heads),
+        sector=_read_sector_names(cells, heads),
         owner=cells.owners(),
     )
     if zero := next((row for row in rows if row.get("flow_lps") == 0 and row.get("area_ha")), None):
@@ -111,6 +113,22 @@ def _read_rows(table: Table, heads: dict[str, Row], decimal: str | None) -> list
         if row.get("flow_lps") == 0 and row.get("area_ha"):
             row["flow_lps"] = None
     return rows
+
+
+def _read_sector_names(cells: Cells, heads: dict[str, Row]) -> list[str]:
+    """Spellings that differ only in case, accents or signs are one sector: the listed one, or else the commonest."""
+
+    def likeness(name: str) -> tuple[str, ...]:
+        return key_of(name) or name, *re.findall("[0-9]+", name)
+
+    names, usual = cells.ids("sector"), dict[tuple[str, ...], str]()
+    for name in (*heads, *(name for name, _ in Counter(names).most_common())):
+        usual.setdefault(likeness(name), name)
+    meant = {name: name if name in heads else usual[likeness(name)] for name in set(names)}
+    if slip := next((name for name in names if meant[name] != name), None):
+        note = Message('"{text}" is read as "{id}", and others likewise.', text=slip, id=meant[slip])
+        cells.table.warn(note, cells.table.places[names.index(slip)])
+    return [meant[name] for name in names]
 
 
 def _by_outlet(table: Table, rows: list[Row]) -> list[list[Row]]:

@@ -16,8 +16,9 @@ from irrigation.files.tables.clocks import read_dates
 from irrigation.files.tables.records import read_records
 from irrigation.files.tables.roles.register import HOLDING_FIELDS
 from irrigation.files.tables.table import Table
+from irrigation.files.tables.values import parse_number, text_of
 from irrigation.files.tables.vocabulary import key_of
-from irrigation.files.tables.weeks import When, find_day_columns, read_week
+from irrigation.files.tables.weeks import When, find_day_columns, read_week, request_counts
 from irrigation.files.tables.windows import add_forbidden_starts, add_windows, is_chosen, sort_time_columns
 from irrigation.language import Message
 
@@ -38,6 +39,9 @@ def read_request_table(
 ) -> tuple[Request, ...]:
     """`outlets` is given where the table has also been read as the district's register."""
     nodes, horizon = district.network.node_index, district.settings.horizon
+    week = find_day_columns(table)
+    counts = zip(_pulse_counts(table), request_counts(table, week), strict=True)
+    limits.check_pulse_count((pulses * requests for pulses, requests in counts), table.name)
     if outlets is None:
         if not district.plots and all(table.texts("hydrant")):
             table.pass_over("plot")  # with no plots, it only says where the water goes
@@ -49,7 +53,6 @@ def read_request_table(
     date = table.column("on_date")
     if date and key_of(date.header) in ("fecha", "date") and not is_chosen(date) and _are_distinct(outlets):
         table.pass_over("on_date")  # as likely the day on which each was written down
-    week = find_day_columns(table)
     sort_time_columns(table, horizon, False)
     in_clock_time = district.in_clock_time or not district.network.has_pipes or _has_any(table, CLOCK_COLUMNS)
 
@@ -80,9 +83,7 @@ def read_request_table(
             record["earliest"] = record["fixed_time"]  # so that its end falls on the next date
     if not (has_amounts or week):
         asked = [[(amount, {})] if amount else [] for amount in _unstated_amounts(table, records)]
-    limits.check_pulse_count(
-        (len(row) * record.get("pulses", 1) for record, row in zip(records, asked, strict=True)), table.name
-    )
+    _note_copied_rows(table, asked)
     if idle := [place.row for place, row in zip(table.places, asked, strict=True) if not row]:
         listed = [*idle[:ROWS_NAMED], *["…"] * (len(idle) > ROWS_NAMED)]
         table.warn(Message("these rows have a blank or 0, and ask for no water: {rows}.", rows=listed))
@@ -97,6 +98,21 @@ def _request(record: dict[str, Any], amount: Amount, when: When, count: int) -> 
     own = {"duration": 1 if amount.periods is None else amount.periods}
     named = {"id": f"{record['id']}/{count}"} if count > 1 and record.get("id") else {}
     return Request(**record | own | {"minutes": amount.minutes, "volume_m3": amount.volume_m3} | when | named)
+
+
+def _note_copied_rows(table: Table, asked: list[list[tuple[Amount, When]]]) -> None:
+    first: dict[tuple[Any, ...], Place] = {}
+    for row, place, amounts in zip(table.rows, table.places, asked, strict=True):
+        if amounts and (earlier := first.setdefault(tuple(row), place)) is not place:
+            note = Message("it repeats row {row}, and both count. Delete one if it is a copy.", row=earlier.row)
+            table.warn(note, place)
+            return
+
+
+def _pulse_counts(table: Table) -> list[float]:
+    """Roughly, before anything else is read."""
+    counts = {cell: parse_number(text_of(cell)) for cell in set(table.raw("pulses"))}
+    return [number.value if (number := counts[cell]) else 1 for cell in table.raw("pulses")]
 
 
 def _has_any(table: Table, names: tuple[str, ...]) -> bool:

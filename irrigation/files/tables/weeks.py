@@ -19,11 +19,12 @@ from irrigation.language import Message
 WHOLE_WEEKS = ("lmmjvsd", "mtwtfss")  # in these an initial stands for two days, so only its place tells which
 MARKS = frozenset(("x", "×", "✓", "✔", "☑", "*", "•", "s", "si", "sí", "y", "yes", "true", "verdadero"))
 NO_MARKS = NO_VALUE | {"0", "n", "no", "false", "falso", "☐"}
+BLANKS = frozenset(("", "0", "-", 0))
 When = dict[str, Any]  # a request's fields for the days on which it applies
 
 
 def find_day_columns(table: Table) -> list[Column]:
-    """Initials count as days only where several stand in the week's order."""
+    """Initials count as days only where two stand in the week's order, or four in any."""
     for column in table.columns:
         if column.field == f"day_{TELLING_INITIALS.get(key_of(column.header))}" and not is_chosen(column):
             column.field = None
@@ -33,10 +34,23 @@ def find_day_columns(table: Table) -> list[Column]:
     if len(letters) >= 5 and any(week.startswith(letters) for week in WHOLE_WEEKS):
         days = list(range(len(letters)))
     taken = {column.field for column in table.columns}
-    if len(days) + len(taken.intersection(DAY_COLUMNS)) > 1 and -1 not in days and days == sorted(set(days)):
-        for column, day in zip(lettered, days, strict=True):
+    found = [(column, day) for column, day in zip(lettered, days, strict=True) if day >= 0]
+    days = [day for _, day in found]
+    fewest = 2 if days == sorted(days) and len(found) == len(lettered) else 4
+    if len(days) + len(taken.intersection(DAY_COLUMNS)) >= fewest and len(set(days)) == len(days):
+        for column, day in found:
             column.field = None if DAY_COLUMNS[day] in taken else DAY_COLUMNS[day]
     return [column for column in table.columns if column.field in DAY_COLUMNS]
+
+
+def request_counts(table: Table, columns: list[Column]) -> list[int]:
+    """By row, before its cells are read: a request for each different amount, and for each date."""
+    dated = [column.index for column in columns if parse_date(column.header)]
+    weekly = [column.index for column in columns if column.index not in dated]
+    return [
+        len({row[at] for at in weekly} - BLANKS) + len([at for at in dated if row[at] not in BLANKS]) or 1
+        for row in table.rows
+    ]
 
 
 def read_week(

@@ -128,3 +128,15 @@ def test_a_node_table_may_repeat_a_hydrant_for_each_plot():
 def test_a_copied_row_or_another_hydrant_of_that_name_is_no_plot(row):
     with pytest.raises(InputError, match='"C" is used twice'):
         read(files(nodes=NODES + row))
+
+
+def test_a_sector_is_one_however_it_is_spelt():
+    found = read(
+        files(a="Hidrante;Sector;Caudal;Horas\nA;Cañada;2;3\nB;CANADA.;1;3\nC;Cañada;1;3\nD;1.1;1;3\nE;11;1;3")
+    )
+    assert found.network.sectors == ("Cañada", "1.1", "11")
+
+
+def test_requests_with_no_network_say_what_they_lack():
+    with pytest.raises(InputError, match=r"a\.csv: it holds requests, but there is no network"):
+        read(files(a="Hidrante;Horas\nA;3\n"))

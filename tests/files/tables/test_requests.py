@@ -227,3 +227,12 @@ def test_too_many_plots_or_pulses_are_refused(monkeypatch):
     monkeypatch.setattr(limits, "MAX_PLOTS", 2)
     with pytest.raises(InputError, match=r"plots\.csv: .* 2 plots"):
         read(Upload("d.zip", pack_district(replace(day, requests=()), "zip")))
+
+
+def test_a_copied_row_counts_and_is_named():
+    assert "row 4: it repeats row 2" in notes("Hidrante;Horas\nA;2\nB;2\nA;2")
+
+
+def test_initials_in_another_order_and_months_by_name():
+    (request,) = asked("Hidrante;V;J;Horas;X;M;L;Fecha final\nA;x;;2;;x;;2 de ago. de 2026").requests
+    assert (request.days, request.until_date) == ((2, 5), date(2026, 8, 2))
