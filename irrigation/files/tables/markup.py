@@ -10,6 +10,7 @@ from pathlib import PurePosixPath
 from irrigation.district import refusal
 from irrigation.files import limits
 from irrigation.files.tables.sheet import FAILED_FORMULA, Cell, Merge, Sheet, fill_down
+from irrigation.files.uploads import unreadable
 from irrigation.language import Message
 
 MARKUP = re.compile(r"\s*<(?:\?xml|!doctype|!--|(?:html|head|meta|body|table|div|style|title|h\d|p)[\s>])", re.I)
@@ -24,10 +25,12 @@ def is_markup(text: str) -> bool:
 
 def read_markup(text: str, name: str) -> list[Sheet]:
     parser = _Parser(name)
-    parser.feed(text)
-    parser.close()
-    while parser.open:
-        parser.handle_endtag("table")
+    try:
+        parser.feed(f"{text}<br>")  # the tag flushes the last text; `close` takes quadratic time on unfinished tags
+    except AssertionError as error:  # how the parser refuses a damaged declaration
+        raise unreadable(name) from error
+    for unclosed in parser.open:
+        unclosed.end_cell()
     grids = [grid for grid in parser.grids if any(cell != "" for row in grid.rows for cell in row)]
     if not grids:
         raise refusal(Message("it is a web page or an XML file with no table in it. Save it as xlsx or CSV."), name)

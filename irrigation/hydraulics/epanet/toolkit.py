@@ -10,11 +10,22 @@ from enum import IntEnum
 from functools import cache
 from typing import Any
 
-import epanet
 import numpy as np
 
+from irrigation.district import refusal
 from irrigation.district.district import GRAVITY
 from irrigation.hydraulics.friction import Floats
+from irrigation.language import Message
+
+try:
+    import epanet
+except ImportError as error:  # on ARM, except under macOS, it is installed only when asked for
+    raise refusal(
+        Message(
+            "This needs EPANET, which is not installed: it does not come ready built for this kind of computer. "
+            "Branched networks from tables work without it. The manual's page Installing says how to add it."
+        )
+    ) from error
 
 TRIALS = 200
 UNSTABLE = 2  # the warnings up to this one say that a run did not converge

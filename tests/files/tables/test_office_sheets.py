@@ -217,6 +217,7 @@ def test_a_web_page_cannot_claim_a_huge_table():
         (b"SQLite format 3\0", "a GIS layer or a database"),
         (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "has a password"),
         (b"<html><body>Please log in</body></html>", "no table in it"),
+        (b"<html><table><tr><td><script>never closed", "no table in it"),
         (b"", "it is empty"),
         (text([["", ""], ["", ""]]).encode(), "it is empty"),
     ],
