@@ -16,6 +16,7 @@ from irrigation.planning.changes import (
 )
 from irrigation.planning.comparing import try_new_hydrants, what_if
 from irrigation.planning.energy import trade_off
+from irrigation.planning.explanations import Cause
 from irrigation.planning.growers import grower_accounts
 from irrigation.planning.hours import why_this_hour
 from irrigation.planning.moves import check_move
@@ -24,7 +25,7 @@ from irrigation.planning.pressure import lowest_pressure
 from irrigation.planning.replanning import replan
 from irrigation.planning.request_changes import CancelRequest, MoveTurn, PutRequest, SetRequest, SetWindow
 from irrigation.planning.restrictions import asked_m3, propose_restrictions
-from irrigation.planning.unserved import Cause, explain_unserved
+from irrigation.planning.unserved import explain_unserved
 from irrigation.planning.week import plan_week
 from irrigation.planning.widening import pipes_worth_widening
 

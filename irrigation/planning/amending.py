@@ -10,9 +10,9 @@ from typing import Unpack
 from irrigation.district import Baseline, District, Request, Turn, refusal
 from irrigation.district.asks import ROUNDING
 from irrigation.language import Message
-from irrigation.planning.changes import Change, ClosePipe, apply_changes
+from irrigation.planning.changes import Change, ClosePipe, apply_changes, needs_the_clock
 from irrigation.planning.edits import accepting, find_request, pinned_at, touched_sectors, with_amount, with_request
-from irrigation.planning.moments import Moment, first_minutes, has_begun, minute_of_day, until, with_past
+from irrigation.planning.moments import Moment, first_minutes, has_begun, in_clock_time, minute_of_day, until, with_past
 from irrigation.planning.moves import MoveVerdict, check_move
 from irrigation.planning.notices import Call, Notice, calls_for, notices_between
 from irrigation.planning.rearranging import Rearrangement
@@ -42,8 +42,7 @@ def amend(result: Result, changes: Iterable[Change], at: Moment = 0, **options: 
     """
     require_valid(result)
     changes = tuple(changes)
-    if any(isinstance(change, PutRequest) and change.request.in_clock_time for change in changes):
-        result = _in_clock_time(result)
+    result = in_clock_time(result) if needs_the_clock(changes) else result
     amendment = _Amendment(result, changes, minute_of_day(result.district, at))
     amended = amendment.settle(options)
     return Replan(amended, notices_between(result, amended), changes, amendment.minute)
@@ -52,7 +51,7 @@ def amend(result: Result, changes: Iterable[Change], at: Moment = 0, **options: 
 class _Amendment:
     def __init__(self, result: Result, changes: tuple[Change, ...], minute: float) -> None:
         self._result, self._changes, self.minute = result, changes, max(math.ceil(minute - ROUNDING), 0)
-        self._before = before = with_past(result.district, result.turns, self.minute)
+        self._before = before = with_past(result, self.minute)
         horizon = before.horizon
         if horizon.now > horizon.periods:
             raise refusal(Message("Too little of the day is left to change it."))
@@ -178,17 +177,3 @@ class _Amendment:
     def _is_dry(district: District, name: str) -> bool:
         request, network = district.request_of.get(name), district.network
         return request is not None and not network.tree.supplied[network.node_index[request.hydrant]]
-
-
-def _in_clock_time(result: Result) -> Result:
-    """A day in periods that takes a request in minutes goes on the clock's grid, with every turn where it was."""
-    district, old = result.district, result.district.horizon
-    if district.in_clock_time:
-        return result
-    clock = replace(district, clock_periods=1, baseline=None)
-    steps = round(old.period_minutes / clock.horizon.period_minutes)
-    turns = {name: clock.horizon.turn(old.spans(turn)) for name, turn in result.turns.items()}
-    if past := district.baseline:
-        earlier = tuple(replace(each, last_period=each.last_period * steps) for each in past.earlier)
-        clock = replace(clock, baseline=Baseline(turns, (past.from_period - 1) * steps + 1, earlier))
-    return Result(clock, turns, closed_pipes=result.closed_pipes)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -20,18 +19,20 @@ from irrigation.district import (
     check_district,
     refusal,
 )
+from irrigation.district.horizon import EVEN_DAYS
 from irrigation.language import Message
 from irrigation.planning.edits import (
     find_head,
     find_hydrant,
     place_beside,
     require_known,
+    require_pipes,
     with_link,
     with_node,
 )
 from irrigation.planning.request_changes import CancelRequest, MoveTurn, PutRequest, SetRequest, SetWindow, Unpin
 
-Liftable = Literal["budget", "flow_cap", "power_cap", "velocity"]  # the rules whose limit a change can set
+Liftable = Literal["budget", "flow_cap", "power_cap", "max_flow", "velocity"]  # the rules whose limit a change can set
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,7 @@ class SetHeadPressure:
         return Message("{head} at {pressure:g} m", head=self.head, pressure=self.pressure_m)
 
     def apply(self, district: District) -> District:
+        require_pipes(district)
         head = find_head(district, self.head)
         lift_m = head.pump_lift_m and max(head.pump_lift_m + self.pressure_m - (head.pressure_m or 0.0), 0.0)
         district = with_node(district, replace(head, pressure_m=self.pressure_m, pump_lift_m=lift_m))
@@ -128,6 +130,7 @@ class AddNode:
     flow_lps: float | None = None
     duration: int = 1
     owner: str = ""
+    minutes: float | None = None  # on a day in clock time, in place of the duration
     kind: Literal["node"] = field(default="node", repr=False, kw_only=True)
 
     @property
@@ -141,6 +144,7 @@ class AddNode:
         return Message("a new junction {id} from {parent}", id=self.id, parent=self.parent)
 
     def apply(self, district: District) -> District:
+        require_pipes(district)
         network = district.network
         unknown = Message('There is no node "{id}" in the network.', id=self.parent)
         parent = network.node(require_known(self.parent, network.node_index, unknown))
@@ -160,7 +164,7 @@ class AddNode:
         )
         link = Link(self.id, parent.id, self.id, self.length_m, self.diameter_mm, roughness)
         network = replace(network, nodes=(*network.nodes, node), links=(*network.links, link))
-        asked = (Request(self.id, self.duration),) if self.is_hydrant else ()
+        asked = (Request(self.id, self.duration, minutes=self.minutes),) if self.is_hydrant else ()
         return replace(district, network=network, requests=district.requests + asked)
 
 
@@ -183,18 +187,22 @@ class AcceptPressure:
 
 @dataclass(frozen=True)
 class SetLimit:
-    """A budget for the district or a sector, a cap for one period or all, or the highest velocity."""
+    """A budget for the district or a sector, a cap for some periods or all, a node's most flow, or the top velocity."""
 
     limit: Liftable
     value: float
-    sector: str = ""
+    sector: str = ""  # or the hydrant whose most flow it is
     period: int | None = None
+    last_period: int | None = None  # up to this one, a cap is at least the value
+    times: str = ""  # those periods, for its words
     kind: Literal["limit"] = field(default="limit", repr=False, kw_only=True)
 
     @property
     def message(self) -> Message:
         if self.limit == "velocity":
             return Message("velocities up to {value:g} m/s", value=self.value)
+        if self.limit == "max_flow":
+            return Message("up to {value:,.1f} l/s at {where}", value=self.value, where=self.sector)
         if self.limit == "budget" and self.sector:
             return Message("a budget of {value:,.0f} m³ for {sector}", value=self.value, sector=self.sector)
         if self.limit == "budget":
@@ -202,20 +210,33 @@ class SetLimit:
         cap = Message(
             "a cap of {value:,.1f} {unit}", value=self.value, unit="l/s" if self.limit == "flow_cap" else "kW"
         )
+        if self.times:
+            return Message("{cap} at {times}", cap=cap, times=self.times)
         return cap if self.period is None else Message("{cap} in period {period}", cap=cap, period=self.period)
 
     def apply(self, district: District) -> District:
         settings = district.settings
         if self.limit == "velocity":
             return district.with_settings(max_velocity_ms=self.value)
+        if self.limit == "max_flow":
+            return with_node(district, replace(district.network.node(self.sector), max_flow_lps=self.value))
         if self.limit == "budget" and self.sector:
             return district.with_settings(sector_budgets_m3={**settings.sector_budgets_m3, self.sector: self.value})
         if self.limit == "budget":
             return district.with_settings(water_budget_m3=self.value)
         name = "flow_cap_lps" if self.limit == "flow_cap" else "power_cap_kw"
-        each = enumerate(district.horizon.each_period(getattr(settings, name), math.inf), 1)
-        caps = (self.value if self.period in (None, period) else cap for period, cap in each)
-        return district.with_settings(**{name: tuple(None if cap == math.inf else cap for cap in caps)})
+        given, horizon = getattr(settings, name), district.horizon
+        count = len(given) if len(given) > 1 else max(EVEN_DAYS) if horizon.in_clock_time else horizon.periods
+        caps, places = (
+            list(given if len(given) > 1 else (given or (None,)) * count),
+            horizon.each_period(range(count), 0),
+        )
+        if self.period is None:
+            caps = [self.value] * count
+        for place in map(int, places[self.period - 1 : self.last_period or self.period] if self.period else ()):
+            if self.last_period is None or (caps[place] is not None and caps[place] < self.value):
+                caps[place] = self.value
+        return district.with_settings(**{name: tuple(caps)})
 
 
 Change = (
@@ -234,6 +255,16 @@ Change = (
     | AcceptPressure
     | SetLimit
 )
+
+
+def needs_the_clock(changes: Iterable[Change]) -> bool:
+    """Whether they would turn a day in periods into one in clock time."""
+    return any(
+        isinstance(change, SetWindow)
+        or (isinstance(change, PutRequest) and change.request.in_clock_time)
+        or (isinstance(change, AddNode) and change.minutes is not None)
+        for change in changes
+    )
 
 
 def apply_changes(district: District, changes: Iterable[Change]) -> District:

@@ -10,11 +10,15 @@ from typing import Any
 import numpy as np
 
 from irrigation.district import District, Link, Node, Request, refusal
-from irrigation.district.asks import ROUNDING
 from irrigation.district.checks import suggest
 from irrigation.language import Message
 
 SIDE_STEP = 0.7  # how far a new node is drawn from its parent, as a share of the pipe beside it
+
+
+def require_pipes(district: District) -> None:
+    if not district.network.has_pipes:
+        raise refusal(Message("The district has no pipes yet. Add its network to ask about pipes or pressures."))
 
 
 def find_head(district: District, name: str) -> Node:
@@ -50,6 +54,7 @@ def require_known(name: str, known: Collection[str], otherwise: Message) -> str:
 
 
 def with_link(district: District, name: str, **values: Any) -> District:
+    require_pipes(district)
     network = district.network
     require_known(name, network.link_index, Message('There is no pipe "{id}" in the network.', id=name))
     links = tuple(replace(link, **values) if link.id == name else link for link in network.links)
@@ -67,14 +72,12 @@ def with_request(district: District, changed: Request) -> District:
 
 def with_amount(district: District, request: Request, minutes: float) -> Request:
     """The request for just so much, and no less."""
-    whole = replace(request, min_duration=None, min_minutes=None)
-    if abs(minutes - district.minutes_of(request)) < ROUNDING:
-        return whole
-    periods = minutes / (district.settings.period_hours * 60)
+    periods = round(minutes / (district.settings.period_hours * 60), 6)
     if not request.in_clock_time and (periods.is_integer() or not district.in_clock_time):
-        return replace(whole, duration=math.ceil(periods - ROUNDING))
+        return replace(request, duration=math.ceil(periods), min_duration=math.ceil(periods), min_minutes=None)
+    minutes = max(minutes, 1)
     pulses = min(request.pulses, math.ceil(minutes))
-    return replace(whole, minutes=max(min(minutes, district.minutes_of(request)), 1), volume_m3=None, pulses=pulses)
+    return replace(request, minutes=minutes, min_minutes=minutes, volume_m3=None, min_duration=None, pulses=pulses)
 
 
 def accepting(district: District, request: Request, minutes: float) -> Request:

@@ -23,7 +23,7 @@ def trade_off(district: District, points: int = 6, **options: Unpack[StudyOption
     Each has its `cost_weight` in its district's settings. Nobody is left unserved to save money.
     """
     saving_per_kw = float(np.ptp(district.period_cost_per_kw))  # from the dearest period to the cheapest
-    if not (district.draw_lps * district.kw_per_lps).any():
+    if not district.request_kw.any():
         raise refusal(Message("No sector head has a pump, so there is no cost to weigh. Give one a lift."))
     if not saving_per_kw:
         raise refusal(Message("Electricity costs the same all day, so no hour is cheaper. Give a tariff by period."))

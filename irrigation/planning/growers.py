@@ -6,12 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from irrigation.district import District, Request
 from irrigation.scheduling.result import Result
 
 
 @dataclass(frozen=True)
 class Account:
-    grower: str  # a hydrant with no owner stands for itself
+    grower: str  # a hydrant or a plot with no owner stands for itself
     hydrants: tuple[str, ...]
     asked_m3: float
     received_m3: float
@@ -22,6 +23,10 @@ class Account:
         return self.received_m3 / self.asked_m3 if self.asked_m3 else 1.0
 
 
+def grower_of(district: District, request: Request) -> str:
+    return district.owner_of(request) or request.default_id
+
+
 def grower_accounts(days: Iterable[Result]) -> list[Account]:
     """The worst served first."""
     hydrants: dict[str, dict[str, None]] = defaultdict(dict)
@@ -30,7 +35,7 @@ def grower_accounts(days: Iterable[Result]) -> list[Account]:
     watered: dict[str, dict[int, bool]] = defaultdict(lambda: defaultdict(bool))  # by grower, and by day
     for number, day in enumerate(days):
         for request in day.district.requests:
-            turn, grower = day.turns.get(request.id), day.district.owner_of(request) or request.hydrant
+            turn, grower = day.turns.get(request.id), grower_of(day.district, request)
             hydrants[grower][request.hydrant] = None
             asked_m3[grower] += day.district.volume_of(request)
             received_m3[grower] += day.district.volume_of(request, turn) if turn else 0.0

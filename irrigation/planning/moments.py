@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from irrigation.district import Baseline, District, Request, Schedule, Turn, refusal
+from irrigation.district import Baseline, District, Request, Turn, refusal
 from irrigation.district.asks import ROUNDING
 from irrigation.district.horizon import DAY_MINUTES, clock_minutes
 from irrigation.language import Message
+from irrigation.rules.pumping.loads import has_pumping
+from irrigation.scheduling.result import Result
 
 Moment = float | str
 """Minutes from the start of the horizon, as in `Turn.spans`; or a clock time such as "11:20" or "02:00 (+1)"."""
@@ -40,11 +42,28 @@ def minute_in_window(district: District, request: Request, moment: Moment) -> fl
     return minute
 
 
-def with_past(district: District, turns: Schedule, minute: float) -> District:
+def with_past(result: Result, minute: float) -> District:
     """The day as it stands at a minute: nothing can start before the next period does, nor before an earlier replan."""
-    horizon, earlier = district.horizon, district.baseline.earlier if district.baseline else ()
+    district, horizon = result.district, result.district.horizon
     now = max(math.ceil(minute / horizon.period_minutes - ROUNDING) + 1, horizon.now)
-    return replace(district.with_requests(district.requests), baseline=Baseline(dict(turns), now, earlier))
+    earlier = district.baseline.earlier if district.baseline else ()
+    setpoints = result.verdict.setpoints if has_pumping(district) and now > 1 else ()
+    baseline = Baseline(dict(result.turns), now, earlier, setpoints=setpoints)
+    return replace(district.with_requests(district.requests), baseline=baseline)
+
+
+def in_clock_time(result: Result) -> Result:
+    """A day in periods that takes a request in minutes goes on the clock's grid, with every turn where it was."""
+    district, old = result.district, result.district.horizon
+    if district.in_clock_time:
+        return result
+    clock = replace(district, clock_periods=1, baseline=None)
+    steps = round(old.period_minutes / clock.horizon.period_minutes)
+    turns = {name: clock.horizon.turn(old.spans(turn)) for name, turn in result.turns.items()}
+    if past := district.baseline:
+        earlier = tuple(replace(each, last_period=each.last_period * steps) for each in past.earlier)
+        clock = replace(clock, baseline=Baseline(turns, (past.from_period - 1) * steps + 1, earlier))
+    return Result(clock, turns, closed_pipes=result.closed_pipes)
 
 
 def has_begun(district: District, turn: Turn | None) -> bool:

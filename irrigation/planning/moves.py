@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from irrigation.district import District, Request, Schedule, Turn, check_district
 from irrigation.language import Message
 from irrigation.planning.edits import find_request
-from irrigation.planning.moments import Moment, has_begun, minute_in_window, minute_of_day, with_past
-from irrigation.planning.notices import closed_above
+from irrigation.planning.moments import Moment, has_begun, in_clock_time, minute_in_window, minute_of_day, with_past
+from irrigation.planning.notices import cut_off
 from irrigation.planning.room import Room, open_room
 from irrigation.planning.wording import Worded, on_the_clock, sentences
 from irrigation.rules.request import allowed_turns, turn_fault
@@ -39,7 +39,9 @@ def check_move(result: Result, request: str | Request, opens: Moment | None = No
     `request` is an id, or a `Request` that is new or replaces the one with its id. A moment is "11:20", or minutes
     from the start of the horizon. A turn that moves keeps its length, and takes its pin with it.
     """
-    district = with_past(result.district, result.turns, minute_of_day(result.district, at))
+    if isinstance(request, Request) and request.in_clock_time:
+        result = in_clock_time(result)
+    district = with_past(result, minute_of_day(result.district, at))
     if isinstance(request, str):
         request = find_request(district, request)
     given = result.turns.get(request.id) if request.id in district.request_of else None
@@ -65,9 +67,7 @@ def check_move(result: Result, request: str | Request, opens: Moment | None = No
 def _verdict(district: District, turns: Schedule, request: Request, turn: Turn, allowed: Sequence[Turn]) -> MoveVerdict:
     horizon, rivals = district.horizon, tuple[str, ...]()
     if not district.network.tree.supplied[district.network.node_index[request.hydrant]]:
-        pipes = closed_above(district, request)
-        cut_off = Message("{hydrant} is cut off: pipe {pipe} is closed.", hydrant=request.id, pipe=pipes)
-        return MoveVerdict(request, turn, cut_off, None, cut_off)
+        return MoveVerdict(request, turn, cut_off(district, request), None, cut_off(district, request))
     is_past = horizon.now > 1 and turn.start < horizon.now
     reason = Message("That time is past.") if is_past else turn_fault(district, request.id, turn)
     is_crowded = False
@@ -78,6 +78,8 @@ def _verdict(district: District, turns: Schedule, request: Request, turn: Turn, 
         nearest = turn if reason is None else _nearest(room, turn, allowed)
     if reason is None:
         message = Message("{outlet} can have {times}.", outlet=request.id, times=horizon.turn_label(turn))
+    elif nearest is None and not room.tried_all:
+        message = sentences(reason, Message("The nearest times were tried, and none holds."))
     elif nearest is None:
         message = sentences(reason, Message("No other time holds with everyone else where they are."))
     else:

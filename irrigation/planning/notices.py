@@ -133,6 +133,12 @@ def notices_between(before: Result, after: Result, day: date | None = None) -> t
     return tuple(notice for _, notice in sorted(found, key=lambda pair: pair[0]))
 
 
+def cut_off(district: District, request: Request) -> Message:
+    return Message(
+        "{hydrant} is cut off: pipe {pipe} is closed.", hydrant=request.id, pipe=closed_above(district, request)
+    )
+
+
 def closed_above(district: District, request: Request) -> list[str]:
     """From the source down: the closed pipes, and the check valves facing the wrong way, that keep its water away."""
     network, tree, shut = district.network, district.network.tree, []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -33,6 +34,7 @@ class Obstacle:
     limit: float
     minute: float = 0.0
     time: str = ""  # on a day in clock time
+    words: Message | None = None  # the judge's, where it was the one to find it
 
     @classmethod
     def at(
@@ -46,7 +48,9 @@ class Obstacle:
 
     @property
     def message(self) -> Message:
-        return RULES[self.kind].would_break(Excess(self.where, self.period, self.value, self.limit), self.time)
+        return self.words or RULES[self.kind].would_break(
+            Excess(self.where, self.period, self.value, self.limit), self.time
+        )
 
 
 class Allowances:
@@ -168,9 +172,13 @@ class Bottlenecks:
         return found
 
 
-def turns_of(periods: range, duration: int) -> list[Turn]:
-    """Every turn of a length that these periods have room for."""
-    return [turn for start in periods if (turn := Turn(start, duration)).periods[-1] in periods]
+def turns_between(district: District, request: Request, minutes: float, first: float, last: float) -> list[Turn]:
+    """Every turn with pulses of this length between two minutes, whatever its pin and its window say."""
+    ask = district.ask(request)
+    steps = range(
+        math.ceil(first / ask.step - ROUNDING), math.floor((last - ask.reach(minutes)) / ask.step + ROUNDING) + 1
+    )
+    return [district.horizon.turn(ask.spans(count * ask.step, minutes)) for count in steps]
 
 
 def worth_of(district: District, request: Request, turn: Turn) -> float:

@@ -10,10 +10,11 @@ from math import comb
 
 import numpy as np
 
-from irrigation.district import Request, Turn
+from irrigation.district import District, Request, Schedule, Turn
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Flags, Floats
 from irrigation.planning.probes import ALONE, Probe, Strain, TreeProbe, open_probe
+from irrigation.planning.stopwatch import Stopwatch
 from irrigation.rules import TOLERANCE, list_rows
 from irrigation.rules.pressure import is_too_low
 from irrigation.rules.velocity import is_too_fast, most_lps
@@ -29,41 +30,49 @@ SIZE_STEP = 8  # off a tree, sets are tried at every size up to this, then at it
 
 @dataclass(frozen=True)
 class Conflict:
-    period: int
+    minute: float
     requests: tuple[str, ...]  # ids, the unserved one first
 
 
 class Pins:
-    """The pinned requests that are served, each for the fewest periods that it accepts. They go by their indices.
+    """The pinned requests that are served, each for the least time that it accepts. They go by their indices.
 
     For a full pipe or a cap, the largest flows make the smallest set. For pressure that is only a good start: members
     are then left out, and smaller sets tried, for as long as the work allowed lasts.
     """
 
-    def __init__(self, scheduled: Probe, stack: ExitStack) -> None:
-        district = scheduled.district
-        turns = {
-            request.id: Turn(request.fixed_start, min(district.fewest_periods(request), turn.duration))
-            for request in district.requests
-            if request.fixed_start and (turn := scheduled.turns.get(request.id))
-        }
-        self._probe = stack.enter_context(open_probe(district, turns))
+    def __init__(self, district: District, given: Schedule, stack: ExitStack, stopwatch: Stopwatch) -> None:
+        district, horizon, turns = replace(district, fixed_load=()), district.horizon, {}
+        for request, ask in zip(district.requests, district.asks, strict=True):
+            if ask.fixed is not None and (turn := given.get(request.id)):
+                opens, closes = horizon.spans(turn)[0]
+                turns[request.id] = horizon.turn(ask.spans(ask.fixed, min(ask.fewest_minutes, closes - opens)))
+        wishes = [horizon.turn(ask.spans(ask.fixed)) for ask in district.asks if ask.fixed is not None]
+        self._probe = stack.enter_context(open_probe(district, turns, wishes, stopwatch))
+        self._periods = (self._probe.edges[:-1] / horizon.period_minutes + 1e-7).astype(int)  # by column
         self._nodes, self._lps = district.request_nodes, district.request_lps
-        self._rows = [(row.dense(len(self._lps)), row.most) for row in list_rows(district) if not row.is_daily]
+        self._rows = [
+            (row.dense(len(self._lps)), np.asarray(row.most)[self._periods])
+            for row in list_rows(district)
+            if not row.is_daily
+        ]
         self._branches: dict[int, tuple[Probe, Indices]] = {}
         self._work_left = WORK_FOR_ALL
 
     def conflict(self, request: Request, turn: Turn) -> Conflict | None:
         probe, own = self._probe, self._probe.index_of[request.id]
-        alone = (weights[own] > most[period - 1] + TOLERANCE for weights, most in self._rows for period in turn.periods)
+        columns = probe.columns_of(turn)
+        alone = (weights[own] > most[columns].min() + TOLERANCE for weights, most in self._rows)
         if not probe.turns or any(alone):
             return None
         strain, found = probe.strain(request, [turn]), []
-        for period in turn.periods:
-            if sets := list(self._first_sets(own, period - 1, strain)):
-                rivals = self._shrunk(own, period - 1, strain, min(sets, key=len).tolist())
+        for column in columns:
+            if sets := list(self._first_sets(own, column, strain)):
+                rivals = self._shrunk(own, column, strain, min(sets, key=len).tolist())
                 members = (own, *sorted(rivals, key=self._nodes.__getitem__))
-                found.append(Conflict(period, tuple(probe.district.requests[each].id for each in members)))
+                found.append(
+                    Conflict(float(probe.edges[column]), tuple(probe.district.requests[each].id for each in members))
+                )
         return min(found, key=lambda conflict: len(conflict.requests), default=None)
 
     def _first_sets(self, own: int, column: int, strain: Strain) -> Iterator[Indices]:
@@ -159,7 +168,7 @@ class Pins:
             part = replace(network, nodes=tuple(network.nodes[index] for index in kept), links=links)
             asking = np.flatnonzero(np.isin(self._nodes, kept))
             requests = tuple(probe.district.requests[each] for each in asking)
-            self._branches[top] = TreeProbe(replace(probe.district, network=part, requests=requests), {}), asking
+            self._branches[top] = TreeProbe(replace(probe.district.with_requests(requests), network=part), {}), asking
         return self._branches[top]
 
 

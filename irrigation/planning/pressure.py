@@ -11,7 +11,7 @@ from irrigation.district import Schedule, refusal
 from irrigation.language import Message
 from irrigation.planning.changes import SetHeadPressure, apply_changes
 from irrigation.planning.comparing import Comparer, Comparison, service
-from irrigation.planning.edits import find_head
+from irrigation.planning.edits import find_head, require_pipes
 from irrigation.planning.study import ROUNDING, Study, StudyOptions, joined_sectors, only_sectors
 from irrigation.planning.wording import Worded, sentences
 from irrigation.scheduling.result import Result
@@ -46,6 +46,7 @@ class LowestPressure(Worded):
 
 def lowest_pressure(result: Result, head: str, **options: Unpack[StudyOptions]) -> LowestPressure:
     """Halve the range of pressures, solving the head's sector again at each."""
+    require_pipes(result.district)
     now_m, study = find_head(result.district, head).pressure_m or 0.0, Study(options, 0)
     if not now_m:
         raise refusal(Message("{head} adds no pressure to its level, so there is none to lower.", head=head))

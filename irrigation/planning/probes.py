@@ -20,6 +20,7 @@ from irrigation.district.tree import Indices, Tree
 from irrigation.hydraulics import State, needs_epanet, simulate
 from irrigation.hydraulics.forest import Forest
 from irrigation.hydraulics.friction import Flags, Floats, Pipes
+from irrigation.planning.stopwatch import Stopwatch
 from irrigation.rules import pressure
 from irrigation.rules.operation import MINUTE_DECIMALS, Steps, at_nodes, with_all_draws
 from irrigation.rules.velocity import is_too_fast
@@ -50,6 +51,7 @@ class Strain:
     loss_m: Floats
     nodes: Indices  # a table too: the tightest hydrant of a branch differs by period
     margin_m: Floats
+    converged: bool = True  # if not, its figures prove nothing
 
 
 class Probe:
@@ -131,7 +133,9 @@ class Probe:
         loss = np.zeros_like(flow)
         loss[:, columns] = np.nan_to_num(np.abs(state.head_m[self._ends[0]] - state.head_m[self._ends[1]]))
         nodes = np.broadcast_to(np.arange(len(margin))[:, None], margin.shape)
-        return Strain(np.arange(len(flow)), flow / self.pipes.lps_per_ms, loss, nodes, margin)
+        return Strain(
+            np.arange(len(flow)), flow / self.pipes.lps_per_ms, loss, nodes, margin, bool(state.converged.all())
+        )
 
     def feeds(self, tops: Indices | int, nodes: Indices) -> Flags:
         """Whether water reaches each node, at or below each top; the two broadcast."""
@@ -242,12 +246,14 @@ class TreeProbe(Probe):
 
 
 @contextmanager
-def open_probe(district: District, turns: Schedule, wishes: Sequence[Turn] = ()) -> Iterator[Probe]:
+def open_probe(
+    district: District, turns: Schedule, wishes: Sequence[Turn] = (), stopwatch: Stopwatch | None = None
+) -> Iterator[Probe]:
     if needs_epanet(district):
         from irrigation.hydraulics.epanet import Simulator
 
         with closing(Simulator(district.network, district.settings)) as simulator:  # kept open between questions
-            yield Probe(district, turns, simulator.run)
+            yield Probe(district, turns, partial((stopwatch or Stopwatch()).run, simulator.run))
     elif any(link.kind == LinkKind.PRV for link in district.network.links):
         yield Probe(district, turns)  # a change of pressure may starve a valve, which only a full run shows
     else:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import cast, get_args
+from typing import Any, cast, get_args
 
 import numpy as np
 
-from irrigation.district import District, LinkKind, NodeKind, Request, Turn
+from irrigation.district import District, Horizon, LinkKind, NodeKind, Request, Turn
 from irrigation.language import Message
 from irrigation.planning.changes import (
     AcceptPressure,
@@ -24,8 +24,9 @@ from irrigation.planning.changes import (
 from irrigation.planning.obstacles import Obstacle
 from irrigation.planning.probes import ALONE, Probe, Strain, TreeProbe, steepest_step
 from irrigation.planning.sizes import PipeSizes
+from irrigation.planning.stopwatch import Stopwatch
 from irrigation.planning.wording import all_of
-from irrigation.rules import TOLERANCE, Breach, judge
+from irrigation.rules import TOLERANCE, Breach
 from irrigation.rules.pressure import binds_shut_hydrants, is_too_low
 from irrigation.rules.velocity import is_too_fast
 from irrigation.scheduling.result import Result
@@ -44,6 +45,7 @@ class Remedy:
     request: Request
     turn: Turn
     changes: tuple[Change, ...]
+    times: str = ""  # of the turn, on a day in clock time
 
     @property
     def hydrant(self) -> str:
@@ -56,12 +58,16 @@ class Remedy:
     @property
     def message(self) -> Message:
         """A long list of pipes is only counted; `changes` has them all."""
+        if not self.changes and self.times:
+            return Message("It can have {times} as things stand.", times=self.times)
         if not self.changes:
             return Message("It can start in period {period} as things stand.", period=self.turn.start)
         parts = [change.message for change in self.changes]
         if self.is_abridged:
             others = [change.message for change in self.changes if not isinstance(change, SetDiameter)]
             parts = [Message("{count} wider pipes", count=len(parts) - len(others)), *others]
+        if self.times:
+            return Message("With {changes}, it could have {times}.", changes=all_of(parts), times=self.times)
         return Message(
             "With {changes}, it could start in period {period}.", changes=all_of(parts), period=self.turn.start
         )
@@ -72,15 +78,24 @@ class Remedy:
         return Result(district, {**result.turns, self.request.id: self.turn}, closed_pipes=result.closed_pipes)
 
 
-def lift_limits(obstacles: list[Obstacle]) -> list[Change] | None:
+def lift_limits(obstacles: list[Obstacle], horizon: Horizon) -> list[Change] | None:
     """Raise each budget and cap just enough. None if one is of a rule that no change lifts."""
     if any(found.kind not in get_args(Liftable) for found in obstacles):
         return None
-    rounded = (_up_to_tenth(found.value) if found.period else math.ceil(found.value) for found in obstacles)
-    return [
-        SetLimit(cast(Liftable, found.kind.value), value, found.where, found.period)
-        for found, value in zip(obstacles, rounded, strict=True)
-    ]
+    together: dict[tuple[Any, ...], list[Obstacle]] = defaultdict(list)
+    for found in obstacles:
+        by_itself = not horizon.in_clock_time and found.kind != Breach.MAX_FLOW
+        together[found.kind, found.where, found.period if by_itself else None].append(found)
+    changes: list[Change] = []
+    for own in together.values():
+        first, last, value = own[0].period, own[-1].period, max(found.value for found in own)
+        change = SetLimit(
+            cast(Liftable, own[0].kind.value), _up_to_tenth(value) if first else math.ceil(value), own[0].where, first
+        )
+        if first and last and horizon.in_clock_time:
+            change = replace(change, last_period=last, times=horizon.span(first, last - first + 1))
+        changes.append(change)
+    return changes
 
 
 class TreeMender:
@@ -167,13 +182,15 @@ class TreeMender:
         return found
 
 
-def mend_by_trial(district: District, turns: dict[str, Turn], made: list[Change]) -> list[Change] | None:
+def mend_by_trial(
+    district: District, turns: dict[str, Turn], made: list[Change], stopwatch: Stopwatch
+) -> list[Change] | None:
     """For any network: change what the judge complains of and ask again. None if a few trials do not do it."""
     network, sizes = district.network, PipeSizes(district.network)
     mended: dict[tuple[str, str], Change] = {}
     for _ in range(MOST_TRIALS):
         changed = apply_changes(district, [*made, *mended.values()])
-        verdict = judge(changed, turns)
+        verdict = stopwatch.judge(changed, turns)
         by_value = sorted(verdict.violations, key=lambda found: found.value)
         fast = {found.where: found.value / found.limit for found in by_value if found.kind == Breach.VELOCITY}
         for pipe, ratio in fast.items():
@@ -181,7 +198,8 @@ def mend_by_trial(district: District, turns: dict[str, Turn], made: list[Change]
         if fast:
             continue
         if not (low := [found for found in verdict.violations if found.kind == Breach.PRESSURE]):
-            return list(mended.values())
+            is_mended = all(found.kind in get_args(Liftable) for found in verdict.violations)
+            return list(mended.values()) if is_mended else None
         worst = min(low, key=lambda found: found.value - found.limit)
         node, column = network.node_index[worst.where], (worst.period or 1) - 1
         tree = changed.network.tree

@@ -10,10 +10,12 @@ from irrigation.district import Baseline, District, Turn, refusal
 from irrigation.hydraulics import needs_epanet
 from irrigation.language import Message
 from irrigation.planning.amending import Replan, amend
-from irrigation.planning.changes import Change, apply_changes
+from irrigation.planning.changes import Change, apply_changes, needs_the_clock
 from irrigation.planning.edits import touched_sectors
+from irrigation.planning.moments import with_past
 from irrigation.planning.notices import notices_between
 from irrigation.planning.rearranging import REPLAN_TIME_LIMIT_S
+from irrigation.planning.request_changes import CancelRequest, MoveTurn, PutRequest
 from irrigation.planning.study import (
     STUDY_TIME_LIMIT_S,
     Study,
@@ -43,15 +45,19 @@ def replan(result: Result, events: Iterable[Change], from_period: int = 1, **opt
                 "The day has periods 1 to {last}; there is no period {asked}.", last=horizon.periods, asked=from_period
             )
         )
-    if horizon.in_clock_time:
-        return amend(result, events, (from_period - 1) * horizon.period_minutes, **options)
     if from_period < horizon.now:
         raise refusal(
             Message("The day was already replanned from period {period}: start there or later.", period=horizon.now)
         )
-    baseline = Baseline(result.turns, from_period, before.baseline.earlier if before.baseline else ())
-    district = apply_changes(replace(before, baseline=baseline), events)
-    baseline = district.baseline or baseline
+    minute = (from_period - 1) * horizon.period_minutes
+    if (
+        horizon.in_clock_time
+        or needs_the_clock(events)
+        or any(isinstance(e, MoveTurn | CancelRequest | PutRequest) for e in events)
+    ):
+        return amend(result, events, minute, **options)
+    district = apply_changes(with_past(result, minute), events)
+    baseline = district.baseline or Baseline(result.turns, from_period)
     touched = touched_sectors(before, district)
     untouched = tuple(sector for sector in district.network.sectors if sector not in touched)
 
@@ -72,7 +78,7 @@ def replan(result: Result, events: Iterable[Change], from_period: int = 1, **opt
         solved = as_whole_district(
             replace(district, network=solved.district.network), replace(solved, turns=kept | solved.turns)
         )
-    return Replan(solved, notices_between(result, solved), events, (from_period - 1) * horizon.period_minutes)
+    return Replan(solved, notices_between(result, solved), events, minute)
 
 
 def _shares_as_given(district: District, before: Result) -> District:

@@ -149,5 +149,10 @@ class Unpin:
         return Message("{hydrant} free to start in any period", hydrant=self.hydrant)
 
     def apply(self, district: District) -> District:
-        asked = find_request(district, self.hydrant)
-        return with_request(district, replace(asked, fixed_start=None, fixed_time="", forbidden_starts=()))
+        return with_request(district, self.freed(find_request(district, self.hydrant)))
+
+    @staticmethod
+    def freed(request: Request) -> Request:
+        """One that was in clock time by its pin alone stays so."""
+        earliest = request.earliest or "00:00" * bool(request.fixed_time)
+        return replace(request, fixed_start=None, fixed_time="", forbidden_starts=(), earliest=earliest)

@@ -7,8 +7,9 @@ from typing import Unpack
 from irrigation.district import District, Settings, refusal
 from irrigation.district.specs import specs
 from irrigation.language import Message
+from irrigation.planning.shares import share_out
 from irrigation.planning.study import Study, StudyOptions
-from irrigation.rules import list_rows
+from irrigation.rules import Breach, list_rows
 from irrigation.scheduling.result import Result
 
 SHARING_RULES = specs(Settings)["sharing_rule"].choices
@@ -28,11 +29,11 @@ def with_budget_percent(district: District, percent: float) -> District:
 
 def propose_restrictions(district: District, **options: Unpack[StudyOptions]) -> dict[str, Result]:
     """A schedule within the district's budgets and caps for each rule: "priority" and "equal"."""
-    if not list_rows(district):
+    if not any(row.kind != Breach.OUTLET for row in list_rows(district)):
         raise refusal(Message("Give a water budget, a sector's budget or a flow cap."))
     study, proposals = Study(options, len(SHARING_RULES)), {}
     for rule, label in SHARING_RULES.items():
-        proposals[rule] = study.solve(label, district.with_settings(sharing_rule=rule))
+        proposals[rule] = share_out(study, label, district.with_settings(sharing_rule=rule))
         if study.stopped():
             break
     return proposals

@@ -14,42 +14,72 @@ from irrigation.hydraulics import needs_epanet
 from irrigation.language import Message
 from irrigation.planning.obstacles import Allowances, Bottlenecks, Obstacle
 from irrigation.planning.probes import ALONE, Probe, open_probe, steepest_step
+from irrigation.planning.stopwatch import Stopwatch
+from irrigation.planning.trials import Trials, changes_over_time, probes_see_all
 from irrigation.planning.wording import sentences, some_of
 from irrigation.rules import Breach
 
+MOST_STARTS_JUDGED = 8  # in looking for one that fits, where each is a run of the whole day
+
 
 class Room:
-    def __init__(self, request: Request, probe: Probe, allowances: Allowances, turns: Sequence[Turn] = ()) -> None:
-        """Where `turns` are given, only they may be asked about."""
-        self.request, self.district, self._probe, self._allowances = request, allowances.district, probe, allowances
-        self.bottlenecks = Bottlenecks(probe, probe.strain(request, turns))
+    """A probe answers at once. Where it does not see every rule, the judge has the last word."""
+
+    def __init__(
+        self, request: Request, allowances: Allowances, probe: Probe | None, trials: Trials, turns: Sequence[Turn]
+    ) -> None:
+        self.request, self.district, self._allowances = request, allowances.district, allowances
+        self._probe = probe
+        self._trials: Trials | None = trials
+        self._bottlenecks = Bottlenecks(probe, probe.strain(request, turns)) if probe else None
+        if self._bottlenecks and not self._bottlenecks.strain.converged:
+            self._probe = self._bottlenecks = None
+        elif probes_see_all(self.district):
+            self._trials = None
+        self.tried_all = True
 
     @property
     def fits_alone(self) -> bool:
-        return not self.bottlenecks.in_column(ALONE)
+        return not (self._bottlenecks and self._bottlenecks.in_column(ALONE))
 
     def obstacles(self, turn: Turn) -> list[Obstacle]:
-        return self.bottlenecks.obstacles(turn) + self._allowances.exceeded(self.request, turn)
+        found = self._bottlenecks.obstacles(turn) if self._bottlenecks else []
+        found += self._allowances.exceeded(self.request, turn)
+        return found or list(filter(None, [self._trials and self._trials.obstacle(self.request, turn)]))
 
     def first_that_fits(self, turns: Sequence[Turn]) -> Turn | None:
         if not turns:
             return None
-        fits = (self.bottlenecks.distances(turns) == 0) & (self._allowances.counts(self.request, turns) == 0)
-        return turns[fits.argmax()] if fits.any() else None
+        fits = self._allowances.counts(self.request, turns) == 0
+        if self._bottlenecks:
+            fits &= self._bottlenecks.distances(turns) == 0
+        likely = [turns[index] for index in np.flatnonzero(fits)]
+        if self._trials is None:
+            return next(iter(likely), None)
+        if self._bottlenecks is None:
+            likely = [turn for turn in likely if not self._trials.out_of_reach(self.request, turn)]
+        self.tried_all = len(likely) <= MOST_STARTS_JUDGED
+        return next(
+            (turn for turn in likely[:MOST_STARTS_JUDGED] if not self._trials.obstacle(self.request, turn)), None
+        )
 
     def why_not(self, obstacle: Obstacle) -> Message:
-        asked = self._probe.district.request_of | self.district.request_of
-        rivals = (asked[name] for name in self.rivals(obstacle))
+        rivals = (self.district.request_of[name] for name in self.rivals(obstacle))
         names = [rival.default_id if isinstance(rival, FixedDraw) else rival.id for rival in rivals]
         sharing = Message("Open there at that time: {names}.", names=some_of(names)) if names else None
         return sentences(obstacle.message, sharing)
 
     def rivals(self, obstacle: Obstacle) -> tuple[str, ...]:
         """Who is open behind the pipe that is full, or that loses most on the way to the hydrant that falls short."""
+        if (
+            not self._probe
+            or obstacle.words
+            or obstacle.period is None
+            or obstacle.kind not in (Breach.VELOCITY, Breach.PRESSURE)
+        ):
+            return ()
         probe, district = self._probe, self._probe.district
         network, tree = district.network, district.network.tree
-        if obstacle.period is None or obstacle.kind not in (Breach.VELOCITY, Breach.PRESSURE):
-            return ()
         column = probe.column_at(obstacle.minute)
         if obstacle.kind == Breach.VELOCITY:
             tops = np.flatnonzero(tree.link == network.link_index[obstacle.where]).tolist()
@@ -63,12 +93,18 @@ class Room:
 
 
 @contextmanager
-def open_room(district: District, turns: Schedule, request: Request, wishes: Sequence[Turn]) -> Iterator[Room]:
+def open_room(
+    district: District, turns: Schedule, request: Request, wishes: Sequence[Turn], stopwatch: Stopwatch | None = None
+) -> Iterator[Room]:
     """For one question about one request. On a tree, only the branch that feeds it is simulated."""
+    trials = Trials(district, turns, stopwatch or Stopwatch())
+    if changes_over_time(district):
+        yield Room(request, Allowances(district, turns), None, trials, wishes)
+        return
     branch = district if needs_epanet(district) else branch_of(district, request)
     own = {name: turn for name, turn in turns.items() if name in branch.request_of}
     with open_probe(branch, own, wishes) as probe:
-        yield Room(request, probe, Allowances(district, turns), wishes)
+        yield Room(request, Allowances(district, turns), probe, trials, wishes)
 
 
 def branch_of(district: District, request: Request) -> District:

@@ -9,6 +9,7 @@ from typing import TypedDict
 from irrigation.district import District, Schedule, SolverSettings, refusal
 from irrigation.hydraulics import needs_epanet
 from irrigation.language import Message
+from irrigation.planning.edits import pinned_at, with_amount
 from irrigation.rules import list_rows
 from irrigation.scheduling.result import Ending, Progress, Result
 from irrigation.scheduling.solving import solve
@@ -133,7 +134,6 @@ def only_sectors(district: District, turns: Schedule, sectors: Collection[str]) 
         if district.network.sector_of(request.hydrant) in sectors:
             requests.append(request)
         elif turn := turns.get(request.id):
-            requests.append(
-                replace(request, fixed_start=turn.start, duration=turn.duration, min_duration=turn.duration)
-            )
-    return replace(district, requests=tuple(requests))
+            given = with_amount(district, request, district.horizon.minutes_open(turn))
+            requests.append(pinned_at(district, given, district.horizon.spans(turn)[0][0]))
+    return district.with_requests(requests)

@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from contextlib import ExitStack
-from dataclasses import dataclass, replace
-from enum import StrEnum
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from irrigation.district import LinkKind, LinkStatus, Request, Turn
+from irrigation.district import District, LinkKind, LinkStatus, Request, Turn
+from irrigation.district.asks import ROUNDING
 from irrigation.language import Message
-from irrigation.planning.changes import Change, OpenPipe, SetRequest, Unpin, apply_changes
-from irrigation.planning.obstacles import Allowances, Bottlenecks, Obstacle, turns_of
+from irrigation.planning.changes import Change, OpenPipe, apply_changes
+from irrigation.planning.choices import Choices
+from irrigation.planning.explanations import Cause, Explanation, in_the_way, unexplained
+from irrigation.planning.notices import closed_above, cut_off
+from irrigation.planning.obstacles import Allowances, Bottlenecks, Obstacle
 from irrigation.planning.pins import Pins
 from irrigation.planning.probes import ALONE, Probe, TreeProbe, open_probe
 from irrigation.planning.remedies import Remedy, TreeMender, lift_limits, mend_by_trial, tolerate
-from irrigation.planning.wording import Worded, sentences, some_of
+from irrigation.planning.stopwatch import Stopwatch, TimeUp
+from irrigation.planning.trials import Trials, changes_over_time, probes_see_all
+from irrigation.planning.wording import some_of
 from irrigation.rules import Breach
 from irrigation.rules.pressure import is_too_low
 from irrigation.scheduling.result import Result
@@ -25,122 +31,169 @@ from irrigation.scheduling.result import Result
 WORK_FOR_EVERY_PERIOD = 500_000  # past this, only a request's quietest turn is tried
 WORK_FOR_TRIALS = 4_000  # nodes × requests whose remedy is looked for in pipes and heads
 WORK_IN_RESERVE = 12_000  # the same, for those that no easing of the limits would serve
+MOST_STARTS_JUDGED = 6  # for one request, where each is a run of the whole day
 
 
-class Cause(StrEnum):
-    CUT_OFF = "cut_off"
-    TOO_HIGH = "too_high"
-    TOO_LARGE = "too_large"
-    NO_PERIOD = "no_period"
-    PINS = "pins"
-    BUDGET = "budget"
-    CAP = "cap"
-    CROWDED_OUT = "crowded_out"
-    LEFT_OUT = "left_out"  # it fits: the schedule was made by hand, or its solve was cut short
+def explain_unserved(
+    result: Result, hydrants: list[str] | None = None, *, time_limit: float | None = None
+) -> list[Explanation]:
+    """One explanation for each unserved request, in order. `hydrants` picks some, by their ids, plots or hydrants.
 
-    @property
-    def label(self) -> Message:
-        return {
-            Cause.CUT_OFF: Message("Cut off"),
-            Cause.TOO_HIGH: Message("Too high"),
-            Cause.TOO_LARGE: Message("Too large even alone"),
-            Cause.NO_PERIOD: Message("No period allowed"),
-            Cause.PINS: Message("Pins that conflict"),
-            Cause.BUDGET: Message("Over the budget"),
-            Cause.CAP: Message("Over a cap"),
-            Cause.CROWDED_OUT: Message("Crowded out"),
-            Cause.LEFT_OUT: Message("There is room"),
-        }[self]
-
-
-@dataclass(frozen=True)
-class Explanation(Worded):
-    request: Request
-    cause: Cause
-    reason: Message
-    remedy: Remedy | None  # None if the schedule is not valid, or if nothing that was tried holds
-    conflict: tuple[str, ...] = ()  # the pins that cannot all be kept, this one first
-
-    @property
-    def hydrant(self) -> str:
-        return self.request.hydrant
-
-    @property
-    def message(self) -> Message:
-        return sentences(self.reason, self.remedy.message if self.remedy else None)
-
-
-def explain_unserved(result: Result, hydrants: list[str] | None = None) -> list[Explanation]:
-    """One explanation for each unserved request, in order. `hydrants` picks some, by their ids or their hydrants.
-
-    Each remedy holds by the exact hydraulics, taken by itself.
+    Each remedy holds by the exact hydraulics, taken by itself. Within `time_limit` seconds, reasons come first and the
+    slower remedies after them; a request that was not reached has the cause `UNEXPLAINED`.
     """
     unserved = (request for request in result.district.requests if request.id not in result.turns)
-    wanted = [r for r in unserved if hydrants is None or r.id in hydrants or r.hydrant in hydrants]
-    if not wanted:
-        return []
-    with ExitStack() as stack:
-        explainer = _Explainer(result, stack, len(wanted))
-        return [explainer.explain(request) for request in wanted]
+    wanted = [r for r in unserved if hydrants is None or not {r.id, *r.outlet}.isdisjoint(hydrants)]
+    found, stopwatch = {request.id: unexplained(request) for request in wanted}, Stopwatch(time_limit)
+    with ExitStack() as stack, suppress(TimeUp):
+        explainer = _Explainer(result, stack, len(wanted), stopwatch)
+        for request in wanted:
+            stopwatch.check()
+            found[request.id] = explainer.explain(request)
+        for name, look_further in explainer.later.items():
+            found[name] = look_further(found[name])
+    return list(found.values())
 
 
 class _Explainer:
-    def __init__(self, result: Result, stack: ExitStack, count: int) -> None:
-        self._result, self._stack, self._district = result, stack, result.district
-        self._probe = stack.enter_context(open_probe(result.district, result.turns))
-        self._allowances = Allowances(result.district, result.turns)
+    def __init__(self, result: Result, stack: ExitStack, count: int, stopwatch: Stopwatch) -> None:
+        self._result, self._stack, self._district, self._stopwatch = result, stack, result.district, stopwatch
+        self._trials = Trials(result.district, result.turns, stopwatch)
         self._menders: dict[Probe, TreeMender] = {}
+        self.later: dict[str, Callable[[Explanation], Explanation]] = {}  # what takes runs of the judge
         nodes = len(result.district.network.nodes)
-        self._tries_every_period = count == 1 or count * nodes * self._probe.horizon.periods <= WORK_FOR_EVERY_PERIOD
+        self._tries_every_period = count == 1 or count * nodes * self._district.horizon.periods <= WORK_FOR_EVERY_PERIOD
         self._trials_left = max(WORK_FOR_TRIALS // nodes, 1)
         self._trials_in_reserve = WORK_IN_RESERVE // nodes
 
     def explain(self, request: Request) -> Explanation:
-        district, node = self._district, self._probe.node_of(request)
-        supplied = district.network.tree.supplied[node]
-        probe = self._probe if supplied else self._reopened
-        made: list[Change] = [OpenPipe(pipe) for pipe in self._shut_above(node)]
+        district, node = self._district, self._district.network.node_index[request.hydrant]
+        supplied, choices = district.network.tree.supplied[node], Choices.of(district, request)
+        made: list[Change] = [OpenPipe(pipe) for pipe in closed_above(district, request)]
+        found = (
+            choices.no_time(district, request)
+            if supplied
+            else Explanation(request, Cause.CUT_OFF, cut_off(district, request), None)
+        )
+        if not choices.turns:
+            assert found
+            return found
+        probe = None if changes_over_time(district) else self._probe if supplied else self._reopened
+        if probe is None or not probe.state.converged.all():
+            return self._by_the_judge(request, choices, found, made)
         if np.isnan(probe.state.head_m[node, ALONE]):
             reason = Message("No water can reach {hydrant}: a valve or a pump stops it.", hydrant=request.id)
             return Explanation(request, Cause.CUT_OFF, reason, None)
 
-        duration = min(district.fewest_periods(request), len(probe.horizon.to_come))
-        turns = turns_of(probe.horizon.to_come, duration)
-        allowed = [turn for turn in turns if request.allows_start(turn.start)]
+        turns = choices.turns
         if not (self._tries_every_period or isinstance(probe, TreeProbe)):
-            drawn_lps = district.request_lps @ probe.is_open
-            turns = [min(allowed or turns, key=lambda turn: drawn_lps[probe.columns_of(turn)].max())]
-            allowed = turns if allowed else []
+            turns = self._trials.quietest_first(choices.allowed or turns)[:1]
         bottlenecks = Bottlenecks(probe, probe.strain(request, turns))
-        over = {turn: self._allowances.exceeded(request, turn) for turn in turns}
-
-        def trouble(turn: Turn) -> tuple[float, int, float]:
-            return bottlenecks.distances([turn])[0], len(over[turn]), -district.priority_of(request, turn)
-
-        nearest, freest = min(allowed or turns, key=trouble), min(turns, key=trouble)
-        if not supplied:
-            reason = Message(
-                "{hydrant} is cut off: pipe {pipe} is closed.", hydrant=request.id, pipe=self._shut_above(node)
+        if not bottlenecks.strain.converged:
+            return self._by_the_judge(request, choices, found, made)
+        trouble = dict(
+            zip(
+                turns,
+                zip(bottlenecks.distances(turns), self._allowances.counts(request, turns), strict=True),
+                strict=True,
             )
-            found = Explanation(request, Cause.CUT_OFF, reason, None)
-        else:
-            found = (
-                self._alone(request, bottlenecks)
-                or self._no_period(request, duration, bool(allowed))
-                or self._among_others(request, nearest, bottlenecks.obstacles(nearest), over[nearest])
-            )
+        )
+        nearest = min((turn for turn in choices.allowed or turns if turn in trouble), key=trouble.__getitem__)
+        freest = min(turns, key=trouble.__getitem__)
+        if supplied:
+            obstacles = bottlenecks.obstacles(nearest), self._allowances.exceeded(request, nearest)
+            found = self._alone(request, bottlenecks) or found or self._among_others(request, nearest, *obstacles)
+        assert found
+        if found.cause == Cause.LEFT_OUT and not probes_see_all(district):
+            return self._by_the_judge(request, choices, None, made)
         if not self._result.valid:
             return found
 
-        turn = freest if trouble(freest)[0] == 0 and trouble(freest)[:2] < trouble(nearest)[:2] else nearest
-        if turn not in allowed:
-            made.append(Unpin(request.id))
-        if duration < district.fewest_periods(request):
-            made.append(SetRequest(request.id, duration))
-        mended = self._mend(probe, request, turn, bottlenecks, made)
-        if mended is None or (lifted := lift_limits(self._allowances.exceeded(request, turn, mended))) is None:
+        turn = freest if trouble[freest][0] == 0 and trouble[freest] < trouble[nearest] else nearest
+        made += choices.changes_for(district, request, turn)
+        if isinstance(probe, TreeProbe):
+            if probe not in self._menders:
+                self._menders[probe] = TreeMender(probe)
+            mended: list[Change] | None = self._menders[probe].mend(request, turn, bottlenecks.strain)
+        elif probe is self._probe and not trouble[turn][0]:
+            mended = []
+        else:
+            mended = self._tolerated(probe, request, turn, bottlenecks, made)
+            self._look_in_the_pipes(request, turn, made, is_last_hope=mended is None)
+        remedied = self._with_remedy(found, turn, made, mended)
+        if remedied.remedy and not probes_see_all(district):
+            self.later.setdefault(request.id, lambda found: self._confirmed(found, remedied))
             return found
-        return replace(found, remedy=Remedy(request, turn, (*made, *mended, *lifted)))
+        return remedied
+
+    def _by_the_judge(
+        self, request: Request, choices: Choices, found: Explanation | None, made: list[Change]
+    ) -> Explanation:
+        """One run of the whole day gives the reason. Other starts, and a remedy, are tried when all have theirs."""
+        trials, turns = self._trials, choices.allowed or choices.turns
+        if found is None and not self._result.valid and (broken := trials.at_rest.violations):
+            said = {"outlet": request.id, "broken": broken[0].message}
+            reason = Message(
+                "{outlet} cannot be served: a limit is broken even with every hydrant shut. {broken}", **said
+            )
+            return Explanation(request, Cause.AT_REST, reason, None)
+        if found is None and not (turns := [turn for turn in turns if not trials.out_of_reach(request, turn)]):
+            period = trials.out_of_reach(request, choices.allowed[0])[0]
+            is_high = trials.at_rest.out_of_reach[self._district.network.node_index[request.hydrant]].all()
+            turns = [turn for turn in choices.turns if not trials.out_of_reach(request, turn)]
+            cause = Cause.TOO_HIGH if is_high else Cause.SUPPLY
+            found = Explanation(request, cause, trials.why_out_of_reach(request, period), None)
+        turns = trials.quietest_first(turns)
+        if found is None:
+            if (obstacle := trials.obstacle(request, turns[0])) is None:
+                return self._with_remedy(_left_out(request), turns[0], [], [] if self._result.valid else None)
+            found, turns = in_the_way(request, obstacle), [*turns[1:], turns[0]]
+
+        def look_further(found: Explanation) -> Explanation:
+            for turn in turns[:: len(turns) // MOST_STARTS_JUDGED + 1]:
+                changes = [*made, *choices.changes_for(self._district, request, turn)]
+                remedied = self._with_remedy(found if changes else _left_out(request), turn, changes, [])
+                if (confirmed := self._confirmed(found, remedied)).remedy:
+                    return confirmed
+            return found
+
+        if self._result.valid and turns:
+            self.later[request.id] = look_further
+            if found.cause == Cause.CROWDED_OUT:
+                self._look_in_the_pipes(request, turns[-1], made, is_last_hope=True)
+        return found
+
+    def _with_remedy(
+        self, found: Explanation, turn: Turn, made: list[Change], mended: list[Change] | None
+    ) -> Explanation:
+        request, horizon = found.request, self._district.horizon
+        if mended is None or (lifted := lift_limits(self._allowances.exceeded(request, turn, mended), horizon)) is None:
+            return found
+        times = horizon.turn_label(turn) if horizon.in_clock_time else ""
+        return replace(found, remedy=Remedy(request, turn, (*made, *mended, *lifted), times))
+
+    def _confirmed(self, found: Explanation, remedied: Explanation) -> Explanation:
+        if remedied.remedy is None:
+            return found
+        day = remedied.remedy.apply(self._result)
+        if not self._stopwatch.judge(day.district, day.turns).valid:
+            return found
+        return remedied if remedied.remedy.changes or remedied.cause == Cause.LEFT_OUT else found
+
+    def _look_in_the_pipes(self, request: Request, turn: Turn, made: list[Change], is_last_hope: bool) -> None:
+        """Off a tree, wider pipes and higher heads are found by trial, for the first few requests."""
+        if self._trials_left <= (-self._trials_in_reserve if is_last_hope else 0):
+            return
+        self._trials_left -= 1
+        first = self.later.get(request.id)
+
+        def look_further(found: Explanation) -> Explanation:
+            if first and (found := first(found)).remedy:
+                return found
+            mended = mend_by_trial(self._district, {**self._result.turns, request.id: turn}, made, self._stopwatch)
+            return self._with_remedy(found, turn, made, mended)
+
+        self.later[request.id] = look_further
 
     def _alone(self, request: Request, bottlenecks: Bottlenecks) -> Explanation | None:
         probe, district, node = self._probe, self._district, self._probe.node_of(request)
@@ -184,61 +237,44 @@ class _Explainer:
             )
         return Explanation(request, Cause.TOO_LARGE, reason, None)
 
-    def _no_period(self, request: Request, duration: int, has_a_start: bool) -> Explanation | None:
-        if duration < self._district.fewest_periods(request):
-            reason = Message("Too little of the day is left for {hydrant}'s turn.", hydrant=request.id)
-        elif not has_a_start:
-            reason = Message("Every start that {hydrant} could have is forbidden or past.", hydrant=request.id)
-        else:
-            return None
-        return Explanation(request, Cause.NO_PERIOD, reason, None)
-
     def _among_others(self, request: Request, turn: Turn, strains: list[Obstacle], over: list[Obstacle]) -> Explanation:
+        horizon = self._district.horizon
         if not strains and not over:
-            return Explanation(request, Cause.LEFT_OUT, Message("{hydrant} was left out.", hydrant=request.id), None)
-        if request.fixed_start and (conflict := self._pins.conflict(request, turn)):
+            return _left_out(request)
+        if self._district.ask(request).fixed is not None and (conflict := self._pins.conflict(request, turn)):
+            names = some_of(conflict.requests)
+            period = int(conflict.minute / horizon.period_minutes + ROUNDING) + 1
             reason = Message(
-                "The pins of {names} conflict: they cannot all be open in period {period}.",
-                names=some_of(conflict.requests),
-                period=conflict.period,
+                "The pins of {names} conflict: they cannot all be open in period {period}.", names=names, period=period
             )
+            if horizon.in_clock_time:
+                time = horizon.minute_label(conflict.minute)
+                reason = Message(
+                    "The pins of {names} conflict: they cannot all be open at {time}.", names=names, time=time
+                )
             return Explanation(request, Cause.PINS, reason, None, conflict.requests)
-        if over and over[0].kind == Breach.BUDGET:
-            reason = Message("There is no water left for {hydrant}. {why}", hydrant=request.id, why=over[0].message)
-            return Explanation(request, Cause.BUDGET, reason, None)
-        if not strains:
-            reason = Message("{hydrant} does not fit under the cap. {why}", hydrant=request.id, why=over[0].message)
-            return Explanation(request, Cause.CAP, reason, None)
-        reason = Message("{hydrant} is crowded out. {why}", hydrant=request.id, why=strains[0].message)
-        return Explanation(request, Cause.CROWDED_OUT, reason, None)
+        return in_the_way(request, over[0] if over and (over[0].period is None or not strains) else strains[0])
 
-    def _mend(
+    def _tolerated(
         self, probe: Probe, request: Request, turn: Turn, bottlenecks: Bottlenecks, made: list[Change]
     ) -> list[Change] | None:
-        if isinstance(probe, TreeProbe):
-            if probe not in self._menders:
-                self._menders[probe] = TreeMender(probe)
-            return self._menders[probe].mend(request, turn, bottlenecks.strain)
-        if probe is self._probe and not bottlenecks.distances([turn])[0]:
-            return []
         accepted = tolerate(probe, request, turn, bottlenecks.strain)
-        if self._trials_left > (0 if accepted is not None else -self._trials_in_reserve):
-            self._trials_left -= 1
-            turns = {**self._result.turns, request.id: turn}
-            if (mended := mend_by_trial(self._district, turns, made)) is not None:
-                return mended
         if accepted is None or probe is self._probe:
             return accepted
         # The simulation had every closed pipe open, and in a loop each of them matters.
         return [*(OpenPipe(pipe) for pipe in self._shut if OpenPipe(pipe) not in made), *accepted]
 
-    def _shut_above(self, node: int) -> list[str]:
-        network, shut = self._district.network, []
-        while not network.tree.supplied[node] and network.tree.link[node] >= 0:
-            if (pipe := network.links[network.tree.link[node]].id) in self._shut:
-                shut.append(pipe)
-            node = network.tree.parent[node]
-        return shut[::-1]
+    @cached_property
+    def _probe(self) -> Probe:
+        return self._open(self._district)
+
+    @cached_property
+    def _allowances(self) -> Allowances:
+        return Allowances(self._district, self._result.turns)
+
+    def _open(self, district: District) -> Probe:
+        pinned = [district.horizon.turn(ask.spans(ask.fixed)) for ask in district.asks if ask.fixed is not None]
+        return self._stack.enter_context(open_probe(district, self._result.turns, pinned, self._stopwatch))
 
     @cached_property
     def _shut(self) -> dict[str, None]:
@@ -254,9 +290,12 @@ class _Explainer:
 
     @cached_property
     def _reopened(self) -> Probe:
-        district = apply_changes(self._district, map(OpenPipe, self._shut))
-        return self._stack.enter_context(open_probe(district, self._result.turns))
+        return self._open(apply_changes(self._district, map(OpenPipe, self._shut)))
 
     @cached_property
     def _pins(self) -> Pins:
-        return Pins(self._probe, self._stack)
+        return Pins(self._district, self._result.turns, self._stack, self._stopwatch)
+
+
+def _left_out(request: Request) -> Explanation:
+    return Explanation(request, Cause.LEFT_OUT, Message("{hydrant} was left out.", hydrant=request.id), None)

@@ -9,13 +9,16 @@ from typing import Unpack
 import numpy as np
 
 from irrigation.district import LinkKind, Turn, refusal
+from irrigation.district.requests import FixedDraw
 from irrigation.language import Message
 from irrigation.planning.changes import SetDiameter
 from irrigation.planning.comparing import Comparer, Comparison, rank
-from irrigation.planning.obstacles import Bottlenecks, turns_of, worth_of
+from irrigation.planning.edits import require_pipes
+from irrigation.planning.obstacles import Bottlenecks, worth_of
 from irrigation.planning.probes import ALONE, Probe, TreeProbe, open_probe
 from irrigation.planning.sizes import PipeSizes
 from irrigation.planning.study import Study, StudyOptions
+from irrigation.rules.request import allowed_turns
 from irrigation.rules.velocity import is_too_fast
 from irrigation.scheduling.result import Result
 
@@ -43,6 +46,7 @@ def pipes_worth_widening(result: Result, count: int = 5, **options: Unpack[Study
     """Shortlist the pipes that stand in the way of most wishes, and solve again with each one a size wider."""
     if count not in range(1, MOST_PIPES + 1):
         raise refusal(Message("Ask for 1 to {most} pipes.", most=MOST_PIPES))
+    require_pipes(result.district)
     study = Study(options, 1, SECONDS_FOR_EACH)
     day = study.whole_day(result)
     network, sizes, comparer = day.district.network, PipeSizes(day.district.network), Comparer(study, day)
@@ -75,15 +79,14 @@ def _together(comparer: Comparer, best: tuple[Comparison, ...]) -> Comparison:
 def _blame(probe: Probe, sizes: PipeSizes) -> Counter[int]:
     """For each pipe, the worth of the wishes that it blocks, as far as one size more would clear their way."""
     district, network, wishes = probe.district, probe.district.network, []
-    for request in district.requests:
-        given = probe.turns.get(request.id)
-        turns = [turn for turn in turns_of(probe.horizon.to_come, request.duration) if request.allows_start(turn.start)]
+    for request in (request for request in district.requests if not isinstance(request, FixedDraw)):
+        given, turns = probe.turns.get(request.id), allowed_turns(district, request)
         worth = {turn: worth_of(district, request, turn) for turn in turns}
-        if given and given.duration == request.duration:
+        if given and not district.is_shortened(request, given):
             had = worth_of(district, request, given)
             wishes.append((False, request, {turn: value - had for turn, value in worth.items() if value > had}))
         elif network.tree.supplied[probe.node_of(request)]:
-            wishes.append((True, request, dict.fromkeys(turns, request.claim)))
+            wishes.append((True, request, dict.fromkeys(turns, district.claim_of(request))))
     wishes = sorted(
         (wish for wish in wishes if wish[2]), key=lambda wish: (wish[0], max(wish[2].values())), reverse=True
     )
@@ -93,7 +96,7 @@ def _blame(probe: Probe, sizes: PipeSizes) -> Counter[int]:
 
     blame: Counter[int] = Counter()
     for short, request, gains in wishes if isinstance(probe, TreeProbe) else wishes[:WISHES_ON_LOOPS]:
-        bottlenecks = Bottlenecks(probe, probe.strain(request, gains))
+        bottlenecks = Bottlenecks(probe, probe.strain(request, list(gains)))
         turn = list(gains)[bottlenecks.distances(list(gains)).argmin()] if short else max(gains, key=gains.__getitem__)
         for link, share in _culprits(probe, sizes, bottlenecks, turn).items():
             blame[link] += share * gains[turn] * (water_is_worth if short else 1)  # type: ignore[assignment]
@@ -104,7 +107,7 @@ def _culprits(probe: Probe, sizes: PipeSizes, bottlenecks: Bottlenecks, turn: Tu
     network, strain = probe.district.network, bottlenecks.strain
     if not (obstacles := bottlenecks.obstacles(turn)):
         return {}
-    column = (obstacles[0].period or 1) - 1
+    column = probe.column_at(obstacles[0].minute)
     full = strain.links[is_too_fast(probe.district, strain.velocity_ms[:, column])].tolist()
     if full:
         return {

@@ -8,9 +8,10 @@ import pytest
 
 from irrigation.district import Turn
 from irrigation.planning.changes import SetDiameter, SetHeadPressure, apply_changes
-from irrigation.planning.obstacles import Allowances, Bottlenecks, turns_of
+from irrigation.planning.obstacles import Allowances, Bottlenecks
 from irrigation.planning.probes import ALONE, Probe, TreeProbe, open_probe
 from irrigation.rules import Breach, judge
+from irrigation.rules.request import allowed_turns
 from tests.planning.hard_districts import troubled, with_ids
 
 HYDRAULIC = (Breach.PRESSURE, Breach.VELOCITY)
@@ -20,7 +21,7 @@ def trials(district, turns):
     """Each request that water reaches, at each start, with the judge's verdict on it."""
     for request, node in zip(district.requests, district.request_nodes, strict=True):
         if district.network.tree.supplied[node]:
-            for turn in turns_of(district.horizon.all, request.duration):
+            for turn in allowed_turns(district, request):
                 yield request, turn, judge(district, turns | {request.id: turn})
 
 
@@ -30,7 +31,7 @@ def valid_day(seed, **options):
     requests = tuple(replace(request, fixed_start=None, forbidden_starts=()) for request in district.requests)
     district = replace(district, requests=requests).with_settings(pressure_rule=("all", "open")[seed % 2])
     for request in requests:
-        more = turns | {request.id: rng.choice(turns_of(district.horizon.all, request.duration))}
+        more = turns | {request.id: rng.choice(allowed_turns(district, request))}
         turns = more if judge(district, more).valid else turns
     return district, turns
 

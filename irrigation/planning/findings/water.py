@@ -9,6 +9,7 @@ from irrigation.district import Request
 from irrigation.district.horizon import Horizon
 from irrigation.language import Message, counted
 from irrigation.planning.amending import Replan
+from irrigation.planning.explanations import Explanation
 from irrigation.planning.findings.shapes import (
     Column,
     Findings,
@@ -23,7 +24,6 @@ from irrigation.planning.growers import grower_accounts
 from irrigation.planning.hours import WhyThisHour
 from irrigation.planning.restrictions import SHARING_RULES, asked_m3
 from irrigation.planning.study import ROUNDING
-from irrigation.planning.unserved import Explanation
 from irrigation.planning.week import Week
 from irrigation.planning.wording import all_of, on_the_clock, some_of
 from irrigation.scheduling.result import Result
