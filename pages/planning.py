@@ -17,6 +17,8 @@ from irrigation.planning import explain_unserved
 from irrigation.planning.findings import unserved_findings
 from irrigation.planning.findings.water import served_bound_notes
 
+EXPLAINING_S = 4.0  # a row that is left unexplained leads to a page of its own
+
 register_planning_callbacks()
 
 
@@ -32,7 +34,7 @@ def draw(view: View) -> list[Any]:
         )
         text = _("When the requests do not all fit, each one that is left out is listed here, with a remedy.")
         return [*shortened_note(view), empty(_("Nobody goes without water"), text, ways, "circle-check")]
-    explanations = explain_unserved(result)
+    explanations = explain_unserved(result, time_limit=EXPLAINING_S)
     causes = Counter(found.cause for found in explanations).most_common()
     weigh = dcc.Link(_("Give a request more importance"), href=view.link("/data", tab="requests"))
     detail = html.P([*(f"{say(bound)} " for bound in served_bound_notes(result)), weigh], className="hint")

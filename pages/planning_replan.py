@@ -6,11 +6,12 @@ from irrigation.dashboard.access import store
 from irrigation.dashboard.address import address
 from irrigation.dashboard.components.basics import link_button, note
 from irrigation.dashboard.planning.change_editor import change_editor
-from irrigation.dashboard.planning.forms import choice
+from irrigation.dashboard.planning.forms import time_input
 from irrigation.dashboard.planning.layout import last_question, planning_page, study_layout
 from irrigation.dashboard.translations import _
 from irrigation.dashboard.view import View
 from irrigation.language import Message
+from irrigation.planning import ClosePipe
 
 
 @planning_page(
@@ -21,19 +22,22 @@ from irrigation.language import Message
 )
 def draw(view: View) -> list[Any]:
     district, question = view.scenario.district, last_question(view, "replan")
-    horizon = district.horizon.on(view.day)
-    starts = [(period, horizon.clock_times[period - 1]) for period in horizon.to_come]
-    start = question.from_period if question.changes else horizon.period_at(horizon.present())
-    kinds = (
+    kinds = [
         ("close", _("A pipe has burst or is shut")),
+        ("open", _("A pipe is open again")),
         ("pressure", _("A head's pressure has changed")),
+    ] * district.network.has_pipes
+    kinds += [
         ("request", _("A request has arrived")),
         ("withdraw", _("A request is withdrawn")),
-        ("open", _("A pipe is open again")),
-    )
+        ("move", _("A turn must move")),
+    ]
+    burst, changes = view.query.get("burst", ""), question.changes
+    if district.network.has_pipes and burst in district.network.link_index:
+        changes = (ClosePipe(burst),)
     fields = [
-        choice("from_period", _("Replan from"), starts, start if start in horizon.to_come else horizon.now),
-        change_editor(district, _("What happened"), kinds, question.changes),
+        time_input("at", _("Replan from"), question.at or "", description=_("Leave empty for now.")),
+        change_editor(district, _("What happened"), kinds, changes),
     ]
     hint = _("The past stays, running hydrants run on where they can, and you get the list of who must be told.")
     study = study_layout(

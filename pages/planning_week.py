@@ -20,12 +20,12 @@ from irrigation.language import Message
 )
 def draw(view: View) -> list[Any]:
     question = last_question(view, "week")
-    partial = dcc.Link(_("Let a request accept fewer periods"), href=view.link("/data", tab="requests"))
+    partial = dcc.Link(_("Let a request accept less than it asks for"), href=view.link("/data", tab="requests"))
     fields = [
         number_input("count", _("Days"), question.count or 7),
         *settings_inputs(view, question, "sharing_rule"),
         *water_inputs(view, question),
         html.P(partial),
     ]
-    hint = _("Each day has this scenario's requests. You see what every grower asks for and receives.")
+    hint = _("Each day has the requests that apply on it. You see what every grower asks for and receives.")
     return study_layout(view, "week", _("Each day"), _("Plan the days"), fields, hint=hint)

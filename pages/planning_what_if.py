@@ -4,11 +4,13 @@ from typing import Any
 
 from dash import dcc, html
 
+from irrigation.dashboard.components.basics import empty, link_button
 from irrigation.dashboard.planning.change_editor import change_editor
-from irrigation.dashboard.planning.forms import head_choice, number_input
+from irrigation.dashboard.planning.forms import choice, head_choice, number_input
 from irrigation.dashboard.planning.layout import last_question, planning_page, study_layout
 from irrigation.dashboard.translations import _
 from irrigation.dashboard.view import View
+from irrigation.jobs.studies import Question
 from irrigation.language import Message
 
 
@@ -19,6 +21,9 @@ from irrigation.language import Message
     Message("Try a change to the network, and see what it gains. This scenario stays as it is."),
 )
 def draw(view: View) -> list[Any]:
+    if not view.scenario.district.network.has_pipes:
+        text = _("The district has no pipes yet. Add its network to ask about pipes or pressures.")
+        return [empty(_("There is no network to change"), text, link_button(_("Data"), view.link("/data")), "map-pin")]
     questions = {
         "what-if": _("What would a change gain?"),
         "new-hydrant": _("Can a new hydrant be served?"),
@@ -41,7 +46,7 @@ def form(view: View, study: str) -> tuple[list[Any], str]:
     additions = (("hydrant", _("Add a hydrant")), ("junction", _("Add a junction, to start a branch")))
     if study == "new-hydrant":
         hint = _("You see when it could run, and who would have to move.")
-        return [change_editor(district, _("The change"), additions, question.changes)], hint
+        return [*which_day(view, question), change_editor(district, _("The change"), additions, question.changes)], hint
     if study == "lowest-pressure":
         hint = _("Its sector is solved again at lower and lower pressures, for as long as the same number are served.")
         return [head_choice(district, "head", question.head or None)], hint
@@ -56,4 +61,14 @@ def form(view: View, study: str) -> tuple[list[Any], str]:
         *additions,
     )
     hint = _("The sectors that the change touches are solved again, without it and with it.")
-    return [change_editor(district, _("The change"), kinds, question.changes)], hint
+    if view.in_force:
+        hint = _("On the published day the past stays, and as few turns as possible move.")
+    return [*which_day(view, question), change_editor(district, _("The change"), kinds, question.changes)], hint
+
+
+def which_day(view: View, question: Question) -> list[Any]:
+    """A day that growers have been given is amended, unless the manager asks about the network for its own sake."""
+    if not view.in_force or view.horizon.end <= view.horizon.present():
+        return []
+    days = (("published", _("The published day, from now on")), ("afresh", _("A day like it, solved afresh")))
+    return [choice("day", _("Try it on"), days, "afresh" if question.changes and question.at is None else "published")]

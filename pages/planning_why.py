@@ -6,10 +6,22 @@ from dash import Input, State, dcc, html
 
 from irrigation.dashboard.access import manager_only
 from irrigation.dashboard.actions import notify, on_click, show
-from irrigation.dashboard.components.basics import addressed, button, card, empty, link_button, stat, stats, toolbar
-from irrigation.dashboard.components.details import hydrant_search
+from irrigation.dashboard.components.basics import (
+    SEARCHABLE,
+    addressed,
+    button,
+    card,
+    empty,
+    icon,
+    link_button,
+    select,
+    stat,
+    stats,
+    toolbar,
+)
 from irrigation.dashboard.planning.answers import STALE, short_table
 from irrigation.dashboard.planning.callbacks import save_proposal
+from irrigation.dashboard.planning.change_editor import request_choices
 from irrigation.dashboard.planning.layout import planning_page
 from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import VIEW, View
@@ -18,6 +30,8 @@ from irrigation.language import Message
 from irrigation.planning import explain_unserved, why_this_hour
 from irrigation.planning.edits import request_named
 from irrigation.planning.findings import hour_findings, times_of
+from irrigation.planning.findings.water import stretches_of
+from irrigation.planning.hours import JUDGING_S, Standing
 
 
 @planning_page(
@@ -30,8 +44,9 @@ def draw(view: View) -> list[Any]:
     district, name = view.district, view.query.get("hydrant", "")
     request = request_named(district, name)
     hydrant = request.hydrant if request else name
-    search = hydrant_search(view, "planning-hydrant")
-    search.value = hydrant if hydrant in district.network.node_index else None
+    look: dict[str, Any] = {"clearSearchOnFocus": True, "leftSection": icon("search", 16), "className": "grow"}
+    label, chosen = _("Find a hydrant or owner"), request and request.id
+    search = select(label, request_choices(district), chosen, id="planning-hydrant", **SEARCHABLE, **look)
     picker = toolbar(addressed("hydrant", search, "grow"))
     if request is None:
         title = _("{hydrant} has no request on this day.", hydrant=hydrant) if hydrant else _("Choose a hydrant")
@@ -39,17 +54,20 @@ def draw(view: View) -> list[Any]:
     why, horizon = why_this_hour(view.solved, request.id), view.horizon
     findings, sector = hour_findings(why, horizon), district.network.sector_of(hydrant)
     ways = [
-        link_button(_("Change its turn"), view.link("/schedule", sector=sector, hydrant=hydrant), "calendar-time"),
+        link_button(_("Change its turn"), view.link("/schedule", sector=sector, hydrant=request.id), "calendar-time"),
         link_button(
             _("See it on the map"),
             view.link("/network", sector=sector, node=hydrant, period=why.preferred.start),
             "map-pin",
         ),
     ]
+    ways = ways[: 1 + district.network.has_pipes]
     if why.unserved and why.unserved.remedy:
         label = _("Try the remedy in a new scenario")
         ways.insert(0, button(label, "planning-remedy", "check", disabled=not view.can_edit or view.out_of_date))
-    given = next((row for row, hour in enumerate(why.hours, 1) if hour.turn == why.turn), None)
+    given = next(
+        (row for row, hours in enumerate(stretches_of(why, horizon), 1) if hours[0].standing == Standing.GIVEN), None
+    )
     return [
         picker,
         card(
@@ -83,7 +101,8 @@ def draw(view: View) -> list[Any]:
 def try_remedy(_clicks: int, hydrant: str, data: dict[str, Any]) -> None:
     view = View.of(data)
     view.require_unchanged()
-    remedies = [found.remedy.apply(view.solved) for found in explain_unserved(view.solved, [hydrant]) if found.remedy]
+    explained = explain_unserved(view.solved, [hydrant], time_limit=JUDGING_S)
+    remedies = [found.remedy.apply(view.solved) for found in explained if found.remedy and found.request.id == hydrant]
     if not remedies or not remedies[0].valid:
         raise refusal(STALE)
     saved = save_proposal(view, _("Remedy for {hydrant}", hydrant=hydrant), remedies[0])

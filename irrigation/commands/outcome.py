@@ -93,6 +93,7 @@ def print_summary(result: Result, language: str, reasons: Reasons) -> None:
     if result.unserved:
         say(Message("Left without water:"), language)
         say_some([_why(id, reasons) for id in result.unserved], MOST_REASONS, language)
+        _say_unexplained(result, reasons, language)
     if verdict.shortened:
         names = [*verdict.shortened[:MOST_LISTED], *["…"] * (len(verdict.shortened) > MOST_LISTED)]
         say(Message("Given less time than asked: {hydrants}", hydrants=names), language)
@@ -101,6 +102,15 @@ def print_summary(result: Result, language: str, reasons: Reasons) -> None:
 def warn(warnings: list[Message], language: str) -> None:
     for warning in warnings:
         say(Message("Warning: {warning}", warning=warning), language)
+
+
+def _say_unexplained(result: Result, reasons: Reasons, language: str) -> None:
+    from irrigation.planning.explanations import unexplained
+
+    asked = result.district.request_of
+    if count := sum(reason == unexplained(asked[id]).reason for id, (reason, _) in reasons.items()):
+        note = Message("The time limit left {count:,} of them unexplained. `irrigation why` has no limit.", count=count)
+        say(note, language)
 
 
 def _why(request_id: str, reasons: Reasons) -> Message:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from dataclasses import replace
 from typing import Any
 
 from irrigation import files, planning
@@ -10,11 +11,12 @@ from irrigation.commands import options, planning_options
 from irrigation.commands.console import say
 from irrigation.commands.outcome import exit_status, refuse_to_overwrite
 from irrigation.commands.parser import Parser, add_command
-from irrigation.commands.planning_options import read_day, read_period, with_share
+from irrigation.commands.planning_options import read_day, read_moment, read_period, with_share
 from irrigation.commands.planning_output import horizon_of, present, studying
 from irrigation.district import refusal
 from irrigation.language import Message
 from irrigation.planning import findings
+from irrigation.planning.carrying import with_debts
 
 
 def register(subparsers: Any) -> None:
@@ -53,6 +55,8 @@ def register(subparsers: Any) -> None:
     about = Message("Change the network, solve again, and show the gain.")
     parser = command("what-if", about, run_what_if, from_schedule=True)
     planning_options.add_changes(parser)
+    help = Message("The day is published: keep all before this time, and move as few turns as can be.")
+    parser.add_argument("--from", dest="start", metavar="TIME", help=help)
     planning_options.add_questions(parser)
 
 
@@ -66,39 +70,45 @@ def run_why(args: argparse.Namespace) -> None:
 
 
 def run_restrict(args: argparse.Namespace) -> None:
-    district = with_share(options.read_district(args), args)
+    district = with_share(planning_options.read_question(args), args)
     with studying(args) as study:
         by_rule = planning.propose_restrictions(district, **study)
     present(findings.restriction_findings(by_rule, horizon_of(district, args)), args)
 
 
 def run_week(args: argparse.Namespace) -> None:
-    district = with_share(options.read_district(args), args)
+    district = options.read_district(args)
+    with_share(district, args)  # refuses a slip
     with studying(args) as study:
-        week = planning.plan_week(district, args.days, **study)
+        week = planning.plan_week(district, args.days, first=args.day, budget_percent=args.budget_percent, **study)
     present(findings.week_findings(week), args)
 
 
 def run_carry_over(args: argparse.Namespace) -> None:
     refuse_to_overwrite(args.out, args.force)
     tomorrow = planning.carry_over(read_day(args))
-    files.write_district(tomorrow, args.out)
-    raised = sum(request.missed_periods > 0 for request in tomorrow.requests)
+    if args.district.suffix.lower() != ".json":  # the requests of other weekdays are kept
+        tomorrow = replace(tomorrow, requests=with_debts(options.read_district(args).requests, tomorrow.request_of))
+    files.write_district(replace(tomorrow, day=None, fixed_load=()), args.out)
+    raised = sum(request.missed_periods > 0 or request.missed_minutes > 0 for request in tomorrow.requests)
     say(Message("Requests with a raised claim: {count:,}.", count=raised), args.language)
     say(Message("Written: {paths}", paths=[str(args.out)]), args.language)
 
 
 def run_replan(args: argparse.Namespace) -> int:
     result = read_day(args)
-    from_period = read_period(args.start, result.district.horizon)
+    horizon = result.district.horizon
     with studying(args) as study:
-        replanned = planning.replan(result, args.changes, from_period, **study)
+        if horizon.in_clock_time:
+            replanned = planning.amend(result, args.changes, read_moment(args.start), **study)
+        else:
+            replanned = planning.replan(result, args.changes, read_period(args.start, horizon), **study)
     present(findings.replan_findings(replanned, horizon_of(result.district, args)), args)
     return exit_status(replanned.result)
 
 
 def run_trade_off(args: argparse.Namespace) -> None:
-    district = planning.apply_changes(options.read_district(args), args.changes)
+    district = planning.apply_changes(planning_options.read_question(args), args.changes)
     with studying(args) as study:
         curve = planning.trade_off(district, args.points, **study)
     present(findings.trade_off_findings(curve), args)
@@ -107,7 +117,9 @@ def run_trade_off(args: argparse.Namespace) -> None:
 def run_what_if(args: argparse.Namespace) -> None:
     if bool(args.changes) == (args.lowest_pressure is not None or args.widen is not None):
         raise refusal(Message("Give either some changes, or --lowest-pressure, or --widen."))
-    result = read_day(args)
+    if args.start and not args.changes:
+        raise refusal(Message("--from goes with changes only."))
+    result, at = read_day(args), read_moment(args.start) if args.start else None
     horizon = horizon_of(result.district, args)
     with studying(args) as study:
         if args.lowest_pressure is not None:
@@ -116,7 +128,9 @@ def run_what_if(args: argparse.Namespace) -> None:
         elif args.widen is not None:
             found = findings.widening_findings(planning.pipes_worth_widening(result, args.widen, **study))
         elif args.who_moves:
-            found = findings.new_hydrant_findings(planning.try_new_hydrants(result, args.changes, **study), horizon)
+            found = findings.new_hydrant_findings(
+                planning.try_new_hydrants(result, args.changes, at=at, **study), horizon
+            )
         else:
-            found = findings.comparison_findings(planning.what_if(result, args.changes, **study), horizon)
+            found = findings.comparison_findings(planning.what_if(result, args.changes, at=at, **study), horizon)
     present(found, args)

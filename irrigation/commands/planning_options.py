@@ -12,7 +12,7 @@ from irrigation import planning
 from irrigation.commands import options
 from irrigation.commands.parser import Parser, add_option
 from irrigation.commands.progress import run_solve
-from irrigation.district import District, Settings, check_district, refusal
+from irrigation.district import District, Request, Settings, check_district, refusal
 from irrigation.district.horizon import Horizon
 from irrigation.files.tables.values import parse_hours
 from irrigation.language import Message
@@ -21,7 +21,9 @@ from irrigation.planning.restrictions import with_budget_percent
 from irrigation.scheduling import Result
 
 NODE_TEXTS = ("id", "parent", "owner")
-NODE_NUMBERS = ("length_m", "diameter_mm", "elevation_m", "area_ha", "flow_lps", "duration")
+NODE_NUMBERS = ("length_m", "diameter_mm", "elevation_m", "area_ha", "flow_lps", "duration", "minutes")
+REQUEST_TEXTS = ("id", "hydrant", "plot", "earliest", "latest", "preferred_start", "fixed_time")
+REQUEST_NUMBERS = ("minutes", "volume_m3", "min_minutes", "pulses", "every_minutes", "importance")
 NODE_NEEDS = ("id", "parent", "length_m", "diameter_mm")
 
 
@@ -52,12 +54,16 @@ def add_changes(parser: Parser) -> None:
         ("pressure", "HEAD=M", Message("A sector head's pressure.")),
         ("diameter", "PIPE=MM", Message("A pipe's inner diameter.")),
         ("request", "HYDRANT=PERIODS", Message("A new or changed request; 0 withdraws it.")),
+        ("ask", "FIELD=VALUE,…", Message("A new or changed request in clock time, by the columns of requests.csv.")),
+        ("cancel", "REQUEST", Message("Withdraw a request. A turn that is running stops.")),
+        ("move", "REQUEST=TIME", Message("Move a turn, and make room for it.")),
+        ("pin", "REQUEST=TIME", Message("The same, and pin it there.")),
         (
             "add",
             "FIELD=VALUE,…",
             Message(
                 "A new hydrant: id, parent, length_m, diameter_mm, and area_ha or flow_lps; optionally elevation_m, "
-                "duration and owner. With neither area nor flow, a junction."
+                "duration or minutes, and owner. With neither area nor flow, a junction."
             ),
         ),
     ):
@@ -87,7 +93,15 @@ def read_day(args: argparse.Namespace) -> Result:
         return _read_saved_day(args.district)
     if args.schedule:
         return options.read_result(args)
-    return run_solve(options.read_district(args), options.solver_settings(args), args.language)
+    return run_solve(read_question(args), options.solver_settings(args), args.language)
+
+
+def read_question(args: argparse.Namespace) -> District:
+    """On the date of `--day`, where the district has need of one."""
+    district = options.read_district(args)
+    if district.in_clock_time or district.pumping or any(request.is_dated for request in district.requests):
+        return check_district(district.on(args.day or district.horizon.today()))
+    return district
 
 
 def with_share(district: District, args: argparse.Namespace) -> District:
@@ -108,6 +122,12 @@ def read_period(text: str, horizon: Horizon) -> int:
     if period not in horizon.all:
         raise refusal(Message("No period is running at {time}.", time=text))
     return period
+
+
+def read_moment(text: str) -> str:
+    if ":" not in text:
+        raise refusal(Message('"{text}" is not a time such as 11:20.', text=text))
+    return text
 
 
 def _read_saved_day(path: Path) -> Result:
@@ -133,7 +153,13 @@ def _change(flag: str, text: str) -> Change:
         return planning.ClosePipe(text) if flag == "close" else planning.OpenPipe(text)
     if flag == "add":
         return planning.AddNode(**_node_fields(text))
+    if flag == "ask":
+        return planning.PutRequest(_request(text))
+    if flag == "cancel":
+        return planning.CancelRequest(text)
     name, value = options.read_pair(text)
+    if flag in ("move", "pin"):
+        return planning.MoveTurn(name, read_moment(value), pin=flag == "pin")
     if flag == "pump":
         lift, _, efficiency = value.partition(":")
         return planning.SetPump(name, _number(lift), _number(efficiency) if efficiency else None)
@@ -145,8 +171,24 @@ def _change(flag: str, text: str) -> Change:
     return kinds[flag](name, _number(value))
 
 
+def _pairs(text: str) -> dict[str, Any]:
+    return dict(map(options.read_pair, text.split(";" if ";" in text else ",")))
+
+
+def _request(text: str) -> Request:
+    fields = _pairs(text)
+    has_enough = fields.keys() & {"hydrant", "plot"} and fields.keys() & {"minutes", "volume_m3"}
+    if fields.keys() - {*REQUEST_TEXTS, *REQUEST_NUMBERS} or not has_enough:
+        cause = Message(
+            "Give hydrant or plot, and minutes or volume_m3. The fields are {fields}.",
+            fields=[*REQUEST_TEXTS, *REQUEST_NUMBERS],
+        )
+        raise refusal(cause)
+    return Request(**{name: _number(value) if name in REQUEST_NUMBERS else value for name, value in fields.items()})
+
+
 def _node_fields(text: str) -> dict[str, Any]:
-    fields: dict[str, Any] = dict(map(options.read_pair, text.split(";" if ";" in text else ",")))
+    fields = _pairs(text)
     if fields.keys() - {*NODE_TEXTS, *NODE_NUMBERS} or not all(fields.get(name) for name in NODE_NEEDS):
         others = [name for name in (*NODE_NUMBERS, *NODE_TEXTS) if name not in NODE_NEEDS]
         cause = Message("Give {needed}; the other fields are {others}.", needed=NODE_NEEDS, others=others)

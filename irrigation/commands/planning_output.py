@@ -24,6 +24,7 @@ from irrigation.planning.findings import Column, Findings, Proposal, Table
 from irrigation.planning.study import StudyOptions
 
 ROWS_SHOWN = 24
+EXPLAINING_S = 3.0  # for each proposal
 
 
 @contextmanager
@@ -44,7 +45,7 @@ def studying(args: argparse.Namespace) -> Iterator[StudyOptions]:
 
 
 def horizon_of(district: District, args: argparse.Namespace) -> Horizon:
-    return district.horizon.on(args.day or district.horizon.today())
+    return district.horizon.on(district.day or args.day or district.horizon.today())
 
 
 def present(findings: Findings, args: argparse.Namespace) -> None:
@@ -73,8 +74,8 @@ def _write_proposal(proposal: Proposal, folder: Path, args: argparse.Namespace) 
     from irrigation.store import documents
 
     result = proposal.result
-    day = (args.day or result.district.horizon.today()) + timedelta(days=proposal.days_ahead)
-    report = Report(result, day, args.language, reasons=reasons_for(result))
+    day = result.district.day or (args.day or result.district.horizon.today()) + timedelta(days=proposal.days_ahead)
+    report = Report(result, day, args.language, reasons=reasons_for(result, EXPLAINING_S))
     prepare_folder(folder)
     write_schedule(report, folder)
     write_whole(folder / "day.json", documents.dumps(result).encode())

@@ -17,6 +17,9 @@ from irrigation.district import InputError
 from irrigation.files.exports.report import reasons_for
 from irrigation.language import Message
 
+GRACE_S = 0.5  # past the time limit, for reasons and remedies
+LEAST_EXPLAINING_S = 0.5  # even after compiling, or a solve that overran
+
 
 def register(subparsers: Any) -> None:
     parser = add_command(subparsers, "solve", Message("Find the day's schedule."), run)
@@ -33,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     solver, district = options.solver_settings(args), options.read_day(args)
     prepare_folder(args.out)
     result = run_solve(district, solver, args.language, began_at=began_at)
-    reasons = reasons_for(result)
+    reasons = reasons_for(result, max(began_at + solver.time_limit + GRACE_S - monotonic(), LEAST_EXPLAINING_S))
     status = conclude(result, args.language, args.out, args.day, reasons)
     for format in args.formats or ():
         try:

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 from threading import Thread
 from typing import Any, TypeVar
 
@@ -14,7 +15,7 @@ import psutil
 
 from irrigation import scheduling
 from irrigation.config import allowed_cores
-from irrigation.district import InputError
+from irrigation.district import InputError, Request
 from irrigation.jobs.amending import amended
 from irrigation.jobs.exports import make_file
 from irrigation.jobs.reporter import COMPILING, LOOK_EVERY_S, Reporter
@@ -24,6 +25,7 @@ from irrigation.store import Refused, RunState, Store, StoreError, WriteFailed
 from irrigation.store.days import keeping
 from irrigation.store.queue import ClaimedRun
 from irrigation.store.records import EXPORT, SOLVE
+from irrigation.store.standing import has_outlet
 from irrigation.store.store import taking_turns
 
 RETRY_EVERY_S = 2.0
@@ -87,7 +89,12 @@ class Executor:
         if claim.kind not in STUDIES:
             raise Refused(Message("There is no study called {kind}.", kind=claim.kind))
         current = last if claim.last_result_is_current else None
-        job = Job(district, solver, claim.day, claim.params, current, reporter.should_stop, reporter.say)
+
+        def requests_on(day: date) -> list[Request]:
+            asked = self.store.districts.standing(claim.district_id, day).district.requests
+            return [request for request in asked if has_outlet(district, request)]
+
+        job = Job(district, solver, claim.day, claim.params, current, reporter.should_stop, reporter.say, requests_on)
         return STUDIES[claim.kind](job)
 
     def _warm_up(self) -> None:

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
 from typing import Any
 
 from irrigation import planning
-from irrigation.district import District, Settings, SolverSettings, refusal
-from irrigation.district.horizon import Horizon
+from irrigation.district import District, Request, Settings, SolverSettings, refusal
+from irrigation.district.horizon import DAY_MINUTES, Horizon
 from irrigation.language import Message
 from irrigation.planning import findings
 from irrigation.planning.changes import Change
 from irrigation.planning.findings import Findings
+from irrigation.planning.moments import minute_of_day
 from irrigation.planning.restrictions import with_budget_percent
 from irrigation.planning.study import StudyOptions
 from irrigation.scheduling import Result
@@ -32,6 +33,7 @@ class Question:
     from_period: int = 1
     head: str = ""
     time_limit: float | None = None
+    at: str | None = None  # when the day is amended: a clock time, or empty for the moment at which the job runs
 
     @property
     def params(self) -> dict[str, Any]:
@@ -57,6 +59,7 @@ class Job:
     result: Result | None  # the scenario's, if it was made for this very district
     should_stop: Callable[[], bool]
     say: Callable[[Message], None]
+    requests_on: Callable[[date], Iterable[Request]] | None = None  # the standing ones, with each date's exceptions
 
     @cached_property
     def question(self) -> Question:
@@ -77,6 +80,26 @@ class Job:
         return self.district.horizon.on(self.day)
 
     @property
+    def minute(self) -> float | None:
+        """While a night runs on past midnight, a clock time that has come round again means the later one."""
+        if self.question.at is None:
+            return None
+        horizon = self.solved.district.horizon.on(self.day)
+        now = horizon.minute_of(horizon.present())
+        if not self.question.at:
+            return max(now, 0)
+        minute = minute_of_day(self.solved.district, self.question.at)
+        return minute + DAY_MINUTES if minute + DAY_MINUTES <= now < horizon.minutes else minute
+
+    @property
+    def beside_neighbours(self) -> Result:
+        """With what the neighbouring days have published since it was solved."""
+        result = self.solved
+        if result.district.fixed_load == self.district.fixed_load:
+            return result
+        return replace(result, district=replace(result.district, day=self.day, fixed_load=self.district.fixed_load))
+
+    @property
     def options(self) -> StudyOptions:
         options = StudyOptions(
             solver=self.solver, should_stop=self.should_stop, on_progress=lambda step: self.say(step.message)
@@ -91,12 +114,25 @@ def _restrictions(job: Job) -> Findings:
 
 
 def _week(job: Job) -> Findings:
-    return findings.week_findings(planning.plan_week(job.changed, job.question.count or 0, **job.options))
+    question = job.question
+    week = planning.plan_week(
+        job.changed,
+        question.count or 0,
+        first=job.day,
+        budget_percent=question.budget_percent,
+        requests_on=job.requests_on,
+        **job.options,
+    )
+    return findings.week_findings(week)
 
 
 def _replan(job: Job) -> Findings:
-    replanned = planning.replan(job.solved, job.question.changes, job.question.from_period, **job.options)
-    return findings.replan_findings(replanned, job.horizon)
+    day, question, minute = job.beside_neighbours, job.question, job.minute
+    if minute is None:
+        replanned = planning.replan(day, question.changes, question.from_period, **job.options)
+    else:
+        replanned = planning.amend(day, question.changes, minute, **job.options)
+    return findings.replan_findings(replanned, job.horizon, day)
 
 
 def _trade_off(job: Job) -> Findings:
@@ -104,12 +140,12 @@ def _trade_off(job: Job) -> Findings:
 
 
 def _what_if(job: Job) -> Findings:
-    comparison = planning.what_if(job.solved, job.question.changes, **job.options)
+    comparison = planning.what_if(job.beside_neighbours, job.question.changes, at=job.minute, **job.options)
     return findings.comparison_findings(comparison, job.horizon)
 
 
 def _new_hydrant(job: Job) -> Findings:
-    answer = planning.try_new_hydrants(job.solved, job.question.changes, **job.options)
+    answer = planning.try_new_hydrants(job.beside_neighbours, job.question.changes, at=job.minute, **job.options)
     return findings.new_hydrant_findings(answer, job.horizon)
 
 

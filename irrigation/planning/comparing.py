@@ -67,11 +67,17 @@ class Comparison(Worded):
             )
         elif by_the_clock and (hours := on_time(self.after) - on_time(self.before)):
             parts.append(Message("the turns at the hour asked for change by {count:+,}", count=hours))
-        if gain and not self.is_amended:
+        if gain and not (self.is_amended or by_the_clock or served):  # with more served, priority rises of itself
             share = 100 * gain / (abs(self.before.objective) or abs(gain))
             what = Message("priority less cost") if self.after.district.settings.cost_weight else Message("priority")
             parts.append(Message("{what} changes by {gain:+,.1f} ({share:+.2f} %)", what=what, gain=gain, share=share))
         changes = all_of([change.message for change in self.changes])
+        if gain and by_the_clock and not parts:
+            parts.append(
+                Message("turns are nearer the hours asked for")
+                if gain > 0
+                else Message("turns are further from the hours asked for")
+            )
         if not parts:
             return Message("With {changes}, the schedule found is no better and no worse.", changes=changes)
         doubt = Message("That is within the solver's margin, so it may not be due to the change.")

@@ -15,7 +15,7 @@ from irrigation.planning.notices import cut_off
 from irrigation.planning.obstacles import cost_of, turns_between, worth_of
 from irrigation.planning.room import Room, open_room
 from irrigation.planning.stopwatch import Stopwatch, TimeUp
-from irrigation.planning.unserved import explain_unserved
+from irrigation.planning.unserved import explain_request
 from irrigation.planning.wording import Worded, sentences
 from irrigation.rules.request import turn_fault
 from irrigation.scheduling.result import Result
@@ -76,7 +76,7 @@ def why_this_hour(result: Result, hydrant: str) -> WhyThisHour:
         )
     preferred = max(hours, key=lambda hour: (hour.priority, hour.standing == Standing.GIVEN))
     if given is None:
-        unserved = explain_unserved(result, [request.id], time_limit=JUDGING_S)[0]
+        unserved = explain_request(result, request, JUDGING_S)
         return WhyThisHour(request, None, preferred.turn, unserved.message, hours, unserved)
     return WhyThisHour(request, given, preferred.turn, _summary(district, request, given, preferred, hours), hours)
 

@@ -116,7 +116,8 @@ def share_notes(result: Result) -> list[Message]:
     usual_claim = float(np.median([district.claim_of(request) for request in district.requests]))
     causes = Counter(_what_stops(result, own[account.grower], account.share - common, usual_claim) for account in apart)
     spread = Message(
-        "Under equal shares {near:,} of {all:,} growers receive about {common:.0f} %; all receive from {lowest:.0f} to {highest:.0f} %.",
+        "Under equal shares {near:,} of {all:,} growers receive about {common:.0f} %; "
+        "all receive from {lowest:.0f} to {highest:.0f} %.",
         near=len(accounts) - len(apart),
         all=len(accounts),
         **figures,

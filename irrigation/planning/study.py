@@ -114,9 +114,9 @@ def joined_sectors(district: District, sectors: set[str], *, pipes_only: bool = 
     if pipes_only and len(set(tops)) == len(tops) and not any(top[:1] in tops for top in tops if len(top) > 1):
         return set(sectors)  # each has its own pipe from a source
     joined, whole = set(sectors), whole_part(district)
-    for part in split(replace(whole, limits=()) if pipes_only else whole):
+    for part in split(replace(whole, limits=(), caps=()) if pipes_only else whole):
         own = {district.network.sector_of(district.requests[request].hydrant) for request in part.request.tolist()}
-        if own & sectors and (len(part.forest) or part.limits):
+        if own & sectors and (len(part.forest) or part.limits or part.caps):
             joined |= own
     return joined
 

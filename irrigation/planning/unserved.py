@@ -44,6 +44,14 @@ def explain_unserved(
     """
     unserved = (request for request in result.district.requests if request.id not in result.turns)
     wanted = [r for r in unserved if hydrants is None or not {r.id, *r.outlet}.isdisjoint(hydrants)]
+    return _explain(result, wanted, time_limit)
+
+
+def explain_request(result: Result, request: Request, time_limit: float | None = None) -> Explanation:
+    return _explain(result, [request], time_limit)[0]
+
+
+def _explain(result: Result, wanted: list[Request], time_limit: float | None) -> list[Explanation]:
     found, stopwatch = {request.id: unexplained(request) for request in wanted}, Stopwatch(time_limit)
     with ExitStack() as stack, suppress(TimeUp):
         explainer = _Explainer(result, stack, len(wanted), stopwatch)

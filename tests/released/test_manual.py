@@ -135,7 +135,10 @@ def test_the_commands_for_hard_days(recorded):
     now = {}
     for path in Path().rglob("*.*"):
         now |= columns_of(path.as_posix(), path.read_bytes())
+    points = [table for table in now if table.startswith("curve/point-")]
     for table, columns in recorded("written.json").items():
+        if table.startswith("curve/point-") and table not in now:  # how many points a curve has depends on the clock
+            table = next(point for point in points if Path(point).name == Path(table).name)
         assert [column for column in now[table] if column in columns] == columns, table
 
 

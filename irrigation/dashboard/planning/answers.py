@@ -16,6 +16,7 @@ from irrigation.dashboard.translations import _, language, number, say
 from irrigation.dashboard.view import View
 from irrigation.language import Message
 from irrigation.planning.findings import Findings, Table
+from irrigation.planning.findings.shapes import digest_of
 from irrigation.store.records import Run, RunState
 
 ROW_HEIGHT, WORDY_ROW_HEIGHT, TALLEST_GRID = 34, 76, 560
@@ -66,6 +67,8 @@ def is_stale(view: View, run: Run, findings: Findings) -> bool:
     """A replan's list of changes also goes stale when the scenario gets another schedule."""
     if not store().runs.is_current(run.id):
         return True
+    if findings.based_on:
+        return view.result is None or digest_of(view.result) != findings.based_on
     baseline = findings.proposals[0].result.district.baseline if run.kind == "replan" else None
     return bool(baseline and (view.result is None or baseline.turns != view.result.turns))
 

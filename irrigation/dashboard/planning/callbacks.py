@@ -19,6 +19,7 @@ from irrigation.dashboard.translations import _, language, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.dashboard.watcher import register_watcher
 from irrigation.district import InputError, refusal
+from irrigation.files.exports.report import EXPLAINING_S
 from irrigation.files.tables.output import csv_bytes
 from irrigation.planning import explain_unserved
 from irrigation.planning.carrying import before_opening_loops
@@ -71,7 +72,7 @@ def _register_running() -> None:
         view.require_unchanged()
         changes = editor.unpack(lists[0]) if lists else []
         try:
-            if kinds and (last := editor.read_change(kinds[0], typed, needed=not changes)):
+            if kinds and (last := editor.read_change(view.scenario.district, kinds[0], typed, needed=not changes)):
                 changes.append(last)
             question = read_question(view.scenario.district, typed, form_values(*form[len(FIELDS) :]), changes)
         except InputError as error:
@@ -118,9 +119,13 @@ def _register_editing() -> None:
 
     @on_click(Input("planning-add", "n_clicks"), State(editor.KIND_ID, "value"), CHANGES, VIEW, *FIELDS)
     def add(_clicks: int, kind: str, listed: dict[str, Any], data: dict[str, Any], *fields: Any) -> None:
-        changes = [*editor.unpack(listed), *filter(None, [editor.read_change(kind, Typed(*fields), needed=True)])]
+        district = View.of(data).scenario.district
+        changes = [
+            *editor.unpack(listed),
+            *filter(None, [editor.read_change(district, kind, Typed(*fields), needed=True)]),
+        ]
         _show_changes(changes)
-        blank = editor.change_fields(View.of(data).scenario.district, kind, changes)
+        blank = editor.change_fields(district, kind, changes)
         set_props("planning-change-fields", {"children": blank})
 
     @on_click(Input({"type": "planning-remove", "position": ALL}, "n_clicks"), CHANGES)
@@ -166,7 +171,9 @@ def _register_keeping() -> None:
     def download_table(_clicks: list[int], data: dict[str, Any]) -> None:
         view, clicked = View.of(data), ctx.triggered_id
         if clicked["source"] == "shortage":
-            findings = unserved_findings(view.solved, explain_unserved(view.solved), view.horizon)
+            findings = unserved_findings(
+                view.solved, explain_unserved(view.solved, time_limit=EXPLAINING_S), view.horizon
+            )
         else:
             findings = _findings(clicked["source"].removeprefix("run-"))
         for table in findings.tables:

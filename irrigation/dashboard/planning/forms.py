@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -20,7 +21,10 @@ from irrigation.jobs.studies import Question
 from irrigation.language import Message
 from irrigation.planning import SetPump, asked_m3
 from irrigation.planning.changes import Change
+from irrigation.planning.moments import minute_of_day
+from irrigation.store.neighbours import dated
 
+HOURS = 24
 _ANY_FIELD = {"type": "planning-field", "name": ALL}
 FIELDS = (State(_ANY_FIELD, "id"), State(_ANY_FIELD, "value"), State(_ANY_FIELD, "label"))
 """Pass these to a callback, and their three values to `Typed`."""
@@ -71,15 +75,40 @@ def head_choice(district: District, name: str, value: str | None = None) -> dmc.
     return choice(name, _("Sector head"), pairs, value, search=True)
 
 
+def time_input(name: str, label: str, value: str = "", **props: Any) -> dmc.TimeInput:
+    return dmc.TimeInput(id=field_id(name), label=label, value=value, **props)
+
+
 def settings_inputs(view: View, question: Question, *names: str) -> list[Any]:
     district = view.scenario.district
-    edges = district.horizon.on(view.day).clock_times
-    return setting_fields(question.settings or district.settings, names, edges=edges, sectors=district.network.sectors)
+    settings, sectors = question.settings or district.settings, district.network.sectors
+    return [
+        field
+        for name in names
+        for field in setting_fields(
+            settings, [name], edges=_edges(view, name, getattr(settings, name)), sectors=sectors
+        )
+    ]
+
+
+def _edges(view: View, name: str, value: Any) -> list[str]:
+    """In clock time a setting keeps its own steps. Without any, a price is by the hour and a cap is for all day."""
+    horizon, settings = view.scenario.district.horizon.on(view.day), view.scenario.district.settings
+    count = len(value) if isinstance(value, tuple) else 0
+    if not horizon.in_clock_time:
+        return horizon.clock_times
+    if count == settings.periods:
+        return settings.horizon.clock_times
+    if count > 1 or name == "tariff_per_kwh":
+        count = count if count > 1 else HOURS
+        return replace(settings.horizon, periods=count, period_hours=HOURS / count).clock_times
+    return [_("All day"), ""]
 
 
 def water_inputs(view: View, question: Question) -> list[Any]:
     asked = _(
-        "Growers ask for {volume:,.0f} m³. This replaces the budget in m³.", volume=asked_m3(view.scenario.district)
+        "Growers ask for {volume:,.0f} m³. This replaces the budget in m³.",
+        volume=asked_m3(dated(view.scenario.district, view.day)),
     )
     return [
         number_input(
@@ -119,11 +148,20 @@ def read_question(
         typed.number("from_period", whole=True) or 1,
         typed.text("head", needed="head" in typed),
         typed.number("time_limit"),
+        _moment(typed),
     )
     if question.time_limit is not None and (faults := list(check_settings(SolverSettings(question.time_limit)))):
         raise InputError(faults)
+    if question.at:
+        minute_of_day(district, question.at)
     question.put_to(district)  # a slip is refused now, and not after a wait in the queue
     return question
+
+
+def _moment(typed: Typed) -> str | None:
+    if "at" in typed:
+        return typed.text("at")[:5]
+    return "" if typed.text("day") == "published" else None
 
 
 def _pumps(district: District, typed: Typed) -> list[Change]:

@@ -23,6 +23,7 @@ from irrigation.scheduling.timetable import Entry, timetable
 Reasons = Mapping[str, tuple[Message, Message | None]]
 """An unserved request's id → its reason and its remedy."""
 
+EXPLAINING_S = 20.0
 VIOLATIONS_SHOWN = 10
 VIOLATIONS_IN_A_REFUSAL = 5
 MOST_LETTERS_IN_A_FILE_NAME = 60  # from each of the user's names
@@ -182,12 +183,13 @@ def status_of(row: Entry) -> Message:
     return Message("shortened") if row.is_shortened else Message("served") if row.pulses else Message("not served")
 
 
-def reasons_for(result: Result) -> Reasons:
+def reasons_for(result: Result, time_limit: float = EXPLAINING_S) -> Reasons:
+    """Those that the time did not reach say so."""
     if not (result.unserved and result.valid):
         return {}
     from irrigation.planning import explain_unserved
 
-    explained = zip(result.unserved, explain_unserved(result), strict=True)
+    explained = zip(result.unserved, explain_unserved(result, time_limit=time_limit), strict=True)
     return {id: (why.reason, why.remedy.message if why.remedy else None) for id, why in explained}
 
 

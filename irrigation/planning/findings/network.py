@@ -12,6 +12,7 @@ from irrigation.planning.findings.shapes import (
     Findings,
     Proposal,
     Table,
+    digest_of,
     notice_table,
     summary_table,
 )
@@ -26,13 +27,17 @@ def comparison_findings(comparison: Comparison, horizon: Horizon) -> Findings:
         Proposal("before", Message("As it stands"), comparison.before),
         Proposal("after", Message("With {changes}", changes=_changes(comparison)), comparison.after),
     )
-    moved = notice_table(Message("Whose turn differs"), notices_between(comparison.before, comparison.after), horizon)
-    return Findings(comparison.message, (), proposals, summary_table(Message("Proposal"), proposals), (moved,))
+    notices = notices_between(comparison.before, comparison.after, horizon.day)
+    moved = notice_table(Message("Whose turn differs"), notices, comparison.after.district)
+    based_on = digest_of(comparison.before) if comparison.is_amended else ""
+    return Findings(
+        comparison.message, (), proposals, summary_table(Message("Proposal"), proposals), (moved,), based_on
+    )
 
 
 def new_hydrant_findings(answer: NewHydrants, horizon: Horizon) -> Findings:
     proposals = (Proposal("after", Message("With {changes}", changes=all_of(answer.hydrants)), answer.result),)
-    moved = notice_table(Message("Who would move"), answer.moved, horizon)
+    moved = notice_table(Message("Who would move"), answer.moved, answer.result.district)
     return Findings(
         on_the_clock(answer.message, horizon.labels),
         (),

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from irrigation.district import Turn
+from irrigation.district import District, Turn
 from irrigation.district.horizon import Horizon
 from irrigation.language import Message
-from irrigation.planning.notices import Notice
+from irrigation.planning.comparing import on_time
+from irrigation.planning.notices import Notice, calls_for
 from irrigation.scheduling.result import Result
 
 Cell = Any  # text, a number, a Message or None
@@ -68,14 +70,36 @@ class Findings:
     proposals: tuple[Proposal, ...] = ()
     summary: Table | None = None  # a row for each proposal
     tables: tuple[Table, ...] = ()
+    based_on: str = ""  # the digest of the schedule that it amends
 
 
 def times_of(turn: Turn | None, horizon: Horizon) -> str | None:
-    return horizon.span(turn.start, turn.duration) if turn else None
+    if turn is None:
+        return None
+    return horizon.turn_label(turn) if turn.spans else horizon.span(turn.start, turn.duration)
 
 
-def who_columns() -> tuple[Column, Column]:
-    return Column("hydrant", Message("Hydrant")), Column("owner", Message("Grower"))
+def digest_of(result: Result) -> str:
+    """Tells one schedule from another."""
+    spans = result.district.horizon.spans
+    turns = sorted(
+        (name, [float(minute) for span in spans(turn) for minute in span]) for name, turn in result.turns.items()
+    )
+    return hashlib.sha256(repr(turns).encode()).hexdigest()
+
+
+def who_columns(district: District) -> tuple[Column, ...]:
+    """A request is named only where its hydrant does not tell which it is."""
+    who = Column("hydrant", Message("Hydrant")), Column("owner", Message("Grower"))
+    return (Column("request", Message("Request")), *who) if _has_ids(district) else who
+
+
+def who_cells(district: District, request: str, hydrant: str, owner: str) -> tuple[str, ...]:
+    return (request, hydrant, owner) if _has_ids(district) else (hydrant, owner)
+
+
+def _has_ids(district: District) -> bool:
+    return district.in_clock_time or bool(district.plots)
 
 
 def summary_table(
@@ -91,12 +115,14 @@ def summary_table(
         (Column("energy_kwh", Message("Energy (kWh)"), 0), [verdict.energy_kwh for verdict in verdicts]),
         (Column("cost", Message("Cost (€)"), 2), [verdict.cost for verdict in verdicts]),
     ]
+    by_the_clock = [(Column("on_time", Message("At the hour asked for"), 0), [on_time(p.result) for p in proposals])]
+    by_priority = [(Column("priority", Message("Priority points"), 0), [verdict.priority for verdict in verdicts])]
     columns: list[tuple[Column, Sequence[Cell]]] = [
         (Column("name", title), [proposal.name for proposal in proposals]),
         (Column("served", Message("Served"), 0), [len(verdict.turns) for verdict in verdicts]),
         *(pair for pair in optional if any(pair[1])),
         (Column("volume_m3", Message("Water (m³)"), 0), [verdict.volume_m3 for verdict in verdicts]),
-        (Column("priority", Message("Priority points"), 0), [verdict.priority for verdict in verdicts]),
+        *(by_the_clock if proposals[0].result.district.in_clock_time else by_priority),
         *(pair for pair in energy if any(pair[1])),
         *more,
     ]
@@ -104,12 +130,25 @@ def summary_table(
     return Table.of("proposals", title, (column for column, _ in columns), rows)
 
 
-def notice_table(title: Message, notices: Iterable[Notice], horizon: Horizon) -> Table:
+def notice_table(title: Message, notices: Iterable[Notice], district: District) -> Table:
     columns = (
-        *who_columns(),
+        *who_columns(district),
         Column("change", Message("What changes")),
         Column("before", Message("Was")),
         Column("after", Message("Is now")),
     )
-    rows = ((n.hydrant, n.owner, n.message, times_of(n.before, horizon), times_of(n.after, horizon)) for n in notices)
+    rows = (
+        (*who_cells(district, n.request, n.hydrant, n.owner), n.cause or n.message, n.was or None, n.now or None)
+        for n in notices
+    )
     return Table.of("notices", title, columns, rows)
+
+
+def call_table(notices: Iterable[Notice], horizon: Horizon) -> Table:
+    columns = (
+        Column("owner", Message("Grower")),
+        Column("phone", Message("Phone")),
+        Column("message", Message("Message"), wide=True),
+    )
+    rows = ((call.owner or call.outlets, call.phone, call.message) for call in calls_for(notices, horizon.day))
+    return Table.of("messages", Message("What to tell them"), columns, rows)

@@ -4,34 +4,43 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
 
 from irrigation.district import Request
 from irrigation.district.horizon import Horizon
 from irrigation.language import Message, counted
 from irrigation.planning.amending import Replan
+from irrigation.planning.comparing import on_time
 from irrigation.planning.explanations import Explanation
 from irrigation.planning.findings.shapes import (
     Column,
     Findings,
     Proposal,
     Table,
+    call_table,
+    digest_of,
     notice_table,
     summary_table,
     times_of,
+    who_cells,
     who_columns,
 )
 from irrigation.planning.growers import grower_accounts
-from irrigation.planning.hours import WhyThisHour
+from irrigation.planning.hours import Hour, Standing, WhyThisHour
 from irrigation.planning.restrictions import SHARING_RULES, asked_m3
+from irrigation.planning.shares import share_notes
 from irrigation.planning.study import ROUNDING
 from irrigation.planning.week import Week
 from irrigation.planning.wording import all_of, on_the_clock, some_of
 from irrigation.scheduling.result import Result
 
+MOST_STARTS_LISTED = 12
+
 
 def unserved_findings(result: Result, explanations: Sequence[Explanation], horizon: Horizon) -> Findings:
     columns = (
-        *who_columns(),
+        *who_columns(result.district),
         Column("cause", Message("Cause")),
         Column("reason", Message("Why"), wide=True),
         Column("remedy", Message("What would serve it"), wide=True),
@@ -39,8 +48,7 @@ def unserved_findings(result: Result, explanations: Sequence[Explanation], horiz
     labels = horizon.labels
     rows = (
         (
-            found.hydrant,
-            result.district.owner_of(found.request),
+            *who_cells(result.district, found.request.id, found.hydrant, result.district.owner_of(found.request)),
             found.cause.label,
             on_the_clock(found.reason, labels),
             on_the_clock(found.remedy.message, labels) if found.remedy else None,
@@ -50,7 +58,9 @@ def unserved_findings(result: Result, explanations: Sequence[Explanation], horiz
     causes = Counter(found.cause for found in explanations).most_common()
     counts = [Message("{cause}: {count:,}.", cause=cause.label, count=count) for cause, count in causes]
     table = Table.of("unserved", Message("Not served"), columns, rows)
-    return Findings(result.headline, (*served_bound_notes(result), *counts), tables=(table,))
+    return Findings(
+        replace(result, bound=None, served_bound=None).headline, (*served_bound_notes(result), *counts), tables=(table,)
+    )
 
 
 def served_bound_notes(result: Result) -> list[Message]:
@@ -58,7 +68,10 @@ def served_bound_notes(result: Result) -> list[Message]:
         return []
     if result.served_bound <= result.served_weight + ROUNDING:
         return [Message("No schedule can serve more.")]
-    if all(request.claim == 1 for request in result.district.requests):
+    claims = [result.district.claim_of(request) for request in result.district.requests]
+    if result.served_bound >= sum(claims) - ROUNDING:
+        return [Message("A longer solve might serve more.")]
+    if all(claim == 1 for claim in claims):
         return [Message("No schedule can serve more than {most:,.0f}.", most=result.served_bound)]
     weighed = Message(
         "Weighed by importance, {served:,.1f} is served, and no schedule can serve more than {most:,.1f}.",
@@ -69,6 +82,22 @@ def served_bound_notes(result: Result) -> list[Message]:
 
 
 def hour_findings(why: WhyThisHour, horizon: Horizon) -> Findings:
+    labels = horizon.labels
+    remedy = why.unserved.remedy if why.unserved else None
+    notes = (
+        [Message("All the changes: {changes}.", changes=all_of([c.message for c in remedy.changes]))]
+        if remedy and remedy.is_abridged
+        else []
+    )
+    table = (
+        _stretch_table(why, horizon)
+        if len(why.hours) > MOST_STARTS_LISTED or horizon.in_clock_time
+        else _hour_table(why, horizon)
+    )
+    return Findings(on_the_clock(why.message, labels), tuple(on_the_clock(notes, labels)), tables=(table,))
+
+
+def _hour_table(why: WhyThisHour, horizon: Horizon) -> Table:
     costs = (Column("cost", Message("Cost (€)"), 2),) * any(hour.cost for hour in why.hours)
     columns = (
         Column("turn", Message("Turn")),
@@ -76,19 +105,32 @@ def hour_findings(why: WhyThisHour, horizon: Horizon) -> Findings:
         *costs,
         Column("reason", Message("What stands in the way"), wide=True),
     )
-    labels = horizon.labels
     rows = (
-        (times_of(h.turn, horizon), h.priority, *[h.cost] * len(costs), on_the_clock(h.reason, labels))
+        (times_of(h.turn, horizon), h.priority, *[h.cost] * len(costs), on_the_clock(h.reason, horizon.labels))
         for h in why.hours
     )
-    remedy = why.unserved.remedy if why.unserved else None
-    notes = (
-        [Message("All the changes: {changes}.", changes=all_of([c.message for c in remedy.changes]))]
-        if remedy and remedy.is_abridged
-        else []
-    )
-    table = Table.of("hours", Message("Every start"), columns, rows)
-    return Findings(on_the_clock(why.message, labels), tuple(on_the_clock(notes, labels)), tables=(table,))
+    return Table.of("hours", Message("Every start"), columns, rows)
+
+
+def stretches_of(why: WhyThisHour, horizon: Horizon) -> list[list[Hour]]:
+    """The rows of the table of starts. Where there are many, those that stand alike share a row."""
+    if len(why.hours) <= MOST_STARTS_LISTED and not horizon.in_clock_time:
+        return [[hour] for hour in why.hours]
+    alike = groupby(why.hours, lambda hour: hour.standing if hour.standing == Standing.BLOCKED else hour.reason)
+    return [list(hours) for _, hours in alike]
+
+
+def _stretch_table(why: WhyThisHour, horizon: Horizon) -> Table:
+    def row(hours: list[Hour]) -> tuple[Message, Message]:
+        first, last = (horizon.minute_label(horizon.spans(hour.turn)[0][0]) for hour in (hours[0], hours[-1]))
+        starts = (
+            Message("{first} to {last}", first=first, last=last) if len(hours) > 1 else Message("{parts}", parts=first)
+        )
+        return starts, on_the_clock(max(hours, key=lambda hour: hour.priority).reason, labels)
+
+    labels = horizon.labels
+    columns = Column("turn", Message("Starting at")), Column("reason", Message("What stands in the way"), wide=True)
+    return Table.of("hours", Message("Every start"), columns, map(row, stretches_of(why, horizon)))
 
 
 def restriction_findings(by_rule: dict[str, Result], horizon: Horizon) -> Findings:
@@ -103,19 +145,25 @@ def restriction_findings(by_rule: dict[str, Result], horizon: Horizon) -> Findin
         turn = result.turns.get(request.id)
         if turn is None:
             return Message("No water")
-        if turn.duration == request.duration:
+        if not result.district.is_shortened(request, turn):
             return Message("In full")
+        if horizon.in_clock_time:
+            minutes = {"given": horizon.minutes_open(turn), "asked": district.minutes_of(request)}
+            return Message("{given:,.0f} of {asked:,.0f} min", **minutes)
         return Message("Shortened to {times}", times=times_of(turn, horizon))
 
     short = {name for result in by_rule.values() for name in (*result.unserved, *result.verdict.shortened)}
     cuts = Table.of(
         "cuts",
         Message("Who is shortened or cut"),
-        (*who_columns(), Column("asked_m3", Message("Asked (m³)"), 0), *(Column(p.key, p.name) for p in proposals)),
+        (
+            *who_columns(district),
+            Column("asked_m3", Message("Asked (m³)"), 0),
+            *(Column(p.key, p.name) for p in proposals),
+        ),
         (
             (
-                request.hydrant,
-                district.owner_of(request),
+                *who_cells(district, request.id, request.hydrant, district.owner_of(request)),
                 district.volume_of(request),
                 *(outcome(result, request) for result in by_rule.values()),
             )
@@ -130,14 +178,13 @@ def restriction_findings(by_rule: dict[str, Result], horizon: Horizon) -> Findin
         given=most,
         share=100 * most / asked if asked else 100,
     )
-    note = Message("Equal shares gives each grower about the same part of the volume that they asked for.")
-    return Findings(headline, (note,), proposals, summary, (cuts,))
+    notes = share_notes(by_rule["equal"]) if "equal" in by_rule else []
+    return Findings(headline, tuple(notes), proposals, summary, (cuts,))
 
 
 def week_findings(week: Week) -> Findings:
     proposals = tuple(
-        Proposal(f"day-{ahead + 1}", Message("Day {number}", number=ahead + 1), day, ahead)
-        for ahead, day in enumerate(week.days)
+        Proposal(f"day-{ahead + 1}", _day_name(day, ahead), day, ahead) for ahead, day in enumerate(week.days)
     )
     accounts = week.growers
     columns = (
@@ -157,16 +204,23 @@ def week_findings(week: Week) -> Findings:
         worst=100 * accounts[0].share if accounts else 100,
     )
     note = Message("Every hydrant has water on at least one day.")
+    if week.days[0].district.in_clock_time:
+        note = Message("Every request has water on at least one day.")
     if week.never_served:
         note = Message("No water on any day: {names}.", names=some_of(week.never_served))
     table = Table.of("growers", Message("Asked against received"), columns, rows)
     return Findings(headline, (note,), proposals, summary_table(Message("Day"), proposals), (table,))
 
 
-def replan_findings(replanned: Replan, horizon: Horizon) -> Findings:
+def _day_name(result: Result, ahead: int) -> Message:
+    if result.district.day is None:
+        return Message("Day {number}", number=ahead + 1)
+    return Message("{parts}", parts=f"{result.district.day:%d/%m/%Y}")
+
+
+def replan_findings(replanned: Replan, horizon: Horizon, before: Result | None = None) -> Findings:
     result, notices = replanned.result, replanned.notices
-    now = horizon.moment(result.district.horizon.now)
-    growers = len({notice.owner or notice.hydrant for notice in notices})
+    now, growers = horizon.at_minute(replanned.minute), len(replanned.calls)
     headline = Message("Nobody's turn changes, so nobody need be told.")
     if notices:
         headline = Message(
@@ -175,10 +229,19 @@ def replan_findings(replanned: Replan, horizon: Horizon) -> Findings:
             growers=counted("one grower must be told", "{n:,} growers must be told", growers),
         )
     proposals = (Proposal("", Message("Replanned from {time}", time=f"{now:%H:%M}"), result),)
-    table = notice_table(Message("Who must be told"), notices, horizon)
+    table = notice_table(Message("Who must be told"), notices, result.district)
     events = Message("With {changes}.", changes=all_of([event.message for event in replanned.events]))
-    notes = (events,) if replanned.events else ()
-    return Findings(headline, notes, proposals, summary_table(Message("Proposal"), proposals), (table,))
+    notes = [events] if replanned.events else []
+    for pipes, count in Counter(notice.cut_off_by for notice in notices if notice.cut_off_by).items():
+        notes.append(
+            counted("Pipe {pipe} cuts off one turn.", "Pipe {pipe} cuts off {n:,} turns.", count, pipe=list(pipes))
+        )
+    if result.district.in_clock_time and any(notice.cut_off_by for notice in notices):
+        notes.append(
+            Message("Once it is open again, replan: each gets the minutes that it missed, as far as its window allows.")
+        )
+    summary, tables = summary_table(Message("Proposal"), proposals), (table, call_table(notices, horizon))
+    return Findings(headline, tuple(notes), proposals, summary, tables, digest_of(before) if before else "")
 
 
 def trade_off_findings(curve: Sequence[Result]) -> Findings:
@@ -187,12 +250,21 @@ def trade_off_findings(curve: Sequence[Result]) -> Findings:
         for number, result in enumerate(curve, 1)
     )
     weights = [result.district.settings.cost_weight for result in curve]
-    summary = summary_table(
-        Message("Proposal"), proposals, [(Column("cost_weight", Message("Weight of cost"), 2), weights)]
-    )
+    more = [(Column("priority", Message("Priority points"), 0), [result.verdict.priority for result in curve])]
+    more = [*more * curve[0].district.in_clock_time, (Column("cost_weight", Message("Weight of cost"), 2), weights)]
+    summary = summary_table(Message("Proposal"), proposals, more)
     dear, cheap = curve[0].verdict, curve[-1].verdict
     headline = Message("No cheaper schedule was found: the day costs {cost:,.2f} €.", cost=dear.cost)
-    if len(curve) > 1:
+    if len(curve) > 1 and curve[0].district.in_clock_time:
+        headline = Message(
+            "The day's cost can fall from {dear:,.2f} € to {cheap:,.2f} €. "
+            "Then {fewer:,} turns start at the hour asked for, instead of {now:,}.",
+            dear=dear.cost,
+            cheap=cheap.cost,
+            fewer=on_time(curve[-1]),
+            now=on_time(curve[0]),
+        )
+    elif len(curve) > 1:
         headline = Message(
             "The day's cost can fall from {dear:,.2f} € to {cheap:,.2f} €, for {lost:.1f} % of the priority.",
             dear=dear.cost,
