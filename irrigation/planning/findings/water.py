@@ -124,7 +124,7 @@ def _stretch_table(why: WhyThisHour, horizon: Horizon) -> Table:
     def row(hours: list[Hour]) -> tuple[Message, Message]:
         first, last = (horizon.minute_label(horizon.spans(hour.turn)[0][0]) for hour in (hours[0], hours[-1]))
         starts = (
-            Message("{first} to {last}", first=first, last=last) if len(hours) > 1 else Message("{parts}", parts=first)
+            Message("{parts}", parts=f"{first}–{last}" if len(hours) > 1 else first)
         )
         return starts, on_the_clock(max(hours, key=lambda hour: hour.priority).reason, labels)
 
