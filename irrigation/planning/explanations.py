@@ -66,14 +66,14 @@ class Explanation(Worded):
 
 def in_the_way(request: Request, obstacle: Obstacle) -> Explanation:
     said = {"hydrant": request.id, "why": obstacle.message}
-    if obstacle.kind == "convergence":
+    if obstacle.kind == Breach.CONVERGENCE:
         cause, reason = Cause.UNKNOWN, Message("It is not known whether {hydrant} could be served. {why}", **said)
-    elif obstacle.kind in (Breach.BUDGET, Breach.RESERVOIR, "tank"):
+    elif obstacle.kind in (Breach.BUDGET, Breach.RESERVOIR, Breach.TANK):
         cause, reason = Cause.BUDGET, Message("There is no water left for {hydrant}. {why}", **said)
         cause = cause if obstacle.kind == Breach.BUDGET else Cause.SUPPLY
-    elif obstacle.kind in (Breach.PUMPS, "pump_curve"):
+    elif obstacle.kind in (Breach.PUMPS, Breach.PUMP_CURVE):
         cause, reason = Cause.SUPPLY, Message("The pumps cannot serve {hydrant} too. {why}", **said)
-    elif obstacle.kind in (Breach.PRESSURE, Breach.VELOCITY, Breach.OUTLET, "vacuum"):
+    elif obstacle.kind in (Breach.PRESSURE, Breach.VELOCITY, Breach.OUTLET, Breach.VACUUM):
         cause, reason = Cause.CROWDED_OUT, Message("{hydrant} is crowded out. {why}", **said)
     else:
         cause, reason = Cause.CAP, Message("{hydrant} does not fit under the cap. {why}", **said)

@@ -16,7 +16,11 @@ from irrigation.rules import Breach, Verdict
 from irrigation.rules.operation import Steps
 from irrigation.rules.pumping.loads import has_pumping
 
-CAUSES_FIRST = ("convergence", "tank", "pump_curve")  # pressures that fail along with these are only their effect
+CAUSES_FIRST = (
+    Breach.CONVERGENCE,
+    Breach.TANK,
+    Breach.PUMP_CURVE,
+)  # pressures that fail along with these are only their effect
 STILL_LPS = 0.01
 LEAST_LIFT_M = 0.1
 
@@ -29,7 +33,7 @@ def changes_over_time(district: District) -> bool:
 def probes_see_all(district: District) -> bool:
     """Otherwise a turn that a probe passes may yet break a rule of pumps, reservoirs or vacuum."""
     has_curves = any(link.curve for link in district.network.links)
-    limits_vacuum = getattr(district.settings, "max_vacuum_m", None) is not None
+    limits_vacuum = district.settings.max_vacuum_m is not None
     return not (has_pumping(district) or has_curves or limits_vacuum or changes_over_time(district))
 
 
