@@ -146,7 +146,7 @@ def _bore_mm(size_mm: float, make: Make) -> float | None:
     wall_mm = make.wall_mm
     if not wall_mm and make.sdr and make.sdr > 2:
         wall_mm = wall_by_ratio_mm(size_mm, make.sdr)
-    if not wall_mm and make.material and make.class_bar and size_mm in OUTER_DIAMETERS_MM:
+    if not wall_mm and make.material and make.class_bar and make.class_bar >= 1 and size_mm in OUTER_DIAMETERS_MM:
         wall_mm = wall_by_class_mm(size_mm, make.material, make.class_bar)
     return round(size_mm - 2 * wall_mm, 6) if wall_mm and 0 < wall_mm < size_mm / 2 else None
 
