@@ -11,7 +11,8 @@ import epanet
 import numpy as np
 
 ELEVATION, DEMAND, HEAD, DIAMETER, FLOW, SETTING, ENERGY = 0, 9, 10, 0, 8, 12, 13
-DURATION, PATTERN_STEP, PATTERN_START = 0, 3, 4
+DURATION, HYDRAULIC_STEP, PATTERN_STEP, PATTERN_START = 0, 1, 3, 4
+TANK, MIN_LEVEL = 2, 20
 ACCURACY, DEFAULT_PATTERN, PUMP, JUNCTION = 1, 23, 2, 0
 LPS = [28.316847, 0.0630902, 43.812636, 52.616782, 14.276410, 1, 1 / 60, 11.574074, 1 / 3.6, 1 / 86.4, 1000]
 # Without a least gradient, the toolkit does not settle where next to nothing flows.
@@ -33,6 +34,9 @@ class Replay:
         nodes, links = range(1, call("getcount", 0) + 1), range(1, call("getcount", 2) + 1)
         self.ids, self.link_ids = [call("getnodeid", n) for n in nodes], [call("getlinkid", n) for n in links]
         self.is_junction = np.array([call("getnodetype", node) == JUNCTION for node in nodes])
+        self.is_tank = np.array([call("getnodetype", node) == TANK for node in nodes])
+        self.lowest_m = np.array(call("getnodevalues", MIN_LEVEL)) * self.metres
+        self.hydraulic_step_s = call("gettimeparam", HYDRAULIC_STEP)
         self.is_pump = np.array([call("getlinktype", link) == PUMP for link in links])
         self.ends = np.array([call("getlinknodes", link) for link in links]) - 1
         self.elevation_m = np.array(call("getnodevalues", ELEVATION)) * self.metres
@@ -86,6 +90,10 @@ class Replay:
             step["pressure_m"] = np.array(self.call("getnodevalues", HEAD)) * self.metres - self.elevation_m
             step["flow_lps"] = np.array(self.call("getlinkvalues", FLOW)) * self.lps
             step["kw"] = sum(self.call("getlinkvalue", int(pump) + 1, ENERGY) for pump in np.flatnonzero(self.is_pump))
+            # The toolkit lets a tank with under half a second's water left give for a whole step.
+            nearly_empty = self.is_tank & (step["pressure_m"] < self.lowest_m + 1e-4)
+            giving = np.array(self.call("getnodevalues", DEMAND)) * self.lps < -0.01
+            self.call("settimeparam", HYDRAULIC_STEP, 1 if (nearly_empty & giving).any() else self.hydraulic_step_s)
             step["seconds"] = self.call("nextH")
             assert step["seconds"]
             time += step["seconds"]
@@ -93,7 +101,7 @@ class Replay:
         self.call("closeH")
         return steps
 
-    def faults(self, spans, min_pressure_m=25, max_velocity_ms=2.5, shut_too=True):
+    def faults(self, spans, min_pressure_m=25, max_velocity_ms=2.5, shut_too=True, room_m=ROOM_M):
         """What is wrong, as (kind, where). A shut hydrant is excused while it lacks its pressure at rest too."""
         found, is_hydrant = set(), np.isin(self.ids, list(self.patterns))
         for step in self.run(spans):
@@ -104,7 +112,7 @@ class Replay:
             needs = is_open | (is_hydrant & (at_rest_m >= min_pressure_m) & shut_too)
             is_wet = (at_rest_m >= 0) | np.isin(np.arange(len(self.ids)), self.ends[np.abs(flow_lps) > 0.01])
             for kind, ids, wrong in (
-                ("pressure", self.ids, needs & (pressure_m < min_pressure_m - ROOM_M)),
+                ("pressure", self.ids, needs & (pressure_m < min_pressure_m - room_m)),
                 ("vacuum", self.ids, self.is_junction & is_wet & (pressure_m < -ROOM_M)),
                 ("velocity", self.link_ids, np.abs(flow_lps) / 1000 / self.area_m2 > max_velocity_ms + ROOM_MS),
                 ("convergence", [""], [not step["balanced"]]),

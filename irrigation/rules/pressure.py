@@ -55,7 +55,7 @@ def violations(operation: Operation) -> Iterator[Violation]:
     district, dry = operation.district, operation.is_open & np.isnan(operation.pressure_m)
     dry &= operation.state.converged
     for node, column in np.argwhere(is_too_low(margin_m(operation)) | dry).tolist():
-        value = 0.0 if dry[node, column] else float(operation.pressure_m[node, column])
+        value = 0.0 if math.isnan(found_m := float(operation.pressure_m[node, column])) else found_m
         excess = Excess(district.network.nodes[node].id, column + 1, value, float(district.required_pressure_m[node]))
         yield Violation(Breach.PRESSURE, *excess, broken(excess, district.horizon.time_of(excess.period)))
 

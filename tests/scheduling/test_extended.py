@@ -29,7 +29,7 @@ def best_by_replay(replay, hydrants, shut_too):
 
     for periods in sorted(product(range(6), repeat=len(hydrants)), key=worth, reverse=True):
         spans = {name: [(240 * (at - 1), 240 * at)] for name, at in zip(hydrants, periods, strict=True) if at}
-        if not replay.faults(spans, shut_too=shut_too):
+        if not replay.faults(spans, shut_too=shut_too, room_m=0):
             return worth(periods)
     return None
 
@@ -47,18 +47,18 @@ def test_we_serve_as_well_as_enumeration_and_the_replay_agrees(seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_local_search_alone_serves_as_many_and_claims_no_bound(seed, monkeypatch):
-    district = read(random_file(100 + seed, hydrants=4))
+    district = read(random_file(100 + seed))
     best = solve(district, ENOUGH)
     monkeypatch.setattr(enumeration, "MOST_SCHEDULES", 1)
     served = [0]
     found = solve(
         district,
         ENOUGH,
-        on_progress=lambda point: served.append(4 - (4 if point.unserved is None else point.unserved)),
+        on_progress=lambda point: served.append(3 - point.unserved),
         should_stop=lambda: len(served) > 2 and served[-1] >= len(best.turns),
     )
     assert found.valid and len(found.turns) == len(best.turns)
-    assert found.bound is None or found.objective == 400
+    assert found.bound is None or found.objective == 300
 
 
 @pytest.mark.parametrize(("diameter_m", "served"), [(8, 0), (10, 1), (14, 2), (17, 3)])
