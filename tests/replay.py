@@ -12,7 +12,7 @@ import numpy as np
 
 ELEVATION, DEMAND, HEAD, DIAMETER, FLOW, SETTING, ENERGY = 0, 9, 10, 0, 8, 12, 13
 DURATION, HYDRAULIC_STEP, PATTERN_STEP, PATTERN_START = 0, 1, 3, 4
-TANK, MIN_LEVEL = 2, 20
+TANK, LEVEL, MIN_LEVEL, MAX_LEVEL = 2, 8, 20, 21
 ACCURACY, DEFAULT_PATTERN, PUMP, JUNCTION = 1, 23, 2, 0
 LPS = [28.316847, 0.0630902, 43.812636, 52.616782, 14.276410, 1, 1 / 60, 11.574074, 1 / 3.6, 1 / 86.4, 1000]
 # Without a least gradient, the toolkit does not settle where next to nothing flows.
@@ -36,6 +36,7 @@ class Replay:
         self.is_junction = np.array([call("getnodetype", node) == JUNCTION for node in nodes])
         self.is_tank = np.array([call("getnodetype", node) == TANK for node in nodes])
         self.lowest_m = np.array(call("getnodevalues", MIN_LEVEL)) * self.metres
+        self.first_level = np.array(call("getnodevalues", LEVEL))
         self.hydraulic_step_s = call("gettimeparam", HYDRAULIC_STEP)
         self.is_pump = np.array([call("getlinktype", link) == PUMP for link in links])
         self.ends = np.array([call("getlinknodes", link) for link in links]) - 1
@@ -48,6 +49,8 @@ class Replay:
         call("setoption", ACCURACY, 1e-4)
         hydrants = [node for node in nodes if self._is_hydrant(node) and not as_it_is]
         self.patterns = {self.ids[node - 1]: self._own_pattern(node) for node in hydrants}
+        self.tanks = [] if as_it_is else np.flatnonzero(self.is_tank).tolist()
+        self.topped_up = set()
         self.rest = self.run({})
 
     def __enter__(self):
@@ -81,10 +84,13 @@ class Replay:
             times = range(0, self.end_s + 1, self.step_s)
             factors = [float(sum(a * 60 <= time < b * 60 for a, b in spans.get(name, ()))) for time in times]
             self.call("setpattern", pattern, factors, len(factors))
+        for tank in self.topped_up:
+            self.call("setnodevalue", tank + 1, LEVEL, min(self.first_level[tank], self.call("getnodevalue", tank + 1, MAX_LEVEL) - 1e-12))
         self.call("openH")
         self.call("initH", 10)
         steps, time = [], 0
         while time < self.end_s:
+            self._top_up()
             self.call("runH")
             step = {"time": time, "balanced": self.code not in NOT_BALANCED}
             step["pressure_m"] = np.array(self.call("getnodevalues", HEAD)) * self.metres - self.elevation_m
@@ -100,6 +106,15 @@ class Replay:
             steps.append(step)
         self.call("closeH")
         return steps
+
+    def _top_up(self):
+        """The toolkit goes on filling a tank whose level has rounded to a hair under full. Lower its brim to that."""
+        for tank in self.tanks:
+            head, floor, brim = (self.call("getnodevalue", tank + 1, code) for code in (HEAD, ELEVATION, MAX_LEVEL))
+            if abs(head - floor - brim) < 1e-9:
+                self.topped_up.add(tank)
+                self.call("setnodevalue", tank + 1, LEVEL, brim - 1e-11)
+                self.call("setnodevalue", tank + 1, MAX_LEVEL, brim - 1e-11)
 
     def faults(self, spans, min_pressure_m=25, max_velocity_ms=2.5, shut_too=True, room_m=ROOM_M):
         """What is wrong, as (kind, where). A shut hydrant is excused while it lacks its pressure at rest too."""

@@ -113,7 +113,7 @@ class DaySimulator(Simulator):
 
     def _rewind(self) -> None:
         if self._levels_changed:
-            self._set_levels({name: self._model.first_level_m(name) for name in self._tank_at})
+            self._set_levels({name: self._network.node(name).pressure_m or 0.0 for name in self._tank_at})
         self._levels_changed = False
         self._project.call("initH", RESET_FLOWS)
 
@@ -164,7 +164,8 @@ class DaySimulator(Simulator):
     def _set_levels(self, level_m: dict[str, float]) -> None:
         for name in level_m.keys() & self._tank_at.keys():
             tank = self._model.tanks[name]
-            within_m = min(max(level_m[name], tank.min_level_m + 1e-9), tank.max_level_m - 1e-9)
+            within_m = min(max(level_m[name], tank.min_level_m), tank.max_level_m)
+            within_m = float(f"{within_m:.12g}")  # as the limits were written
             self._project.call("setnodevalue", self._tank_at[name] + 1, Code.TANK_LEVEL, within_m)
         self._levels_changed = True
 

@@ -12,6 +12,7 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
 from irrigation.district import Formula, Link, LinkKind, LinkStatus, Network, NodeKind, Settings
+from irrigation.hydraulics.epanet.tank_levels import tank_row, with_sure_limits
 from irrigation.hydraulics.friction import FOOT_M
 
 WATER_VISCOSITY_M2S = 1.1e-5 * FOOT_M**2  # what EPANET's relative viscosity is relative to
@@ -75,7 +76,11 @@ class Model:
         self._controller: dict[str, str] = {}
         self._patterns: dict[tuple[float, ...], str] = {}
         stores = {node.id for node in network.nodes if node.kind == NodeKind.RESERVOIR} if with_tanks else set()
-        self.tanks = {name: tank for name, tank in network.behaviour.tanks.items() if name in stores}
+        self.tanks = {
+            name: with_sure_limits(network.node(name).elevation_m, tank)
+            for name, tank in network.behaviour.tanks.items()
+            if name in stores
+        }
 
         index, supplied = network.node_index, network.tree.supplied.tolist()
         self.node_rows = [node for node in range(len(network.nodes)) if supplied[node] or not live_only]
@@ -119,10 +124,6 @@ class Model:
     def junction_names(self) -> dict[str, str]:
         return {node: name for node, name in self.node_names.items() if name not in self.fixed}
 
-    def first_level_m(self, name: str) -> float:
-        tank = self.tanks[name]
-        return min(max(self.network.node(name).pressure_m or 0.0, tank.min_level_m), tank.max_level_m)
-
     def add(self, section: str, *fields: str | float) -> None:
         self.rows[section].append(" ".join([item if isinstance(item, str) else f"{item:.12g}" for item in fields]))
 
@@ -160,10 +161,8 @@ class Model:
             return
         self.fixed.add(name)
         if tank := self.tanks.get(node.id):
-            levels = self.first_level_m(node.id), tank.min_level_m, tank.max_level_m
-            curve = self.add_curve(self.links.new("volume"), tank.volumes) if tank.volumes else "*"
-            more = (curve, "Yes") if tank.overflows else (curve,) if tank.volumes else ()
-            self.add("TANKS", name, node.elevation_m, *levels, tank.diameter_m, tank.min_volume_m3, *more)
+            curve = self.add_curve(self.links.new("volume"), tank.volumes) if tank.volumes else ""
+            self.add("TANKS", name, *tank_row(node.elevation_m, node.pressure_m or 0.0, tank, curve))
         else:
             self.add("RESERVOIRS", name, node.elevation_m + (node.pressure_m or 0))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from irrigation.rules import Breach, Violation
 from irrigation.scheduling.extended.blame import Blame
 from irrigation.scheduling.extended.trials import Trial, Trials
 
-FIRST_ROOM = 8  # moves tried at once in a period; it doubles while they pass, and halves when they fail
+MOST_FAULTS, MOST_IN_A_PERIOD = 128, 16  # that one run is mended for
+GROWTH = 1.4  # of what is taken back, each time that a period fails again
 FRESH_CHANCES = 6  # requests that, after a shake, may try again where they failed
 LONE_KICKS = 0.7  # the share of shakes that move a single request
 WANDERING = 0.05  # the share of shakes that are kept although they came out worse
@@ -23,17 +24,16 @@ class Search:
     def __init__(self, trials: Trials, seed: int) -> None:
         self._trials, self._options, self._rng = trials, trials.options, np.random.default_rng(seed)
         self._blame, self._flow_lps = Blame(trials.loaded), trials.loaded.request_lps + 1e-9
-        self._unreached = trials.at_rest.verdict.out_of_reach[trials.loaded.request_nodes][:, trials.period]
+        self._unreached = trials.unreached[trials.loaded.request_nodes][:, trials.period]
         self._failed = self._unreached.copy()  # requests × columns: where a request is not worth another try
-        self._room = np.full(self._options.periods, FIRST_ROOM)
+        self._failed_options = np.zeros(len(self._options), bool)  # those that cover no column, as a stop does
         self._can_move = np.diff(self._options.offsets) > 1
         self.current = trials.best
 
     def start_from(self, chosen: Indices | None) -> None:
-        """By default from everyone's best turn."""
+        """By default from an empty day."""
         self._failed = self._unreached.copy()
-        trial = self._repair(self._best_left() if chosen is None else chosen)
-        self._fill(trial)
+        self._fill(self._trials.at_rest if chosen is None else self._repair(chosen))
         self.current = self._trials.best
 
     def shake(self) -> None:
@@ -75,95 +75,82 @@ class Search:
 
     def _best_left(self) -> Indices:
         """Each request's best option that has not failed."""
-        is_left = (self._options.pays(self._failed) == 0) | (np.arange(len(self._options)) == self._shut_of)
+        is_left = (self._options.pays(self._failed) == 0) & ~self._failed_options
         return self._options.best(is_left.astype(float), -self._trials.rank.astype(float))
 
-    @property
-    def _shut_of(self) -> Indices:
-        return self._trials.shut[self._options.request]
-
     def _repair(self, chosen: Indices, spared: Flags | None = None) -> Trial:
-        """Shut the most blamed, and more of them each time that a period fails, until no fault is left."""
-        trials, failures, chosen = self._trials, Counter[int | None](), chosen.copy()
-        while (trial := trials.run(chosen)).faults:
-            is_running = chosen != trials.shut
-            if not is_running.any():
-                return trials.best
-            for fault in _worst_by_period(trial.faults):
-                suspects = self._suspects(fault, trial.chosen, is_running)
-                guilt = self._guilt(fault, trial) * (1 if spared is None else np.where(spared, 1e-6, 1))
-                count = min(int(1.6 ** failures[fault.period]), math.ceil(len(suspects) / 3))
-                guilty = suspects[np.argsort(-guilt[suspects])[:count]]
-                chosen[guilty] = trials.shut[guilty]
-                failures[fault.period] += 1
-        return trial
+        """Shut those who stand in the way, and the `spared` last."""
+        worth = np.ones(len(chosen)) if spared is None else np.where(spared, 1e6, 1.0)
+        return self._take_back(chosen, self._trials.shut, worth, False) or self._trials.best
 
     def _fill(self, trial: Trial) -> Trial:
         """Move requests to better turns until each has failed at all of them."""
-        while len(movers := np.flatnonzero((chosen := self._batch(trial.chosen)) != trial.chosen)):
-            touched, is_moved = self._options.open_in(chosen[movers]).any(axis=0), chosen != trial.chosen
-            while is_moved.any() and (tried := self._trials.run(chosen)).faults:
-                for fault in _worst_by_period(tried.faults):
-                    guilty = self._take_back(fault, tried, tried.chosen != trial.chosen)
-                    touched &= ~self._options.open_in(tried.chosen[guilty]).any(axis=0)
-                    chosen[guilty], is_moved[guilty] = trial.chosen[guilty], False
-            self._room[touched] = np.minimum(2 * self._room[touched], len(chosen))
-            trial = tried if is_moved.any() else trial
+        while ((chosen := self._all_moves(trial.chosen)) != trial.chosen).any():
+            gain = np.maximum(self._trials.guides[0, chosen] - self._trials.guides[0, trial.chosen], 0)
+            trial = self._take_back(chosen, trial.chosen, 0.1 + gain / (gain.max() or 1), True) or trial
         return trial
 
-    def _batch(self, chosen: Indices) -> Indices:
-        """As many moves as there is room for, those that gain most for their water first."""
-        trials, options, chosen = self._trials, self._options, chosen.copy()
-        while True:
+    def _all_moves(self, chosen: Indices) -> Indices:
+        """Everyone to the best turn that is left, as far as the rows allow: first those who gain most for their water."""
+        trials, chosen = self._trials, chosen.copy()
+        while not trials.deadline.is_up():
             wanted = self._best_left()
-            movers = np.flatnonzero(trials.rank[wanted] < trials.rank[chosen])
+            wanted = np.where(trials.rank[wanted] < trials.rank[chosen], wanted, chosen)
+            if (wanted == chosen).all() or trials.keeps_rows(wanted):
+                return wanted
+            movers = np.flatnonzero(wanted != chosen)
             gain = (trials.guides[:, wanted[movers]] - trials.guides[:, chosen[movers]]) / self._flow_lps[movers]
-            movers = movers[np.lexsort(-(gain * self._rng.uniform(0.8, 1.25, len(movers)))[::-1])]
-            room, moved, refused = self._room.copy(), False, False
-            for request, is_open in zip(movers.tolist(), options.open_in(wanted[movers]), strict=True):
-                if room[is_open].min(initial=1) > 0 and not trials.deadline.is_up():
-                    before, chosen[request] = chosen[request], wanted[request]
-                    if trials.keeps_rows(chosen):
-                        room, moved = room - is_open, True
-                    else:
-                        chosen[request], refused = before, True
-                        self._mark_failed(request, is_open)
-            if moved or not refused:
-                return chosen
+            for request in movers[np.lexsort(-(gain * self._rng.uniform(0.8, 1.25, len(movers)))[::-1])].tolist():
+                before, chosen[request] = chosen[request], wanted[request]
+                if trials.deadline.is_up() or not trials.keeps_rows(chosen):
+                    chosen[request] = before
+                    self._mark_failed(request, wanted[request], None)
+        return chosen
 
-    def _take_back(self, fault: Violation, tried: Trial, is_moved: Flags) -> Indices:
-        """The more blamed half of the moves that can have caused a fault. The most blamed, if it stands out, failed."""
-        suspects = self._suspects(fault, tried.chosen, is_moved)
-        guilt = self._guilt(fault, tried)
-        suspects = suspects[np.argsort(-guilt[suspects])]
-        is_open = self._options.open_in(tried.chosen[suspects[:1]])[0]
-        in_period = is_open & (self._trials.period == (fault.period or 0) - 1)
-        if len(suspects) == 1 or guilt[suspects[0]] > 3 * guilt[suspects[1]]:
-            self._mark_failed(suspects[0], in_period if in_period.any() else is_open)
-            return suspects[:1]
-        guilty = suspects[: math.ceil(len(suspects) / 2)]
-        crowded = self._options.open_in(tried.chosen[suspects]).any(axis=0)
-        self._room[crowded] = np.maximum(np.minimum(self._room[crowded], len(suspects)) // 2, 1)
-        if len(suspects) <= 2 or self._room[crowded].max(initial=1) == 1:
-            self._mark_failed(suspects[0], in_period if in_period.any() else is_open)
-        return guilty
+    def _take_back(self, chosen: Indices, back_to: Indices, worth: Floats, marking: bool) -> Trial | None:
+        """Return requests to their options in `back_to` until no fault is left. None if all had to go back."""
+        chosen, failures = chosen.copy(), Counter[int | None]()
+        while (chosen != back_to).any():
+            if not (trial := self._trials.run(chosen)).faults:
+                return trial
+            faults, is_moved = _some_of(trial.faults), chosen != back_to
+            is_open = self._options.open_in(chosen)
+            noise = self._rng.uniform(0.75, 1.33, len(chosen)) / worth
+            for fault, effect in zip(faults, self._blame.of(faults, trial.verdict), strict=True):
+                suspects = self._suspects(fault, is_open, is_moved)
+                gone = chosen[suspects] == back_to[suspects]
+                for request in self._guilty(fault, effect[suspects], noise[suspects], gone, failures[fault.period]):
+                    if marking:
+                        self._mark_failed(suspects[request], chosen[suspects[request]], fault.period)
+                    chosen[suspects[request]] = back_to[suspects[request]]
+            failures.update({fault.period for fault in faults})
+        return None if marking else self._trials.at_rest
 
-    def _mark_failed(self, request: int, columns: Flags) -> None:
+    def _guilty(self, fault: Violation, effect: Floats, noise: Floats, gone: Flags, failures: int) -> Indices:
+        """Enough of those with most effect to mend a fault, counting those that are already gone."""
+        is_measured = fault.kind != Breach.TANK and fault.value != 0 and effect.max() > 0
+        effect = np.maximum(effect, 0) + 1e-12 if effect.max() > 0 else np.ones(len(effect))
+        needed = abs(fault.value - fault.limit) if is_measured else effect.sum() / 10
+        needed = min(needed * GROWTH ** max(failures - 2, 0), 0.6 * effect.sum()) - effect[gone].sum()
+        ranked = np.flatnonzero(~gone)[np.argsort(-(effect * noise)[~gone])]
+        before = np.cumsum(effect[ranked]) - effect[ranked]
+        return ranked[before < needed]
+
+    def _mark_failed(self, request: int, option: int, period: int | None) -> None:
         """One column rules out every turn that covers it, and leaves those beside it to be tried."""
-        self._failed[request, np.flatnonzero(columns)[-1:]] = True
+        columns = np.flatnonzero(self._options.open_in(np.array([option]))[0])
+        then = columns[self._trials.period[columns] + 1 == period]
+        self._failed[request, (then if len(then) else columns)[-1:]] = True
+        self._failed_options[option] = not len(columns)
 
-    def _suspects(self, fault: Violation, chosen: Indices, among: Flags) -> Indices:
+    def _suspects(self, fault: Violation, is_open: Flags, among: Flags) -> Indices:
         """Those open at the time; for a tank, or if there are none, those open until then; or else all."""
-        period, is_open = self._trials.period + 1, self._options.open_in(chosen)
+        period = self._trials.period + 1
         then, until_then = period == fault.period, period <= (fault.period or np.inf)
         for columns in (until_then,) if fault.kind == Breach.TANK else (then, until_then):
             if len(found := np.flatnonzero(among & is_open[:, columns].any(axis=1))):
                 return found
         return np.flatnonzero(among)
-
-    def _guilt(self, fault: Violation, trial: Trial) -> Floats:
-        noise = self._rng.uniform(0.7, 1.4, len(trial.chosen))
-        return self._blame.of(fault, trial.verdict) * self._flow_lps * noise
 
 
 def _excess(found: Violation) -> float:
@@ -174,8 +161,13 @@ def _total_excess(trial: Trial) -> float:
     return sum(map(_excess, trial.verdict.violations))
 
 
-def _worst_by_period(faults: list[Violation]) -> list[Violation]:
-    """Up to the first in which a tank is dry, since all that follows may be its doing."""
-    worst = {found.period: found for found in sorted(faults, key=lambda f: (f.kind == Breach.TANK, _excess(f)))}
-    last = min((found.period or 0 for found in faults if found.kind == Breach.TANK), default=math.inf)
-    return [found for period, found in worst.items() if (period or 0) <= last]
+def _some_of(faults: list[Violation]) -> list[Violation]:
+    """From each period, its worst and others down to its mildest. After a dry tank, all may be that tank's doing."""
+    if dry := [found for found in faults if found.kind == Breach.TANK]:
+        first = min(found.period or 0 for found in dry)
+        faults = [found for found in faults if (found.period or 0) < first] + [f for f in dry if f.period == first]
+    by_period = defaultdict(list)
+    for found in sorted(faults, key=_excess, reverse=True):
+        by_period[found.period].append(found)
+    each = min(max(MOST_FAULTS // len(by_period), 1), MOST_IN_A_PERIOD)
+    return [found for own in by_period.values() for found in own[:: math.ceil(len(own) / each)]]

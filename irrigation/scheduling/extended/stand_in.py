@@ -31,7 +31,7 @@ def stand_in(trials: Trials) -> District:
         replace(node, pressure_m=head - node.elevation_m) if node.kind == NodeKind.RESERVOIR else node
         for node, head in zip(network.nodes, head_m.tolist(), strict=True)
     )
-    unreached = trials.at_rest.verdict.out_of_reach[district.request_nodes]
+    unreached = trials.unreached[district.request_nodes]
     return replace(
         district.with_requests(map(_kept_from, [district] * len(unreached), district.requests, unreached)),
         network=replace(network, nodes=nodes, links=tuple(links), behaviour=Behaviour()),

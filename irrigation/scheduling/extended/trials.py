@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from irrigation.district import District, Schedule, Turn
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.epanet.held import HeldOpen
-from irrigation.hydraulics.friction import Floats
+from irrigation.hydraulics.friction import Flags, Floats
 from irrigation.rules import TOLERANCE, Breach, Verdict, Violation, judge
 from irrigation.rules.at_rest import NETWORK_RULES
 from irrigation.rules.operation import with_fixed_load
+from irrigation.rules.pressure import lacks_pressure
 from irrigation.scheduling.aims import Aim, list_aims
 from irrigation.scheduling.deadline import Deadline
 from irrigation.scheduling.limits import list_limits
@@ -58,6 +60,15 @@ class Trials:
         self._given = {(found.kind, found.where, found.period): found for found in verdict.violations}
         self._given_places = {key[:2] for key in self._given if key[0] in NETWORK_RULES}
         self.at_rest = self.best = Trial(self.shut, verdict, [], self._score(self.shut, verdict))
+
+    @cached_property
+    def unreached(self) -> Flags:
+        """Nodes × periods: hydrants that lack their pressure at some moment even with everything shut."""
+        if not self.district.network.behaviour.changes_over_time:
+            return self.at_rest.verdict.out_of_reach
+        rest = self.held.at_rest(self.district)
+        lacking = lacks_pressure(self.district, rest.state.head_m.T).T & rest.state.converged
+        return np.logical_or.reduceat(lacking, np.flatnonzero(np.diff(rest.step, prepend=-1)), axis=1)
 
     def turns(self, chosen: Indices) -> dict[str, Turn]:
         given = zip(self.district.requests, self.options.turns(chosen), strict=False)  # the fixed load comes last
