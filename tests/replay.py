@@ -85,7 +85,12 @@ class Replay:
             factors = [float(sum(a * 60 <= time < b * 60 for a, b in spans.get(name, ()))) for time in times]
             self.call("setpattern", pattern, factors, len(factors))
         for tank in self.topped_up:
-            self.call("setnodevalue", tank + 1, LEVEL, min(self.first_level[tank], self.call("getnodevalue", tank + 1, MAX_LEVEL) - 1e-12))
+            self.call(
+                "setnodevalue",
+                tank + 1,
+                LEVEL,
+                min(self.first_level[tank], self.call("getnodevalue", tank + 1, MAX_LEVEL) - 1e-12),
+            )
         self.call("openH")
         self.call("initH", 10)
         steps, time = [], 0

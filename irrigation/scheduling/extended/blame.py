@@ -71,7 +71,9 @@ class Blame:
         held = np.array([HELD if node.holds_head else SHUT for node in network.nodes])
         for name, tank in network.behaviour.tanks.items():
             if name in network.node_index:
-                area_m2 = tank.volumes[-1][1] / tank.volumes[-1][0] if tank.volumes else math.pi * tank.diameter_m**2 / 4
+                area_m2 = (
+                    tank.volumes[-1][1] / tank.volumes[-1][0] if tank.volumes else math.pi * tank.diameter_m**2 / 4
+                )
                 held[network.node_index[name]] = 1000 * area_m2 / seconds
         return np.repeat(held[:, None], len(columns), axis=1)
 

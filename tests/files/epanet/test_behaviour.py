@@ -206,7 +206,9 @@ def test_a_fault_is_named_with_its_row(extra, words):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_tank_that_has_filled_takes_no_more_however_its_level_rounds(seed):
     rng = np.random.default_rng(seed)
-    tanks = [f"T{n} {rng.uniform(30, 40):.4f} 2 1.9812 {rng.uniform(3, 5):.5f} {rng.uniform(3, 6):.2f} 0" for n in range(5)]
+    tanks = [
+        f"T{n} {rng.uniform(30, 40):.4f} 2 1.9812 {rng.uniform(3, 5):.5f} {rng.uniform(3, 6):.2f} 0" for n in range(5)
+    ]
     pipes = [f"F{n} A T{n} 100 100 140" for n in range(5)]
     result = Result(read(BY_GRAVITY + "\n".join(["[TANKS]", *tanks, "[PIPES]", *pipes])), {})
     assert np.abs(result.verdict.state.flow_lps[:, -1]).max() < 0.01
