@@ -6,8 +6,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar
 
 import numpy as np
 import pyomo.core as pyo
@@ -21,9 +21,12 @@ from irrigation.hydraulics.friction import Flags, Floats
 from irrigation.language import Message
 from irrigation.rules import RULES, Breach
 from irrigation.scheduling.aims import Aim, outweighing
+from irrigation.scheduling.deadline import Deadline
 from irrigation.scheduling.parts import Part, in_order, whole_part
 from irrigation.scheduling.preparing import prepare
 from irrigation.scheduling.result import Result
+
+Item = TypeVar("Item")
 
 LOSS_TOLERANCE_M = 0.002  # the most that the tangents lie under one pipe's loss
 MOST_TANGENTS = 64  # for one pipe and period
@@ -32,8 +35,8 @@ MOST_TANGENTS = 64  # for one pipe and period
 class PartModel:
     """A part's model, and its variables in the order of the part's arrays."""
 
-    def __init__(self, part: Part) -> None:
-        self.part, self.model = part, pyo.ConcreteModel(name="irrigation")
+    def __init__(self, part: Part, deadline: Deadline | None = None) -> None:
+        self.part, self.model, self._deadline = part, pyo.ConcreteModel(name="irrigation"), deadline
         self.model.periods = pyo.RangeSet(part.options.periods)
         begins = dict(enumerate(part.options.edges[:-1].tolist(), 1))
         self.model.begins_at_minute = pyo.Param(self.model.periods, initialize=begins)
@@ -41,6 +44,13 @@ class PartModel:
         self.choices = add_starts(self.model, part)  # by option
         add_limits(self)
         add_one_turn(self)
+
+    def in_time(self, items: Iterable[Item]) -> Iterator[Item]:
+        """Raises TimeoutError once the deadline has passed, if there is one."""
+        for count, item in enumerate(items):
+            if self._deadline and count % 64 == 0 and self._deadline.poll():
+                raise TimeoutError
+            yield item
 
     def sum_of_options(self, weights: Floats) -> LinearExpression:
         used = np.flatnonzero(weights)
@@ -86,16 +96,16 @@ def read_solution(model: pyo.ConcreteModel) -> Result:
     return Result(model.district, turns, method="model", closed_pipes=model.closed_pipes)
 
 
-def state_network(part: Part) -> PartModel:
+def state_network(part: Part, deadline: Deadline | None = None) -> PartModel:
     """Everything but the objective, and how a pipe's loss follows from its flow."""
-    stated = PartModel(part)
+    stated = PartModel(part, deadline)
     add_open_requests(stated)
     add_caps(stated)
     add_flows(stated, part.forest.parent >= 0)
     add_heads(stated)
     for kind, rule in RULES.items():
         if hasattr(rule, "constraints"):
-            add_constraint(stated.model, str(kind), rule.constraints(stated.model, part.district))
+            add_constraint(stated.model, str(kind), stated.in_time(rule.constraints(stated.model, part.district)))
     return stated
 
 
@@ -163,11 +173,12 @@ def add_open_requests(stated: PartModel) -> None:
     model, options = stated.model, stated.part.options
     row_of = {name: row for row, name in enumerate(stated.part.request_ids)}
 
-    def is_open(_: Any, request: str, period: int) -> Any:
+    def is_open(request: str, period: int) -> Any:
         own = slice(*options.offsets[row_of[request] : row_of[request] + 2])
         return pyo.quicksum(stated.choices[own][options.covers(period - 1, own)])
 
-    model.is_open = pyo.Expression(model.requests, model.periods, rule=is_open)
+    sums = {index: is_open(*index) for index in stated.in_time(model.requests * model.periods)}
+    model.is_open = pyo.Expression(model.requests, model.periods, initialize=sums)
 
 
 def add_flows(stated: PartModel, metered: Flags) -> None:
@@ -182,14 +193,15 @@ def add_flows(stated: PartModel, metered: Flags) -> None:
     own = _grouped(part.forest.nearest(pipes)[part.node][options.request], len(pipes))
     below = _grouped(part.forest[pipes].parent, len(pipes))
 
-    def continuity(_: Any, pipe: str, period: int) -> Any:
+    def continuity(pipe: str, period: int) -> Any:
         place = model.pipes.ord(pipe) - 1
         drawing = own[place][options.covers(period - 1, own[place])]
         onward = [model.flow_lps[model.pipes.at(child + 1), period] for child in below[place].tolist()]
         carried = LinearExpression(_terms(flow_lps[drawing], stated.choices[drawing]) + onward)
         return model.flow_lps[pipe, period] == carried
 
-    model.continuity = pyo.Constraint(model.pipes, model.periods, rule=continuity)
+    rows = ((index, continuity(*index)) for index in stated.in_time(model.pipes * model.periods))
+    add_constraint(model, "continuity", rows)
 
 
 def add_heads(stated: PartModel) -> None:
@@ -206,12 +218,13 @@ def add_heads(stated: PartModel) -> None:
     model.head_m = pyo.Var(model.nodes, model.periods)
     model.head_loss_m = pyo.Var([part.pipe_ids[nodes[name]] for name in model.nodes], model.periods)
 
-    def head_balance(_: Any, name: str, period: int) -> Any:
+    def head_balance(name: str, period: int) -> Any:
         node = nodes[name]
         above = float(held_m[node]) if forest.top[node] else model.head_m[names[forest.parent[node]], period]
         return model.head_m[name, period] == above - model.head_loss_m[part.pipe_ids[node], period]
 
-    model.head_balance = pyo.Constraint(model.nodes, model.periods, rule=head_balance)
+    rows = ((index, head_balance(*index)) for index in stated.in_time(model.nodes * model.periods))
+    add_constraint(model, "head_balance", rows)
 
 
 def add_loss_tangents(stated: PartModel, tolerance_m: float) -> None:

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from irrigation.district import District, InputError, SolverSettings, check_district, find_problems
+from dataclasses import replace
+
+from irrigation.district import District, InputError, SolverSettings, check_district, find_problems, refusal
 from irrigation.district.checks import check_settings
 from irrigation.hydraulics.loops import open_loops
+from irrigation.language import Message
+from irrigation.rules import judge
 
 
 def prepare(district: District, solver: SolverSettings) -> tuple[District, tuple[str, ...]]:
@@ -15,4 +19,17 @@ def prepare(district: District, solver: SolverSettings) -> tuple[District, tuple
         district = district.on(district.day or district.horizon.today())
         if district.pumping:  # that date may lack its prices
             check_district(district)
-    return open_loops(district) if district.settings.open_loops else (district, ())
+    district, closed_pipes = open_loops(district) if district.settings.open_loops else (district, ())
+    if district.fixed_load and (broken := judge(district, {}).violations) and _holds_unloaded(district):
+        raise refusal(
+            Message(
+                "What a neighbouring day has published already breaks a limit on this one. {broken} "
+                "Change that day first.",
+                broken=broken[0].message,
+            )
+        )
+    return district, closed_pipes
+
+
+def _holds_unloaded(district: District) -> bool:
+    return judge(replace(district, fixed_load=()), {}).valid

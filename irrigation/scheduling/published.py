@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
-from itertools import takewhile
 
 import numpy as np
 
-from irrigation.district import District, Schedule, SolverSettings, Turn
+from irrigation.district import District, Schedule, SolverSettings, Turn, refusal
 from irrigation.district.tree import Indices
+from irrigation.hydraulics import needs_epanet
 from irrigation.hydraulics.friction import Floats
+from irrigation.hydraulics.loops import open_loops
+from irrigation.language import Message
 from irrigation.rules import judge
 from irrigation.scheduling.aims import Aim, outweighing
 from irrigation.scheduling.deadline import Deadline
@@ -33,9 +35,14 @@ def solve_published(
 
     The first guess is the flows of a first-fit schedule, begun from `start_from`. That schedule stands as the result
     if no MILP ends in time. A frozen friction factor can overstate the loss, so the MILP's bound proves nothing, and
-    none is reported.
+    none is reported. The MILP needs a tree, so loops are opened for it, and its schedules are judged as built.
     """
-    part = whole_part(district, drop=False)
+    branched, _ = open_loops(district)
+    if needs_epanet(branched):
+        raise refusal(
+            Message("The published method cannot model pumps, tanks or control valves. Use the exact method.")
+        )
+    part = whole_part(branched, drop=False)
     first_fit = PartSolver(part, deadline, (solver.seed,))
     first_fit.begin(None if start_from is None else part.matches(start_from), untouched=False)
     guess_lps = _flows(part, first_fit.chosen)
@@ -84,17 +91,25 @@ class TangentMilp:
 
     def __init__(self, part: Part, solver: SolverSettings, deadline: Deadline) -> None:
         self.part, self.solver, self.deadline = part, solver, deadline
-        self._build(serve_all=True)
+        self._serve_all, self._is_built = True, False
 
     def solve(self, guess_lps: Floats) -> Indices | None:
+        try:
+            return self._solve(guess_lps)
+        except TimeoutError:  # a day of many periods can take longer to state than the whole time limit
+            return None
+
+    def _solve(self, guess_lps: Floats) -> Indices | None:
+        if not self._is_built:
+            self._build()
         self.highs.drop_rows(np.arange(self._fixed_rows, self.highs.row_count))
-        self.highs.add_rows(add_tangent_losses(self.stated, guess_lps, self.deadline))
+        self.highs.add_rows(add_tangent_losses(self.stated, guess_lps))
         if self.deadline.poll():
             return None
         solution = self._run()
         if solution.bound == -np.inf and self._serve_all:
-            self._build(serve_all=False)
-            return self.solve(guess_lps)
+            self._serve_all = self._is_built = False
+            return self._solve(guess_lps)
         return None if solution.values is None else self.part.options.best(solution.values[: len(self.part.options)])
 
     def _run(self) -> Solution:
@@ -105,25 +120,25 @@ class TangentMilp:
                 self.deadline.poll()
             return running.result()
 
-    def _build(self, serve_all: bool) -> None:
+    def _build(self) -> None:
         """The paper serves everyone. Where that cannot be, the first aim is weighed above all priority."""
-        part, self._serve_all = self.part, serve_all
+        part, serve_all = self.part, self._serve_all
         first_aim, value = next(iter(part.aims.values())), part.aims[Aim.PRIORITY]
-        self.stated = state_network(part)
+        self.stated = state_network(part, self.deadline)
         if serve_all:
             forbid_lesser_service(self.stated)
         self.stated.maximise(value if serve_all else value + first_aim * outweighing(part.options, first_aim, value))
         self.highs = PersistentHighs(self.stated, self.deadline)
-        self._fixed_rows = self.highs.row_count
+        self._fixed_rows, self._is_built = self.highs.row_count, True
 
 
-def add_tangent_losses(stated: PartModel, guess_lps: Floats, deadline: Deadline) -> list[object]:
+def add_tangent_losses(stated: PartModel, guess_lps: Floats) -> list[object]:
     """With f taken at the guess q̂, a loss k q² becomes k (2 q̂ q − q̂²)."""
     model, at_guess = stated.model, stated.part.forest.pipes.loss_m(guess_lps)
     slope, guessed_m = (2 * at_guess / np.maximum(guess_lps, 1e-12)).tolist(), at_guess.tolist()
     rows = (
         ((name, t), loss == slope[pipe][t - 1] * model.flow_lps[name, t] - guessed_m[pipe][t - 1])
-        for name, t, pipe, loss in takewhile(lambda _: not deadline.is_up(), each_loss(stated))
+        for name, t, pipe, loss in stated.in_time(each_loss(stated))
     )
     model.del_component("head_loss")
     add_constraint(model, "head_loss", rows)

@@ -121,7 +121,7 @@ class PersistentHighs(Highs):
         _, terms = _linear_terms(model.objective.expr)
         columns = np.array([self._column[id(variable)] for _, variable in terms], np.int32)
         self._highs.changeColsCost(len(columns), columns, np.array([cost for cost, _ in terms], float))
-        self.add_rows(model.component_data_objects(pyo.Constraint))
+        self.add_rows(stated.in_time(model.component_data_objects(pyo.Constraint)))
 
     def add_rows(self, constraints: Iterable[Any]) -> None:
         lower, upper, offsets, columns, coefficients = [], [], [], [], []  # type: ignore[var-annotated]
