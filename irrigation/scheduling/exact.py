@@ -26,7 +26,7 @@ GRACE_S = 0.25  # for tasks to hand in what they have; HiGHS may take longer to 
 REPORT_EVERY_S = 0.25
 REPORT_AGE_SHARE = 0.02  # long solves report less often
 REPORTING_SHARE = 1 / 15  # and so do large districts: judging takes at most this share of the time
-LOOPED_CHAINS = 2  # a looped network is one part, so its searches run side by side
+CHAINS = 2  # a single part with no proof to work on has searches side by side
 EARLIER_AIMS_SHARE = 0.6  # of the time limit, where they cannot be proved sooner
 
 
@@ -123,7 +123,8 @@ class ExactSolve:
         return unproved
 
     def _round(self, unproved: dict[PartSolver, float]) -> None:
-        chains = LOOPED_CHAINS if self.looped else 1
+        is_alone = self.looped or (len(unproved) == 1 and not next(iter(unproved)).can_prove)
+        chains = CHAINS if is_alone else 1
         largest_first = sorted(unproved, key=lambda solver: -len(solver.chosen))
         tasks = {solver: solver.tasks(unproved[solver], chains) for solver in largest_first}
         found = iter(self._run_all([task for own in tasks.values() for task in own]))

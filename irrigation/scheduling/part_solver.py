@@ -13,6 +13,7 @@ from irrigation.scheduling.parts import Part
 from irrigation.scheduling.proof.fine_prover import FineProver
 from irrigation.scheduling.proof.prover import Prover, Task
 from irrigation.scheduling.search.searcher import Searcher
+from irrigation.scheduling.search.starts import fill_evenly
 
 EASY_GAP = 0.02  # this near its bound, a part lacks a proof more than a better schedule
 FIRST_PROOF_ROUND = 2  # a short search often reaches the bound by itself
@@ -75,7 +76,11 @@ class PartSolver:
         if self.gap:  # not everyone fits, so try those first who gain most for their water
             water = part.flow_lps * part.options.minutes[ideal] + 1e-9
             self._offer(self.searcher.first_fit(start, np.argsort(-keys[0][ideal] / water, kind="stable"), *keys))
-        if self.can_prove and 0 < self.gap < EASY_GAP * self.value:  # so that the first schedule shown is a whole one
+        is_fine = part.options.is_fine
+        if is_fine and self.gap and (part.limits or len(keys) > 2 or self.aim == Aim.EQUAL_SHARES) and hinted is None:
+            self._offer(fill_evenly(self.searcher, start, self._order(), keys))
+        is_quick = self.can_prove and not (is_fine and self.searcher.is_large)
+        if is_quick and 0 < self.gap < EASY_GAP * self.value:  # so that the first schedule shown is a whole one
             self.absorb([task() for task in self.tasks(0.0, 1)])
 
     def tasks(self, allowed_gap: float, chains: int) -> list[Task]:
@@ -89,6 +94,8 @@ class PartSolver:
             return searches
         if self.round == FIRST_PROOF_ROUND:
             self._is_easy = self.gap < EASY_GAP * abs(self.value)
+            if self.part.options.is_fine:  # its LP is quick, and tells the search where to start
+                return self._proof_tasks(allowed_gap) + searches * (self.searcher.is_large or self.aim != Aim.PRIORITY)
             if self._is_easy or self.aim != Aim.PRIORITY:
                 return self._proof_tasks(allowed_gap)
             if not self.searcher.is_large:  # a large part is alone, or nearly, and has a worker to spare
@@ -96,9 +103,12 @@ class PartSolver:
         return self._proof_tasks(allowed_gap) + ([] if self._is_easy and self.round == LAST_EASY_ROUND else searches)
 
     def absorb(self, found: list[Indices | None]) -> None:
+        before = self.chosen
         for chosen in found:
-            if chosen is None:
+            if chosen is None or np.array_equal(chosen, before):
                 continue
+            if self.chosen is not before and self.part.options.is_fine and self.searcher.is_large:
+                self._merge(before, chosen)
             if self.aim != Aim.PRIORITY and self.part.aims[self.aim][chosen].sum() >= self.value - 1e-9:
                 # The search was blind to the later aims; a solve that stops now should not be.
                 later = [self.part.aims[aim] for aim in self._aims[self._aims.index(self.aim) :]]
@@ -109,6 +119,16 @@ class PartSolver:
             if self._step and bound < np.inf:
                 bound = np.floor(bound / self._step + 1e-4) * self._step
             self.bounds[self.aim] = min(self.bounds[self.aim], bound)
+
+    def _merge(self, before: Indices, found: Indices) -> None:
+        """Two tasks on a large part mostly gain in different zones, so take each zone from the better."""
+        zone, values = self.part.zone_of[self.part.node] + 1, self.part.aims[self.aim]
+        gains = np.bincount(zone, values[found] - values[self.chosen]) > 0
+        untouched = np.bincount(zone, self.chosen != before) == 0
+        reached = self.chosen
+        self._offer(np.where(gains[zone], found, self.chosen))
+        if self.chosen is reached:
+            self._offer(np.where((gains & untouched)[zone], found, self.chosen))
 
     def is_settled(self, relative_gap: float) -> bool:
         """Counts must be proved exactly: a request left out is no rounding matter."""

@@ -34,7 +34,7 @@ class PricedRelaxation(BaseRelaxation):
     def __init__(self, part: Part, value: Floats, deadline: Deadline, valid: Indices) -> None:
         super().__init__(part, value, deadline)
         options = part.options
-        self._base = options.best(value)
+        self._base = options.best(value, np.bincount(valid, minlength=len(options)).astype(float))
         self._base_open = options.open_in(self._base)
         self._highs = Highs(deadline)
         self._highs.add_sparse_rows(np.ones(len(self._base)), *NO_TERMS)

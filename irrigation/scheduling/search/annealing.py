@@ -42,15 +42,18 @@ def anneal(
     chosen: Indices,
     best: Indices,
     stop: np.ndarray,
+    is_loaded: bool,
 ) -> float:
     """Walk from `chosen`, leave the best valid schedule seen in `best`, and return its value (−∞ if none).
 
-    With a `script` of (request, option) rows, those are the moves; otherwise they are drawn at random.
+    With a `script` of (request, option) rows, those are the moves; otherwise they are drawn at random. `is_loaded`
+    says that the walk already stands at `chosen`.
     """
     periods = len(walk.excess)
-    load(layout, walk, chosen)
+    if not is_loaded:
+        load(layout, walk, chosen)
     if mesh is not None and core is not None:
-        for period in range(periods):
+        for period in range(0 if is_loaded else periods):
             settle(mesh, core, walk, period, np.inf)
             keep_trial(core, period)
     current, best_value = 0.0, -np.inf

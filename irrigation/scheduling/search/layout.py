@@ -115,7 +115,7 @@ def _lay_out_caps(part: Part) -> tuple[Indices, Indices, Floats, Floats]:
     return np.searchsorted(request[order], np.arange(len(part.node) + 1)), cap_of, share, np.ascontiguousarray(most)
 
 
-def new_walk(layout: Layout, seed: int) -> Walk:
+def new_walk(layout: Layout) -> Walk:
     (periods, caps), nodes, limits = layout.cap_most.shape, len(layout.parent), len(layout.limit_cap)
     entries = periods * (nodes + 2 * caps) + 1
     return Walk(
@@ -131,5 +131,5 @@ def new_walk(layout: Layout, seed: int) -> Walk:
         np.empty((entries, 3), np.int64),
         np.empty((entries, 2)),
         np.zeros((periods, len(KINDS))),
-        np.array([seed], np.uint64),
+        np.zeros(1, np.uint64),
     )

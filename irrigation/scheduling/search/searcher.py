@@ -9,12 +9,12 @@ import numpy as np
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
 from irrigation.scheduling.parts import ZONE_REQUESTS, Part
-from irrigation.scheduling.search.annealing import Cooling, anneal
-from irrigation.scheduling.search.layout import CAPS, PRESSURE, VELOCITY, Layout, lay_out, new_walk
-from irrigation.scheduling.search.mesh import Mesh, new_mesh_state
+from irrigation.scheduling.search.annealing import Cooling
+from irrigation.scheduling.search.layout import CAPS, PRESSURE, VELOCITY, Layout, lay_out
+from irrigation.scheduling.search.mesh import Mesh
+from irrigation.scheduling.search.walker import NEVER, Walker
 
 NO_SCRIPT = np.zeros((0, 2), np.int64)
-NEVER = np.zeros(1, np.bool_)
 
 HOT, COLD = 0.3, 0.012  # temperatures, in units of the typical loss
 SWEEPS = (200, 2500, 1200)  # moves for each request, by round
@@ -27,8 +27,11 @@ STRETCH, STRETCH_PAIRS, STRETCH_SWEEPS, STRETCH_HEAT = ZONE_REQUESTS * 3 // 4, 4
 REPAIR_SWEEPS, REPAIR_MOVES, REPAIR_HEAT = 150, 2e5, 0.2
 # On a fine day:
 COLDEST = 0.15  # times the loss by one period
-FOCUS, FOCUS_SWEEPS, FOCUS_TRIES = 30, 500, 4  # requests searched at a time; tries for each FOCUS that have a loss
+FOCUS, FOCUS_SWEEPS, FOCUS_TRIES = 30, 500, 4  # requests searched at a time; tries for each FOCUS requests
+MOST_FOCUS_TRIES = 100  # in one task
 FOCUS_REACH, FOCUS_PERIODS = 120, 3  # they are drawn from so many requests, and periods, to either side
+FLAT_SHARE = 0.25  # where more options than this tie for best, long moves are not turned down at a glance
+FLAT_MOVE_COST = 5
 DIVE_SWEEPS, DIVE_HEAT = 2000, 0.45
 
 
@@ -51,6 +54,8 @@ class Searcher:
         self.layout: Layout = lay_out(part)
         self.movable = np.flatnonzero(np.diff(part.options.offsets) > 1)
         self.is_large = len(self.movable) > LARGE_PART
+        is_flat = part.options.is_fine and (value == part.options.most(value)[part.options.request]).mean() > FLAT_SHARE
+        self._move_cost = FLAT_MOVE_COST if is_flat else 1
         self.gait = FINE if part.options.is_fine else COARSE
         self.step_loss = _typical_loss(part, value)
         self.scale = max(self.step_loss, _half_range(part, value)) if part.options.is_fine else self.step_loss
@@ -74,11 +79,11 @@ class Searcher:
             sweeps = min(
                 sweeps, MESH_WORK * round_number / (len(self.mesh.start) + MOVE_LINKS) / max(len(self.movable), 1)
             )
-        if self.gait is FINE and (round_number > len(SWEEPS) or (self.is_large and round_number > 1)):
+        if self.gait is FINE and (round_number > len(SWEEPS) or self.is_large):
             return self._mend_losses(chosen, random, stop, enough)
         heat = 1.0 if round_number <= len(SWEEPS) else float(random.choice(HEATS))
         if not self.is_large or round_number <= len(SWEEPS):
-            sweeps = min(sweeps, MOST_MOVES / max(len(self.movable), 1))
+            sweeps = min(sweeps, MOST_MOVES / max(len(self.movable), 1)) / self._move_cost**0.5
             return self.anneal(chosen, sweeps, seed, stop, enough=enough, heat=heat)
         # In a large part, gains in one corner would drown in the noise of the rest: search two stretches at a time.
         for _ in range(STRETCH_PAIRS):
@@ -100,10 +105,10 @@ class Searcher:
     def _mend_losses(self, chosen: Indices, random: np.random.Generator, stop: np.ndarray, enough: float) -> Indices:
         """Search again and again among a few neighbours who want the hour that one of them has lost."""
         options, value = self.part.options, self.value
-        ideal = options.best(value)
+        ideal, walker = options.best(value), self.new_walker()
         sweeps = FOCUS_SWEEPS if self.mesh is None else FOCUS_SWEEPS * MOVE_LINKS / (len(self.mesh.start) + MOVE_LINKS)
-        tries = FOCUS_TRIES * (1 + len(self.movable) // FOCUS)
-        for _ in range(min(tries, int(MOST_MOVES / FOCUS / FOCUS_SWEEPS))):
+        sweeps /= self._move_cost
+        for _ in range(min(FOCUS_TRIES * (1 + len(self.movable) // FOCUS), MOST_FOCUS_TRIES)):
             loss = (value[ideal] - value[chosen])[self.movable]
             if stop[0] or not loss.any() or value[chosen].sum() >= enough:
                 break
@@ -116,11 +121,16 @@ class Searcher:
             distance = np.abs(np.arange(len(near)) - own) + FOCUS * random.random(len(near)) + len(near) * ~is_there
             distance[own] = -1
             movable = np.sort(near[np.argsort(distance)[:FOCUS]])
-            found = self.anneal(chosen, sweeps, int(random.integers(2**62)), stop, enough=enough, movable=movable)
+            most = min(enough, value[chosen].sum() + (value[ideal] - value[chosen])[movable].sum() - 1e-9)
+            found = self.anneal(
+                chosen, sweeps, int(random.integers(2**62)), stop, enough=most, movable=movable, walker=walker
+            )
             chosen = chosen if found is None else found
         return chosen
 
-    def dive(self, chosen: Indices, shares: Floats, requests: Indices, seed: int, stop: np.ndarray) -> Indices:
+    def dive(
+        self, chosen: Indices, shares: Floats, requests: Indices, seed: int, stop: np.ndarray, walker: Walker
+    ) -> Indices:
         """Draw these requests' options by their shares in an LP, which knows who should move far, and search on."""
         start, random = chosen.copy(), np.random.default_rng(seed)
         mixed = np.flatnonzero(shares > 1e-6)
@@ -128,8 +138,13 @@ class Searcher:
         drawn = mixed[np.argsort(shares[mixed] / random.exponential(size=len(mixed)))]
         start[self.part.options.request[drawn]] = drawn  # the last, and luckiest, stays
         movable = np.intersect1d(self.movable, requests)
-        sweeps = min(DIVE_SWEEPS, MOST_MOVES / max(len(movable), 1))
-        found = self.anneal(start, sweeps, seed, stop, heat=DIVE_HEAT, movable=movable)
+        sweeps = min(DIVE_SWEEPS, MOST_MOVES / max(len(movable), 1)) / self._move_cost
+        most = self.value[chosen].sum() + (self.part.options.most(self.value) - self.value[chosen])[movable].sum()
+        if most <= self.value[chosen].sum() + 1e-9:
+            return chosen
+        found = self.anneal(
+            start, sweeps, seed, stop, enough=most - 1e-9, heat=DIVE_HEAT, movable=movable, walker=walker
+        )
         return found if found is not None and self.value[found].sum() > self.value[chosen].sum() else chosen
 
     def repair(self, chosen: Indices, seed: int, stop: np.ndarray, requests: Indices | None = None) -> Indices | None:
@@ -154,6 +169,7 @@ class Searcher:
         enough: float = np.inf,
         heat: float = 1.0,
         movable: Indices | None = None,
+        walker: Walker | None = None,
     ) -> Indices | None:
         """The best valid schedule met in `sweeps` moves for each movable request. `chosen` need not be valid."""
         movable = self.movable if movable is None else movable
@@ -165,7 +181,7 @@ class Searcher:
         cold = min(cold, COLDEST * self.step_loss)
         step = max(min(2 * len(movable), moves // least_steps), 10)
         cooling = Cooling(moves, step, hot, cold, rise, fall, float(enough), swap_share, shift_share)
-        return self._run(cooling, self.value, self.step_loss, movable, NO_SCRIPT, chosen, seed, stop)
+        return self._run(cooling, self.value, self.step_loss, movable, NO_SCRIPT, chosen, seed, stop, walker)
 
     def _run(
         self,
@@ -177,16 +193,19 @@ class Searcher:
         chosen: Indices,
         seed: int,
         stop: np.ndarray,
+        walker: Walker | None = None,
     ) -> Indices | None:
-        walk = new_walk(self.layout, seed)
-        walk.weight[:, PRESSURE] = 2 * weight
+        walker = walker or self.new_walker()
+        walker.go_to(chosen)
+        walk, best = walker.walk, chosen.copy()
+        walk.random[0] = seed
+        walk.weight[:, PRESSURE] = walk.weight[:, CAPS] = 2 * weight
         walk.weight[:, VELOCITY] = weight / (self.part.flow_lps.mean() or 1.0)
-        walk.weight[:, CAPS] = 2 * weight
         walk.limit_weight[:] = 100 * weight  # a budget against a floor is hard to regain once it is left
-        core = None if self.mesh is None else new_mesh_state(self.mesh, self.part.options.periods)
-        best = chosen.copy()
-        reached = anneal(self.layout, walk, self.mesh, core, cooling, value, movable, script, chosen.copy(), best, stop)
-        return best if reached > -np.inf else None
+        return best if walker.run(cooling, value, movable, script, best, stop) > -np.inf else None
+
+    def new_walker(self) -> Walker:
+        return Walker(self.layout, self.mesh)
 
 
 def _typical_loss(part: Part, value: Floats) -> float:
