@@ -17,6 +17,7 @@ from irrigation.scheduling.search.starts import fill_evenly
 
 EASY_GAP = 0.02  # this near its bound, a part lacks a proof more than a better schedule
 FIRST_PROOF_ROUND = 2  # a short search often reaches the bound by itself
+FLAT_PROOF_ROUND = 8
 LAST_EASY_ROUND = 3  # an easy part only proves up to here, and then searches too
 
 
@@ -92,15 +93,24 @@ class PartSolver:
         searches: list[Task] = [partial(search, seed, self.deadline.flag, enough) for seed in seeds]
         if self.round < FIRST_PROOF_ROUND or not self.can_prove:
             return searches
+        if self.part.options.is_fine:
+            return self._fine_tasks(allowed_gap, searches)
         if self.round == FIRST_PROOF_ROUND:
             self._is_easy = self.gap < EASY_GAP * abs(self.value)
-            if self.part.options.is_fine:  # its LP is quick, and tells the search where to start
-                return self._proof_tasks(allowed_gap) + searches * (self.searcher.is_large or self.aim != Aim.PRIORITY)
             if self._is_easy or self.aim != Aim.PRIORITY:
                 return self._proof_tasks(allowed_gap)
             if not self.searcher.is_large:  # a large part is alone, or nearly, and has a worker to spare
                 return searches
         return self._proof_tasks(allowed_gap) + ([] if self._is_easy and self.round == LAST_EASY_ROUND else searches)
+
+    def _fine_tasks(self, allowed_gap: float, searches: list[Task]) -> list[Task]:
+        """The LP is quick and tells the search where to start, except where most options tie."""
+        searcher = self.searcher
+        if searcher.is_large:  # it is alone, or nearly, and has a worker to spare
+            return self._proof_tasks(allowed_gap) + searches
+        if searcher.is_flat:
+            return searches if self.round < FLAT_PROOF_ROUND else self._proof_tasks(allowed_gap) + searches
+        return self._proof_tasks(allowed_gap) + (searches if self.round > LAST_EASY_ROUND else [])
 
     def absorb(self, found: list[Indices | None]) -> None:
         before = self.chosen

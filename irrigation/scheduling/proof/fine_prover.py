@@ -30,9 +30,9 @@ class FineProver(BaseProver[PricedRelaxation]):
             else:
                 yield [self._tighten_and_dive]
         for round_number in count(1):
-            is_small = self.relaxation.promising(self.value[self._chosen].sum()).sum() <= SMALL_MILP
+            is_small = np.count_nonzero(self.relaxation.promising(self.value[self._chosen].sum())) <= SMALL_MILP
             branches = is_small or (round_number % LATE_ROUND == 0 and not self.searcher.is_large)
-            yield [partial(self._solve_milp, grow=True)] * branches + self._dives()
+            yield [partial(self._solve_milp, grow=True)] * int(branches) + self._dives()
 
     def _dives(self) -> list[Task]:
         return [partial(self._dive, self.relaxation.shares)] if self._relaxation else []

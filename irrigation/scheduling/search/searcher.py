@@ -28,6 +28,7 @@ REPAIR_SWEEPS, REPAIR_MOVES, REPAIR_HEAT = 150, 2e5, 0.2
 # On a fine day:
 COLDEST = 0.15  # times the loss by one period
 FOCUS, FOCUS_SWEEPS, FOCUS_TRIES = 30, 500, 4  # requests searched at a time; tries for each FOCUS requests
+WHOLE_EVERY = 3  # rounds, a small part is searched whole
 MOST_FOCUS_TRIES = 100  # in one task
 FOCUS_REACH, FOCUS_PERIODS = 120, 3  # they are drawn from so many requests, and periods, to either side
 FLAT_SHARE = 0.25  # where more options than this tie for best, long moves are not turned down at a glance
@@ -54,8 +55,9 @@ class Searcher:
         self.layout: Layout = lay_out(part)
         self.movable = np.flatnonzero(np.diff(part.options.offsets) > 1)
         self.is_large = len(self.movable) > LARGE_PART
-        is_flat = part.options.is_fine and (value == part.options.most(value)[part.options.request]).mean() > FLAT_SHARE
-        self._move_cost = FLAT_MOVE_COST if is_flat else 1
+        ties = value == part.options.most(value)[part.options.request]
+        self.is_flat = part.options.is_fine and ties.mean() > FLAT_SHARE
+        self._move_cost = FLAT_MOVE_COST if self.is_flat else 1
         self.gait = FINE if part.options.is_fine else COARSE
         self.step_loss = _typical_loss(part, value)
         self.scale = max(self.step_loss, _half_range(part, value)) if part.options.is_fine else self.step_loss
@@ -79,7 +81,7 @@ class Searcher:
             sweeps = min(
                 sweeps, MESH_WORK * round_number / (len(self.mesh.start) + MOVE_LINKS) / max(len(self.movable), 1)
             )
-        if self.gait is FINE and (round_number > len(SWEEPS) or self.is_large):
+        if self.gait is FINE and (self.is_large or (round_number > len(SWEEPS) and round_number % WHOLE_EVERY)):
             return self._mend_losses(chosen, random, stop, enough)
         heat = 1.0 if round_number <= len(SWEEPS) else float(random.choice(HEATS))
         if not self.is_large or round_number <= len(SWEEPS):
