@@ -7,9 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from irrigation.district import District, Schedule, SolverSettings, refusal
+from irrigation.district import District, Schedule, SolverSettings
 from irrigation.hydraulics import needs_epanet
-from irrigation.language import Message
 from irrigation.scheduling.deadline import Deadline
 from irrigation.scheduling.preparing import prepare
 from irrigation.scheduling.result import Progress, Result
@@ -31,10 +30,7 @@ def solve(
     solver, report = solver or SolverSettings(), on_progress or (lambda _: None)
     district, closed_pipes = prepare(district, solver)
     looped = needs_epanet(district)
-    if looped and solver.method == "published":
-        cause = Message("The published method needs a branched network. Open the loops, or use the exact method.")
-        raise refusal(cause)
-    warm_up(lambda: report(Progress(0.0, "compiling")), looped=looped)
+    warm_up(lambda: report(Progress(0.0, "compiling")), looped=looped and solver.method != "published")
     deadline = Deadline(solver.time_limit, should_stop)
     if solver.method == "published":
         from irrigation.scheduling.published import solve_published

@@ -83,6 +83,7 @@ def test_a_rounding_cut_removes_the_point_and_no_set_that_keeps_its_row():
 
 def test_rounding_cuts_lower_the_bound_towards_the_best(monkeypatch):
     district = one_at_a_time(*(Request(name, minutes=120, preferred_start="08:00") for name in "AB"))
+    district = district.with_settings(demand_multiplier=0.66)  # the pipe carries 1.9 of them
     (part,) = parts.split(parts.whole_part(district))
     part = part.with_floor(Aim.SERVED, 2)
 

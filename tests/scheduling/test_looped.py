@@ -96,9 +96,14 @@ def test_a_network_that_breaks_a_limit_at_rest_is_never_called_valid():
     assert all(point.objective is None and point.worst_violation > 0 for point in result.history)
 
 
-def test_the_published_method_says_why_it_cannot_take_loops():
-    with pytest.raises(irrigation.InputError, match="branched network"):
-        irrigation.solve(looped(0), method="published")
+def test_the_published_method_is_judged_on_the_loops_as_built_and_refuses_a_pump():
+    district = looped(0)
+    result = irrigation.solve(district, method="published", max_iterations=3)
+    assert (result.district.network, result.closed_pipes, bool(result.turns)) == (district.network, (), True)
+    first, *others = district.network.links
+    pumped = replace(district.network, links=(replace(first, kind=LinkKind.PUMP, curve=((50, 10),)), *others))
+    with pytest.raises(irrigation.InputError, match="cannot model pumps"):
+        irrigation.solve(replace(district, network=pumped), method="published")
 
 
 def replay(path, result, multiplier):
