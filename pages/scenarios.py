@@ -22,6 +22,7 @@ from irrigation.dashboard.components.basics import (
     empty,
     icon,
     link_button,
+    menu,
     named,
     paged,
     segments,
@@ -83,19 +84,18 @@ def action_id(action: Any, target: Any, revision: Any = 0) -> dict[str, Any]:
     return {"type": "scenario", "action": action, "target": target, "revision": revision}
 
 
-def menu(label: str, items: list[tuple[dict[str, Any], str, str]]) -> dmc.Menu:
-    opener = dmc.ActionIcon(
-        icon("dots"), variant="default", size=36, disabled=not current_user().is_manager, **named(label)
-    )
+def more_menu(label: str, items: list[tuple[dict[str, Any], str, str]]) -> dmc.Menu:
     entries = [dmc.MenuItem(text, id=id, leftSection=icon(picture, 16)) for id, text, picture in items]
-    return dmc.Menu([dmc.MenuTarget(opener), dmc.MenuDropdown(entries)], position="bottom-end", shadow="md")
+    return menu(
+        icon("dots"), entries, className="link-button step", disabled=not current_user().is_manager, **named(label)
+    )
 
 
 def district_menu(district: DistrictInfo) -> dmc.Menu:
     shelve = ("restore", _("Restore"), "restore") if district.archived else ("archive", _("Archive"), "archive")
     items = [("rename", _("Rename"), "pencil"), shelve]
     entries = [(action_id(f"{action}-district", district.id), text, picture) for action, text, picture in items]
-    return menu(_("More for the district"), entries)
+    return more_menu(_("More for the district"), entries)
 
 
 def scenario_row(info: ScenarioInfo, view: View | None) -> html.Div:
@@ -125,7 +125,7 @@ def scenario_row(info: ScenarioInfo, view: View | None) -> html.Div:
         ("archive", _("Archive"), "archive"),
     ]
     entries = [(action_id(action, info.id), text, picture) for action, text, picture in items]
-    return html.Div([*parts, menu(_("More for {name}", name=info.name), entries)], className="scenario")
+    return html.Div([*parts, more_menu(_("More for {name}", name=info.name), entries)], className="scenario")
 
 
 def dialog(action: str, target: int) -> Any:

@@ -43,6 +43,12 @@
       return this.labels.get(minute);
     }
 
+    /** On the axis, midnight is where the next date begins. */
+    tickLabel(minute) {
+      if (!minute || this.time(minute) !== "00:00") return this.time(minute);
+      return new Date(this.origin + minute * 60000).toLocaleDateString(document.documentElement.lang, { timeZone: this.zone, weekday: "short" });
+    }
+
     times(spans) {
       return spans.map(([opens, closes]) => `${this.time(opens)}–${this.time(closes)}`).join(", ");
     }

@@ -55,6 +55,7 @@
       const lengths = day.clockTime ? [60, 120, 180, 240] : [1, 2, 3, 4, 6, 8, 12, 24].map((count) => count * day.period);
       this.tick = lengths.find((minutes) => this.px(minutes) >= LEAST_TICK_PX) ?? lengths.at(-1);
       const sizes = { name: this.namePx, track: this.trackPx, tick: this.px(this.tick) };
+      sizes.above = element.getBoundingClientRect().top + scrollY;
       for (const [name, px] of Object.entries(sizes)) element.style.setProperty(`--${name}`, `${px}px`);
       this.drawn.clear();
       this.rows.replaceChildren();
@@ -97,7 +98,7 @@
       const clock = make("div", { class: "gantt-clock" });
       for (let minute = 0; this.px(day.minutes - minute) > 36; minute += this.tick) {
         const covered = Math.abs(this.px(present - minute) - 22) < 38 && present >= 0; // by the time now
-        clock.append(make("span", { style: `left:${this.px(minute)}px` }, covered ? "" : day.time(minute)));
+        clock.append(make("span", { style: `left:${this.px(minute)}px` }, covered ? "" : day.tickLabel(minute)));
       }
       const today = present >= 0 && present <= day.minutes;
       if (today) clock.append(make("b", { style: `left:${Math.min(Math.max(this.px(present), 20), this.trackPx - 20)}px` }, day.time(Math.floor(present))));
@@ -135,6 +136,7 @@
     drawRows() {
       if (!this.day) return;
       const { scrollTop } = this.element;
+      const scrollLeft = this.trackPx > this.width - this.namePx ? this.element.scrollLeft : null;
       const [first, last] = [scrollTop - SPARE_PX, scrollTop + innerHeight + SPARE_PX].map((y) => this.lineAt(y));
       const wanted = new Set(this.cursor ? [this.cursor.at] : []); // a screen reader is reading that one
       for (let at = first; at <= last && at < this.lines.length; at++) wanted.add(at);
@@ -143,9 +145,22 @@
       for (const at of [...wanted].sort((one, other) => other - one)) {
         if (!this.drawn.has(at)) this.drawn.set(at, this.rows.insertBefore(this.row(at), after));
         after = this.drawn.get(at);
+        if (scrollLeft !== null) this.pointAside(after, this.lines[at], scrollLeft);
       }
       if (this.cursor) this.element.setAttribute("aria-activedescendant", "gantt-cursor");
       else this.element.removeAttribute("aria-activedescendant");
+    }
+
+    /** Where the day scrolls sideways, a row whose turns are all out of sight says when they are. */
+    pointAside(row, { requests }, scrollLeft) {
+      if (!requests?.length) return;
+      const spans = requests.flatMap((request) => request.spans);
+      const ahead = spans.find((span) => this.px(span[1]) > scrollLeft + 8);
+      const inSight = this.trial?.request.outlet === requests[0].outlet || (ahead && this.px(ahead[0]) < scrollLeft + this.width - this.namePx - 8);
+      const times = requests.some((request) => request.served) ? this.day.times([ahead ?? spans.at(-1)]) : this.day.words.unserved;
+      const text = inSight ? "" : ahead ? `${times} ›` : `‹ ${times}`;
+      const hint = row.querySelector(".gantt-aside") ?? row.lastChild.appendChild(make("span", { class: "gantt-aside", "aria-hidden": true }));
+      if (hint.textContent !== text) hint.textContent = text;
     }
 
     /** After the cursor or the trial has changed: the lines that it left and reached, and the flows. */

@@ -97,6 +97,7 @@
       this.chart.trial = null;
       this.arrange();
       this.say(day.said, "good");
+      if (step) requestAnimationFrame(() => document.activeElement === document.body && this.chart.element.focus({ preventScroll: true }));
       this.enable();
     }
 
@@ -189,13 +190,14 @@
         this.asked = { key, at: performance.now() };
         send("gantt-ask", { key, revision: day.revision, request: request.id, opens });
       } else if (verdict.holds && trial.dropped) this.move(request, opens);
-      else if (verdict.holds) this.say(`${times}: ${verdict.text}`, "good", !this.drag && [words.move, () => this.drop()]);
+      else if (verdict.holds) this.say(`${times} · ${verdict.text}`, "good", !this.drag && [words.move, () => this.drop()]);
       else {
         const { nearest, insist } = verdict;
+        const elsewhere = nearest !== null && !(request.served && nearest === request.spans[0][0]);
         this.say(
-          `${times}: ${verdict.text}`,
+          `${times} · ${verdict.text}`,
           "bad",
-          !this.drag && nearest !== null && [fill(words.moveTo, { time: day.time(nearest) }), () => this.move(request, nearest)],
+          !this.drag && elsewhere && [fill(words.moveTo, { time: day.time(nearest) }), () => this.move(request, nearest)],
           !this.drag && insist && [words.insist, () => (this.say(words.makingRoom, "info"), send("gantt-insist", { request: request.id, opens }))],
           !this.drag && [words.leave, () => (this.giveUp(), chart.element.focus({ preventScroll: true }))],
         );
@@ -258,7 +260,8 @@
       // A finger scrolls the chart, unless it lands on the turn that is already chosen.
       const grips = bar && this.day.canMove(request) && !this.saving && (event.pointerType !== "touch" || bar.matches(".chosen"));
       const from = this.chart.trial?.request === request ? this.chart.trial?.opens : request?.spans[0][0];
-      const onName = Boolean(event.target.closest(".gantt-name"));
+      const aside = event.target.closest(".gantt-aside");
+      const onName = Boolean(aside ?? event.target.closest(".gantt-name"));
       this.drag = { at: Number(row.dataset.line), request, grips, from, onName, x: event.clientX, minute: this.chart.minuteAt(event.clientX) };
       if (grips) this.chart.element.setPointerCapture(event.pointerId);
     }
@@ -283,7 +286,7 @@
       if (!drag) return;
       if (drag.moved) return this.drop();
       const free = !drag.request && !drag.onName && this.day.editable;
-      this.point(drag.at, free ? null : drag.request, false);
+      this.point(drag.at, free ? null : drag.request, drag.onName);
       this.open(free ? drag.minute : null);
     }
 

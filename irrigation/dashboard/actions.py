@@ -22,7 +22,7 @@ MOST_CAUSES = 3
 log = logging.getLogger(__name__)
 
 
-def on_click(*dependencies: Any, busy: str | None = None) -> Callable[[Callable[..., Any]], Any]:
+def on_click(*dependencies: Any, busy: Any = None) -> Callable[[Callable[..., Any]], Any]:
     """Register a callback. Dash also calls one when its button is first drawn; this lets only a real click through.
 
     The button whose id is `busy` spins until the callback ends.

@@ -88,7 +88,7 @@ def test_the_keyboard_moves_a_turn_but_nothing_moves_the_past(gantt, store, day)
     expect(gantt.page.locator("#gantt-cursor")).to_have_accessible_name("C Cañada Alta: 14:00–16:00")
     keys.press("Shift+ArrowRight")
     keys.press("ArrowLeft")
-    gantt.says("14:45–16:45: Every limit holds. Pressures were not checked.")
+    gantt.says("14:45–16:45 · Every limit holds. Pressures were not checked.")
     keys.press("Enter")
     gantt.says("C moved")
     assert planned(store, day) == AS_PLANNED | {"C": "14:45–16:45"}

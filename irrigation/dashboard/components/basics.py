@@ -108,6 +108,13 @@ def link_button(label: str, href: str, picture: str | None = None, *, primary: b
     return dcc.Link(parts, href=href, className="link-button primary" if primary else "link-button")
 
 
+def menu(face: Any, items: list[dmc.MenuItem], **props: Any) -> dmc.Menu:
+    """Mantine marks the target's own box as what opens the menu, so that box must be the button."""
+    box: Any = {"component": "button", "type": "button", "className": "link-button", "w": None, **props}
+    opener = dmc.MenuTarget(face, boxWrapperProps=box)
+    return dmc.Menu([opener, dmc.MenuDropdown(items)], position="bottom-end", shadow="md")
+
+
 def badge(text: str, tone: Tone | None = None) -> html.Span:
     return html.Span(text, className=f"badge {tone or ''}")
 

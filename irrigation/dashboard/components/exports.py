@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, State, ctx, set_props
+from dash import ALL, Input, State, ctx, html, set_props
 
 from irrigation.dashboard.access import store
 from irrigation.dashboard.actions import download, notify, on_click
-from irrigation.dashboard.components.basics import button, icon
+from irrigation.dashboard.components.basics import button, icon, menu
 from irrigation.dashboard.translations import _, language, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.dashboard.watcher import register_watcher
@@ -23,10 +23,10 @@ def export_buttons(view: View) -> list[Any]:
         dmc.MenuItem(say(kind.label), id=_export_id(name, "menu"), disabled=kind.needs_valid and not fit_to_give(view))
         for name, kind in FORMATS.items()
     ]
-    opener = button(_("Export"), "export-menu", "download", variant="default", rightSection=icon("chevron-down", 14))
+    face = html.Span([icon("download"), html.Span(_("Export"), id="export-menu"), icon("chevron-down", 14)])
     return [
         button(_("Print"), _export_id("pdf", "print"), "printer", variant="default"),
-        dmc.Menu([dmc.MenuTarget(opener), dmc.MenuDropdown(items)], position="bottom-end", shadow="md"),
+        menu(face, items),
     ]
 
 
@@ -38,7 +38,10 @@ def calendar_button(view: View, label: str, *, hydrant: bool) -> dmc.Button:
 
 def register_export_callbacks() -> None:
     @on_click(
-        Input(_export_id(ALL, ALL), "n_clicks"), VIEW, State("picked", "data", allow_optional=True), busy="export-menu"
+        Input(_export_id(ALL, ALL), "n_clicks"),
+        VIEW,
+        State("picked", "data", allow_optional=True),
+        busy=_export_id("pdf", "print"),
     )
     def hand_over(_clicks: list[int], data: dict[str, Any], picked: str | None) -> None:
         view, format, whose = View.of(data), ctx.triggered_id["format"], dict[str, Any]()

@@ -32,9 +32,12 @@ class Proposal:
 class Desk:
     view: View
 
-    @property
+    @cached_property
     def can_edit(self) -> bool:
-        return self.view.can_edit and not self.view.out_of_date and not self.view.scenario.archived
+        """Not while it is being solved: the solve's schedule would take the place of the edit."""
+        view = self.view
+        run = store().runs.latest(view.scenario.id)
+        return view.can_edit and not (view.out_of_date or view.scenario.archived or (run and run.active))
 
     @cached_property
     def result(self) -> Result:
@@ -112,6 +115,8 @@ class Desk:
         """`scope` is that of `request_id`. Raises Conflict if someone else has changed the scenario."""
         view, scenario = self.view, self.view.scenario
         view.require_same_schedule()
+        if not self.can_edit:
+            raise refusal(Message("This schedule cannot be changed just now. Reload the page to see why."))
         after, revision = self.preview(patch), view.revision
         if patch.requests and self.is_the_days_own:
             days, own = store().days, patch.requests.get(request_id)

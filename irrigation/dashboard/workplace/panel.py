@@ -105,10 +105,10 @@ def ask_to_confirm(desk: Desk, proposal: Proposal, *, may_last: bool = True) -> 
         times = after.district.horizon.on(view.day).turn_label(turn)
         outcome = note(html.Strong(_("{outlet} gets {times}.", outlet=outlet, times=times)), "good")
     parts = [outcome]
-    if proposal.remark:
-        parts.append(
-            note(_("The time asked for does not hold as the day stands. {why}", why=proposal.remark), "warning")
-        )
+    if proposal.remark and turn and proposal.patch.turns.keys() - {name}:
+        parts.append(note(_("Others move to make room. Otherwise: {why}", why=proposal.remark), "warning"))
+    elif proposal.remark:
+        parts.append(note(_("The time asked for does not hold. {why}", why=proposal.remark), "warning"))
     publishes, refused = bool(view.in_force and desk.is_the_days_own and after.valid), False
     if view.in_force and publishes:
         review = store().publications.review(view.scenario.id, after)

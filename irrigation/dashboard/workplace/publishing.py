@@ -11,6 +11,7 @@ from dash import Input, State, dcc, html
 
 from irrigation.dashboard.access import manager_only, store
 from irrigation.dashboard.actions import ask, download, notify, on_click, show
+from irrigation.dashboard.address import address
 from irrigation.dashboard.components.basics import badge, button, named, note, problem_list, toolbar
 from irrigation.dashboard.components.exports import export_buttons, fit_to_give
 from irrigation.dashboard.components.summary import headline
@@ -32,7 +33,10 @@ def day_bar(view: View) -> html.Div:
     """The day in a sentence, whether growers have it, and the buttons that hand it out."""
     version = view.publication or view.in_force
     if version is None:
-        state = badge(_("Not published"))
+        state: Any = badge(_("Not published"))
+    elif version.scenario_id != view.scenario.id:
+        theirs = address("", scenario=version.scenario_id)
+        state = dcc.Link(badge(_("Growers have “{name}”: open it", name=version.name), "warning"), href=theirs)
     elif not view.is_published:
         state = badge(_("Changes not published"), "warning")
     elif version.version > 1:
