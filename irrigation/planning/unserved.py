@@ -130,7 +130,13 @@ class _Explainer:
             self._look_in_the_pipes(request, turn, made, is_last_hope=mended is None)
         remedied = self._with_remedy(found, turn, made, mended)
         if remedied.remedy and not probes_see_all(district):
-            self.later.setdefault(request.id, lambda found: self._confirmed(found, remedied))
+            in_the_pipes = self.later.get(request.id, lambda found: found)
+
+            def look_further(found: Explanation) -> Explanation:
+                found = in_the_pipes(found)
+                return found if found.remedy else self._confirmed(found, remedied)
+
+            self.later[request.id] = look_further
             return found
         return remedied
 

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 Phase = Literal["compiling", "searching", "proving", "iterating", "done"]
 Ending = Literal["gap", "time", "stopped", "converged", "iterations", "manual"]
+MOST_PERCENT_SAID = 10  # a bound that is further off tells a reader nothing
 
 
 class Status(StrEnum):
@@ -152,6 +153,8 @@ class Result:
             served = Message("{served} ({count:,} for less time than asked)", served=served, count=shortened)
         if self.unserved and self.served_bound is not None and self.served_bound > self.served_weight + 1e-6:
             more = percent_at_most(self.served_bound / max(self.served_weight, 1) - 1)
+            if more > MOST_PERCENT_SAID:
+                return Message("{served}; a longer solve might serve more.", served=served)
             return Message("{served}; no schedule can serve over {more:.2f} % more.", served=served, more=more)
         if self.gap is None:
             return Message("{served}, with every limit kept.", served=served)

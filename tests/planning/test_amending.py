@@ -1,16 +1,29 @@
 """A published day is a promise."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
 
 from irrigation.district import InputError, Request, Turn
-from irrigation.planning import CancelRequest, ClosePipe, MoveTurn, OpenPipe, PutRequest, amend, who_to_tell
+from irrigation.planning import (
+    CancelRequest,
+    ClosePipe,
+    MoveTurn,
+    OpenPipe,
+    PutRequest,
+    SetHeadPressure,
+    amend,
+    who_to_tell,
+)
+from irrigation.rules import judge
+from irrigation.rules.request import allowed_turns
 from irrigation.scheduling import Result
 from irrigation.store import documents
-from tests.planning.clock_days import clock_fan, morning, placed, times
-from tests.planning.hard_districts import fan
+from tests.planning.clock_days import clock_fan, morning, placed, random_day, times
+from tests.planning.hard_districts import EXACTLY, fan, side_by_side, with_requests
 
+SEEDS = 24
 BEFORE = {"A": "08:00–10:00", "B": "10:00–12:00", "C": "12:00–14:00"}
 
 
@@ -96,3 +109,78 @@ def test_each_grower_has_one_message_with_all_their_changes_in_either_language()
         "A: your turn is now 16:00–18:00, instead of 08:00–10:00. C: the turn of 12:00–14:00 is cancelled."
     )
     assert "A: su turno pasa a ser 16:00–18:00, en vez de 08:00–10:00." in call.message.render("es")
+
+
+def test_a_move_onto_another_turn_moves_that_one_and_not_into_the_past():
+    amended = amend(morning(), [PutRequest(Request("D", minutes=60, fixed_time="12:30"))], "11:20", **EXACTLY)
+    assert times(amended.result) == BEFORE | {"D": "12:30–13:30", "C": "13:30–15:30"}
+
+
+def test_nobody_loses_water_to_a_move_or_to_a_late_request():
+    day = morning()
+    day = replace(day, district=with_requests(day.district, B={"earliest": "10:00", "latest": "12:00"}))
+    with pytest.raises(InputError, match="No way was found to make room for C"):
+        amend(day, [MoveTurn("C", "11:00")], **EXACTLY)
+    late = amend(day, [PutRequest(Request("D", minutes=60, fixed_time="11:00", importance=1000))], **EXACTLY)
+    assert times(late.result) == BEFORE and told(late) == [("D", "Cannot be served")]
+
+
+def test_when_pressure_falls_the_past_keeps_its_own_and_a_turn_that_must_stop_is_finished_later():
+    day = placed(clock_fan([6, 6], [Request(name, minutes=120) for name in "AB"]), A=10, B=10)
+    amended = amend(day, [SetHeadPressure("S", 27)], "11:00", **EXACTLY).result
+    assert sorted(times(amended).values()) == ["10:00–11:00, 12:00–13:00", "10:00–12:00"]
+    assert Result(amended.district, amended.turns).valid
+
+
+def test_a_cap_is_eased_by_a_move_in_another_sector():
+    district = side_by_side(clock_fan([8], [Request("A", minutes=60)], flow_cap_lps=10), fan([8], head="T"))
+    day = placed(district.with_requests([Request(name, minutes=60) for name in ("A", "T0")]), A=8, T0=9)
+    assert times(amend(day, [MoveTurn("A", "09:00")], **EXACTLY).result) == {"A": "09:00–10:00", "T0": "00:00–01:00"}
+
+
+def fewest_moves(day, request, wishes, now):
+    """By enumeration: how many other turns must move for the request to have one of its wishes; None if no way does."""
+    district = day.district.with_requests((day.district.request_of | {request.id: request}).values())
+    others = {name: turn for name, turn in day.turns.items() if name != request.id}
+    free = [name for name, turn in others.items() if turn.spans[0][0] >= now]
+
+    def can_place(turns, waiting):
+        if not judge(district, turns).valid:
+            return False
+        if not waiting:
+            return True
+        options = (turn for turn in allowed_turns(district, district.request_of[waiting[0]]) if turn.spans[0][0] >= now)
+        return any(can_place(turns | {waiting[0]: turn}, waiting[1:]) for turn in options)
+
+    for count in range(len(free) + 1):
+        for moving in combinations(free, count):
+            staying = {name: turn for name, turn in others.items() if name not in moving}
+            if any(can_place(staying | {request.id: wish}, moving) for wish in wishes):
+                return count
+    return None
+
+
+def test_as_few_turns_move_as_enumeration_needs_and_the_past_stays():
+    found = set()
+    for seed in range(SEEDS):
+        day, now = random_day(seed, count=5, hours=7), 60 * (seed % 3 == 0)
+        district = day.district
+        if seed % 2:
+            request = Request("C", id="late", minutes=100, earliest="02:00", latest="05:00")
+            change, wishes = PutRequest(request), allowed_turns(district, request)
+        else:
+            request = district.request_of[max(day.turns, key=lambda name: day.turns[name].start)]
+            wishes = [next(turn for turn in allowed_turns(district, request) if turn.spans[0][0] >= 120)]
+            change = MoveTurn(request.id, wishes[0].spans[0][0])
+        least = fewest_moves(day, request, wishes, now)
+        found.add(least)
+        try:
+            after = amend(day, [change], now, **EXACTLY).result
+        except InputError:
+            assert least is None, seed
+            continue
+        moved = [name for name, turn in day.turns.items() if name != request.id and after.turns[name] != turn]
+        assert (len(moved) if request.id in after.turns else None) == least, seed
+        assert all(min(day.turns[name].spans[0][0], after.turns[name].spans[0][0]) >= now for name in moved), seed
+        assert Result(after.district, after.turns).valid and after.turns.keys() - {request.id} <= day.turns.keys()
+    assert found >= {0, 1, 2, None}

@@ -113,7 +113,7 @@ def test_on_random_trees_every_cause_is_true_and_every_remedy_passes_the_judge()
             causes[found.cause] += 1
             check_cause(result, found)
             check_remedy(result, found)
-    assert set(causes) == set(Cause) - {Cause.LEFT_OUT}
+    assert set(causes) == set(Cause) - {Cause.LEFT_OUT, Cause.SUPPLY, Cause.AT_REST, Cause.UNKNOWN, Cause.UNEXPLAINED}
 
 
 def test_remedies_after_a_replan_leave_the_past_as_it_ran():

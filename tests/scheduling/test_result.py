@@ -12,7 +12,8 @@ BOTH = {"H0": Turn(1, 1), "H1": Turn(2, 1)}
         (BOTH, {"bound": 150}, "All 2 hydrants served; no better schedule exists."),
         (BOTH, {"bound": 150.066}, "All 2 hydrants served, within 0.05 % of the best possible."),
         (BOTH, {}, "All 2 hydrants served, with every limit kept."),
-        ({"H0": Turn(1, 1)}, {"served_bound": 2}, "1 of 2 hydrants served; no schedule can serve over 100.00 % more."),
+        ({"H0": Turn(1, 1)}, {"served_bound": 2}, "1 of 2 hydrants served; a longer solve might serve more."),
+        ({"H0": Turn(1, 1)}, {"served_bound": 1.05}, "1 of 2 hydrants served; no schedule can serve over 5.00 % more."),
         ({"H0": Turn(1, 1), "H1": Turn(1, 1)}, {"bound": 200}, "Not valid: a limit is broken."),
     ],
 )
