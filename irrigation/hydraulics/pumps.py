@@ -24,6 +24,7 @@ from irrigation.hydraulics.friction import Flags, Floats
 SAMPLES = 2049  # along a curve: straight lines between them are true to a few parts in ten million
 NO_FLOW_LPS = 1e-9
 FULL_SPEED = 1 + 1e-7  # with room for rounding
+CURVATURE = 1e-4  # of the power: room for what it may sag between the corners of a small cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +129,7 @@ class PumpSet:
 
     combinations: tuple[Combination, ...]  # the throttled ones last
     together: Curve
+    most_kw: float
 
     @staticmethod
     def of(pumps: Sequence[Pump], pumping: Pumping) -> PumpSet:
@@ -149,7 +151,8 @@ class PumpSet:
             variable = [pump for pump in running if pump.drive == Drive.VARIABLE]
             fixed = [pump for pump in running if pump not in variable]
             (regulated if variable else throttled).append(combine(fixed, variable))
-        return PumpSet((*regulated, *throttled), Curve.side_by_side(list(curves.values())))
+        most_kw = sum(float(curve.kw.max()) for curve in curves.values())
+        return PumpSet((*regulated, *throttled), Curve.side_by_side(list(curves.values())), most_kw)
 
     def most_lps(self, lift_m: Floats) -> Floats:
         """Any flow up to this can be delivered."""
@@ -169,6 +172,21 @@ class PumpSet:
             for target, value in ((kw, trial.kw), (chosen, index), (speed, trial.speed)):
                 np.copyto(target, value, where=better)
         return Duty(kw, chosen, speed)
+
+    def least_kw(self, flow_lps: Floats, lift_m: Floats) -> Floats:
+        """The least that the station can draw inside each cell of a fine grid, lifts × flows."""
+        shape = (len(lift_m) - 1, len(flow_lps) - 1)
+        least, regulated = np.full(shape, np.inf), np.zeros(shape, bool)
+        for combination in self.combinations:
+            kw, _, enough, not_too_much = np.broadcast_arrays(*combination.run(flow_lps, lift_m[:, None]))
+            may = enough[:-1, :-1] & not_too_much[1:, 1:]
+            if combination.variable:
+                regulated |= enough[1:, 1:] & not_too_much[:-1, :-1]
+            else:
+                may &= ~regulated
+            kw = np.minimum(kw[:-1], kw[1:])
+            np.minimum(least, np.minimum(kw[:, :-1], kw[:, 1:]), out=least, where=may)
+        return least * (1 - CURVATURE)
 
 
 def curve_of(pump: Pump, pumping: Pumping) -> Curve:

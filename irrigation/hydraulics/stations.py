@@ -54,6 +54,12 @@ class Station:
         kw = water_kw(flow_lps, self.lift_m(pressure_m)) / (self.node.pump_efficiency or DEFAULT_PUMP_EFFICIENCY)
         return Duty(kw, np.full(kw.shape, -1), np.zeros(kw.shape))
 
+    def least_kw(self, flow_lps: Floats, pressure_m: Floats) -> Floats:
+        """Inside each cell of a fine grid, pressures × flows."""
+        if self.pumps:
+            return self.pumps.least_kw(flow_lps, self.lift_m(pressure_m))
+        return self.duty(flow_lps[:-1], pressure_m[:-1, None]).kw
+
     def request_lps(self, district: District) -> Floats:
         """By request: what it draws through this station."""
         return district.request_lps * self.feeds[district.request_nodes]

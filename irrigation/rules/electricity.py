@@ -47,7 +47,7 @@ def rows_are_the_rule(district: District) -> bool:
     """Whether the rows forbid nothing that the rule allows."""
     fills = any(reservoir.fill_kw for reservoir in district.pumping.reservoirs)
     for stations, most_kw in _limits(district):
-        if len(stations) > 1 or fills:
+        if len(stations) > 1 or fills or _changes_within_a_period(district):
             return False
         if not np.array_equal(*_most_lps(district, stations[0], stations[0].full_m, most_kw)):
             return False
@@ -82,6 +82,13 @@ def would_break(excess: Excess, time: str = "") -> Message:
         "{when} {where} would be asked for {value:,.1f} l/s; it has the power for {limit:,.1f} l/s.",
         **figures(excess, time),
     )
+
+
+def _changes_within_a_period(district: District) -> bool:
+    """In clock time, a turn may close before the period's lowest limit is reached."""
+    timeline = district.timeline
+    limits_kw = timeline.by_period(np.array([timeline.solar_kw, timeline.contracted_kw]))
+    return district.in_clock_time and bool((limits_kw != limits_kw[..., :1]).any())
 
 
 def _limits(district: District) -> Iterator[tuple[Sequence[Station], Floats]]:

@@ -30,6 +30,8 @@ def rows(district: District) -> Iterator[Row]:
 
 def rows_are_the_rule(district: District) -> bool:
     """Whether no order of the day's turns could leave a reservoir dry, or make it spill."""
+    if not district.pumping.reservoirs:
+        return True
     drawing = with_fixed_load(district, {})[0]
     minutes = np.array(
         [ask.total_minutes for ask in district.asks] + [district.horizon.minutes] * len(drawing.requests)

@@ -33,11 +33,15 @@ class _Announcer(event.Listener):
         pass
 
 
-def load_kernels(on_compiling: Callable[[], None] | None, looped: bool) -> None:
+def load_kernels(on_compiling: Callable[[], None] | None, looped: bool, pumped: bool = False) -> None:
     with ExitStack() as stack:
         if on_compiling:
             stack.enter_context(event.install_listener("numba:compile", _Announcer(on_compiling)))
         _run_kernels(looped)
+        if pumped:
+            from irrigation.scheduling.cost.entry import run_kernels
+
+            run_kernels()
 
 
 @cache

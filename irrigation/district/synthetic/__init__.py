@@ -9,6 +9,7 @@ from irrigation.district.synthetic.generator import (
     generate_with_witness,
 )
 from irrigation.district.synthetic.priorities import FAMILIES, family_priorities
+from irrigation.district.synthetic.pumped import generate_pumped
 
 __all__ = [
     "FAMILIES",
@@ -17,6 +18,7 @@ __all__ = [
     "generate",
     "generate_day",
     "generate_day_with_witness",
+    "generate_pumped",
     "generate_with_witness",
     "with_clock_requests",
 ]

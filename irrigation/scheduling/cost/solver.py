@@ -1,0 +1,182 @@
+"""A solve by annealing: serve the most, then lower the bill, in rounds over a pool of threads.
+
+It also serves the goal of priority, where pumping has limits that no rows can state.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from irrigation.district import District, Schedule, SolverSettings
+from irrigation.district.tree import Indices
+from irrigation.rules import Verdict, judge
+from irrigation.scheduling.cost.arrays import Walk
+from irrigation.scheduling.cost.bound import BillBound
+from irrigation.scheduling.cost.layout import Layout
+from irrigation.scheduling.cost.searcher import Run, Searcher
+from irrigation.scheduling.deadline import Deadline, usable_cores
+from irrigation.scheduling.parts import in_order
+from irrigation.scheduling.result import Ending, Phase, Progress, Result, relative_gap
+
+POLL_S, REPORT_EVERY_S = 0.02, 0.25
+REPORT_AGE_SHARE, REPORTING_SHARE = 0.02, 1 / 30  # judging takes at most this share of the time
+FIRST_SWEEPS, GROWTH = 25, 3
+CHAINS = 2  # in a short round
+MOST_CHAINS = 8
+SHORT_ROUNDS_SHARE = 0.08  # this and the next two: of the time limit
+SERVICE_SHARE = 0.2  # for the exact method, and as much again for annealing
+BOUND_SHARE = 0.3  # on one worker
+AGREEING_ROUNDS = 3  # that find nothing better, after which a small day is taken as solved
+CENT = 1e-4  # a hundredth of one: bills this close are the same
+
+
+class CostSolve:
+    def __init__(
+        self,
+        district: District,
+        settings: SolverSettings,
+        deadline: Deadline,
+        on_progress: Callable[[Progress], None],
+    ) -> None:
+        self.district, self.settings, self.deadline, self.on_progress = district, settings, deadline, on_progress
+        self.has_bound = district.settings.goal == "cost" and not district.settings.cost_weight
+        self.workers = min(settings.workers or usable_cores(), MOST_CHAINS)
+        self.layout = Layout.of(district)
+        self.searcher, self.part = Searcher(self.layout), self.layout.part
+        self.history: list[Progress] = []
+        self.chosen: Indices = self.part.options.offsets[:-1]
+        self.verdict: Verdict = judge(district, self.part.turns(self.chosen))
+        self.bound: BillBound | None = None
+        self._reported: Verdict | None = None
+        self._judged: set[bytes] = set()
+        self._next_report_s, self._judging_s, self._runs = 0.0, 0.0, 0
+
+    def run(
+        self, start_from: Schedule | None, closed_pipes: tuple[str, ...], serve_exactly: Callable[[float], Schedule]
+    ) -> Result:
+        """`serve_exactly` solves for priority at full pressure, within so many seconds."""
+        with ThreadPoolExecutor(self.workers) as self._pool:
+            try:
+                ended_by = self._search(start_from, serve_exactly)
+            finally:
+                self.deadline.flag[0] = True  # on an error too, or the pool would wait for its tasks
+        self._report("done")
+        verdict, last = self.verdict, self.history[-1]
+        result = Result(self.district, dict(verdict.turns), last.bound, None, "annealing", ended_by, last.seconds)
+        result = replace(result, closed_pipes=closed_pipes, history=tuple(self.history), setpoints=verdict.setpoints)
+        vars(result)["verdict"] = verdict
+        return result
+
+    def _search(self, start_from: Schedule | None, serve_exactly: Callable[[float], Schedule]) -> Ending:
+        deadline, limit_s = self.deadline, self.deadline.limit_s
+        hint = self.district.baseline.turns if self.district.baseline else start_from
+        start = self.chosen if hint is None else self._options_of(hint)
+        self._offer(start)
+        self._report("searching")
+        self._round([Run(start, FIRST_SWEEPS, is_warm=bool(hint) and not at) for at in range(CHAINS)])
+        if not self._serves_all and not deadline.poll():
+            self._offer(self._options_of(serve_exactly(min(SERVICE_SHARE * limit_s, deadline.remaining))))
+        converged = self._short_rounds()
+        if not (converged or self._serves_all):
+            until_s = deadline.seconds + SERVICE_SHARE * limit_s
+            self._round([Run(self.chosen, until_s=until_s, for_service=not at % 2) for at in range(self.workers)])
+        if self.has_bound and self.verdict.valid and not deadline.poll():
+            self.bound = BillBound(self.layout, self.searcher.earlier_aims, self.chosen, self.verdict)
+        proving = [partial(self.bound.improve, deadline, BOUND_SHARE * limit_s)] if self.bound else []
+        if converged:
+            self._round([], proving)
+        else:
+            until_s, is_tight = limit_s - self._judging_s * (self.workers + 1), not self._serves_all
+            runs = [
+                Run(self.chosen, until_s=until_s, keeps_service=is_tight and not at % 2, is_firm=is_tight and at == 1)
+                for at in range(self.workers)
+            ]
+            self._round(runs, proving)
+        gap = relative_gap(self.verdict.objective, self._bound)
+        if gap is not None and gap <= self.settings.gap and self._serves_all:
+            return "gap"
+        return "stopped" if deadline.was_stopped else "converged" if converged else "time"
+
+    def _short_rounds(self) -> bool:
+        """Ever longer runs of a fixed length, while they are quick. Returns whether they have stopped finding more."""
+        sweeps, agreeing, spent_s, last_s = FIRST_SWEEPS, 0, 0.0, 0.0
+        while agreeing < AGREEING_ROUNDS and not self.deadline.poll():
+            if spent_s + last_s * GROWTH > SHORT_ROUNDS_SHARE * self.deadline.limit_s:
+                return False
+            began, before, sweeps = self.deadline.seconds, self.verdict, sweeps * GROWTH
+            kinds = range(CHAINS * (2 - self._serves_all))
+            walks = self._round([Run(self.chosen, sweeps, for_service=at == 2, is_firm=at == 3) for at in kinds])
+            costs = sorted(walk.best_cost[0] for walk in walks)
+            agree = costs[1] - costs[0] <= CENT * self.searcher.turn_cost and self.verdict is before
+            agreeing, last_s = (agreeing + 1) * agree, self.deadline.seconds - began
+            spent_s += last_s
+        return agreeing == AGREEING_ROUNDS
+
+    def _round(self, runs: Sequence[Run], others: Sequence[Callable[[], None]] = ()) -> list[Walk]:
+        if self.deadline.poll():
+            return []
+        walks = [self.layout.new_walk((self.settings.seed, self._runs + at)) for at in range(len(runs))]
+        self._runs += len(runs)
+        tasks = [*others, *(partial(self.searcher.run, *each, self.deadline) for each in zip(runs, walks, strict=True))]
+        futures = [self._pool.submit(task) for task in tasks]
+        while wait(futures, timeout=POLL_S).not_done:
+            self.deadline.poll()
+            if self.deadline.seconds >= self._next_report_s:
+                began = self.deadline.seconds
+                if runs and not runs[0].sweeps:  # the clock decides such a round anyway
+                    self._offer_best(walks, 1)
+                self._report("searching", began)
+        for future in futures:
+            future.result()
+        self._offer_best(walks, len(walks))
+        return walks
+
+    def _offer_best(self, walks: Sequence[Walk], count: int) -> None:
+        for walk in sorted(walks, key=lambda walk: walk.best_cost[0])[:count]:
+            if np.isfinite(walk.best_cost[0]):
+                self._offer(walk.best.copy())
+
+    def _offer(self, chosen: Indices) -> None:
+        """Only what the judge passes replaces a valid schedule."""
+        began = self.deadline.seconds
+        if chosen.tobytes() not in self._judged:
+            self._judged.add(chosen.tobytes())
+            verdict = judge(self.district, in_order(self.district, self.part.turns(chosen)))
+            if self._is_better(chosen, verdict):
+                self.chosen, self.verdict = chosen, verdict
+            self._judging_s = self.deadline.seconds - began
+
+    def _is_better(self, chosen: Indices, verdict: Verdict) -> bool:
+        held = self.verdict
+        gains = [verdict.valid - held.valid, held.worst_excess - verdict.worst_excess]
+        gains += [values[chosen].sum() - values[self.chosen].sum() for values in self.searcher.earlier_aims]
+        gain = verdict.objective - held.objective
+        gains += [gain * (abs(gain) > CENT**1.5), verdict.priority - held.priority]
+        return next((gain > 0 for gain in gains if abs(gain) > 1e-9), False)
+
+    def _options_of(self, turns: Schedule) -> Indices:
+        return self.part.options.best(self.part.matches(turns).astype(float))
+
+    @property
+    def _serves_all(self) -> bool:
+        return self.verdict.valid and self.searcher.serves_all(self.chosen)
+
+    @property
+    def _bound(self) -> float | None:
+        """On the objective, which is minus the bill."""
+        return -self.bound.least_bill if self.bound and np.isfinite(self.bound.least_bill) else None
+
+    def _report(self, phase: Phase, began_s: float | None = None) -> None:
+        verdict, seconds = self.verdict, self.deadline.seconds
+        objective = verdict.objective if verdict.valid else None
+        point = Progress(seconds, phase, objective, self._bound, len(verdict.unserved), verdict.worst_excess)
+        self.history.append(point)
+        is_new, self._reported = verdict is not self._reported and verdict.valid, verdict
+        self.on_progress(replace(point, turns=dict(verdict.turns) if is_new else None))
+        judging_s = 0.0 if began_s is None else seconds - began_s
+        self._next_report_s = seconds + max(REPORT_EVERY_S, REPORT_AGE_SHARE * seconds, judging_s / REPORTING_SHARE)
