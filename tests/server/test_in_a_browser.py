@@ -3,6 +3,7 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
@@ -26,8 +27,8 @@ def site(tmp_path_factory):
     with closing(Store.open(tmp_path_factory.mktemp("site") / "data")) as store:
         district = small_district((NAME, "b", ""), (f"{NAME} 1", f"{NAME} 2", "C"), f"{NAME} S", NAME)
         today = store.districts.create(NAME, district).today
-        for starts in ((1, None, 2), (1, 1, 2)):
-            add_scenario(store.acting_as(NAME), district, NAME, today, starts, publish=True)
+        for starts in ((1, None, 2), (1, 1, 2)):  # today's first period is past, so only tomorrow's can change
+            add_scenario(store.acting_as(NAME), district, NAME, today + timedelta(days=1), starts, publish=True)
         store.users.add(NAME, PASSWORD, Role.MANAGER)
         store.users.add("viewer", PASSWORD, Role.VIEWER)
         with serving(store.data_dir, "--login") as server:
@@ -76,9 +77,10 @@ def solve_and_share(window):
     page.get_by_role("link", name="Open the page").first.click()
     page.get_by_role("button", name="Español").click()
     expect(page.get_by_role("heading", name="Sus turnos de riego")).to_be_visible()
-    expect(page.locator("main")).to_contain_text(re.compile(f"00:00–04:00\\s+(Ahora\\s+)?Hidrante {re.escape(NAME)} 1"))
+    expect(page.locator("main")).to_contain_text(re.compile(f"00:00–04:00\\s+Hidrante {re.escape(NAME)} 1"))
     page.set_viewport_size({"width": 390, "height": 800})
-    for address in (page.url, *(f"{window.url}/admin{tab}" for tab in ("", "/tokens", "/history"))):
+    tabs = ("", "/users", "/tokens", "/history", "/history/2", "/districts/1/links/sheet")
+    for address in (page.url, *(f"{window.url}/admin{tab}" for tab in tabs)):
         page.goto(address)
         assert (page.evaluate(PLANTED), page.evaluate("document.documentElement.scrollWidth")) == ([], 390), address
 

@@ -107,8 +107,9 @@ def export_week(
     """A PDF with a row for each outlet and a column for each day. A day with no schedule maps to None."""
     from irrigation.files.exports.week import write_week
 
+    whose = hydrant or None, owner or None
     reports = {
-        day: result and Report(result, day, language, hydrant or None, owner or None, {}, (versions or {}).get(day))
+        day: Report(result, day, language, *whose, version=(versions or {}).get(day)) if result else None
         for day, result in sorted(results.items())
     }
     known = [report for report in reports.values() if report]

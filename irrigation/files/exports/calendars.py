@@ -57,7 +57,7 @@ def _calendar(name: str, language: str, events: Sequence[Event]) -> bytes:
     calendar.add("prodid", "-//irrigation//schedule 1//EN")
     calendar.add("version", "2.0")
     calendar.add("x-wr-calname", _line(Message("Irrigation: {name}", name=name), language))
-    for component in events or [_utc()]:
+    for component in events if events else (_utc(),):
         calendar.add_component(component)
     return bytes(calendar.to_ical())
 

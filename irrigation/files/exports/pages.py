@@ -43,7 +43,7 @@ class Frame:
             report.title,
             say(report.headline),
             report.alarm,
-            say(report.version and report.version.label(horizon)),
+            report.version_text,
             f"{say(zone)} · {say(printed)}",
             report.result.valid and any(row.is_shortened for row in report.rows),
         )

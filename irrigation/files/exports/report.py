@@ -71,6 +71,10 @@ class Report:
         return counted("{n:,} turn, {volume:,.0f} m³.", "{n:,} turns, {volume:,.0f} m³.", len(served), volume=volume_m3)
 
     @property
+    def version_text(self) -> str:
+        return self.say(self.version.label(self.horizon)) if self.version else ""
+
+    @property
     def unchecked(self) -> list[Message]:
         return [] if self.result.district.network.has_pipes else [NOT_CHECKED]
 

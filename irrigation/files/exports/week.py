@@ -51,8 +51,7 @@ def _write_day(pages: Pages, day: date, report: Report | None) -> None:
     if report is None:
         pages.write(f"{name}: {Message('no schedule').render(language)}", colours.FAINT_INK)
         return
-    version = report.say(report.version and report.version.label(report.horizon))
-    pages.write(f"{name}: {report.alarm or report.say(report.headline)} {version}")
+    pages.write(f"{name}: {report.alarm or report.say(report.headline)} {report.version_text}")
     for note in report.notes:
         if note not in report.unchecked:
             pages.write(report.say(note), colours.ALARM)

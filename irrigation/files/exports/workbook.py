@@ -54,9 +54,7 @@ def _add_gantt(workbook: Any, title: str, report: Report) -> None:
     sheet = add_sheet(workbook, title, [[*map(say, headings)], *table], top=top)
 
     alarm = workbook.add_format({"bold": True, "font_color": colours.ALARM})
-    subtitle = " ".join(
-        filter(None, (say(report.headline), say(report.version and report.version.label(report.horizon))))
-    )
+    subtitle = f"{say(report.headline)} {report.version_text}".strip()
     write_text(sheet, 0, 0, report.title, workbook.add_format({"bold": True, "font_size": 14}))
     write_text(sheet, 1, 0, report.alarm or subtitle, alarm if report.alarm else None)
     for at, note in enumerate(notes, 2):
