@@ -166,13 +166,26 @@ class Result:
 
     @property
     def schedule(self) -> pd.DataFrame:
-        """One row for each request. An unserved one has no start, and keeps the duration that it asked for."""
+        """A row for each pulse, with the priority on the first. An unserved request has one row, with no start.
+
+        Where there are plots, clock times or ids of their own, it also has `request`, `plot`, `opens` and `closes`.
+        """
         import pandas as pd
 
+        district = self.district
         columns = ["hydrant", "start_period", "duration", "sector", "owner", "flow_lps", "priority"]
-        got = (row for row in timetable(self.district, self.turns).values() if row.requested)
-        rows = [(r.hydrant, r.start_period, r.duration, r.sector, r.owner, r.flow_lps, r.priority or 0.0) for r in got]
-        return pd.DataFrame(rows, columns=columns).astype({"start_period": "Int64"})
+        rows = [
+            (
+                *(r.hydrant, r.start_period, r.duration, r.sector, r.owner, r.flow_lps),
+                *(0.0 if earlier else r.priority or 0.0, r.id, r.plot, pulse and pulse.opens, pulse and pulse.closes),
+            )
+            for r in timetable(district, self.turns, district.day or district.horizon.today()).values()
+            if r.requested
+            for earlier, pulse in enumerate(r.pulses or (None,))
+        ]
+        table = pd.DataFrame(rows, columns=[*columns, "request", "plot", "opens", "closes"])
+        is_plain = not district.in_clock_time and all(request.id == request.hydrant for request in district.requests)
+        return (table[columns] if is_plain else table).astype({"start_period": "Int64"})
 
     @property
     def pressure_m(self) -> pd.DataFrame:

@@ -74,13 +74,13 @@ def schedule_rows(report: Report, language: str) -> Rows:
             round(row.flow_lps, 4),
             round(row.volume_m3 / max(len(row.pulses), 1), 2),
             pulse and _lowest_pressure_m(report, row, pulse),
-            row.priority and round(row.priority, 6),
+            0 if earlier else row.priority and round(row.priority, 6),
             *report.why(row),
             row.id,
             row.plot,
         )
         for row in report.rows
-        for pulse in row.pulses or (None,)
+        for earlier, pulse in enumerate(row.pulses or (None,))
     ]
     return _table(report, SCHEDULE_COLUMNS, rows, language)
 

@@ -13,6 +13,7 @@ from icalendar import Calendar
 
 from irrigation.district import InputError
 from irrigation.district.horizon import Horizon
+from irrigation.files import Upload, read_schedule
 from irrigation.files.exports import Version, export, export_week
 from irrigation.files.exports.axis import ticks
 from irrigation.files.exports.report import Report
@@ -44,6 +45,14 @@ def test_the_schedule_table_has_a_row_for_each_pulse():
     night, unserved = rows[4:6]
     assert [night[name] for name in ("hydrant", "plot", "owner", "volume_m3")] == ["H1", "P2", "Blas", "27"]
     assert (night["closes"], unserved["plot"], unserved["status"]) == ("2026-06-18T01:30:00+02:00", "P3", "not served")
+
+
+def test_the_librarys_table_has_every_pulse_and_reads_back():
+    table = RESULT.schedule
+    assert list(table["request"]) == ["P1"] * 4 + ["P2", "P3", "H2", "H2/2"]
+    assert str(table["closes"][4]) == "2026-06-18 01:30:00+02:00"
+    assert table["priority"].sum() == pytest.approx(RESULT.objective)
+    assert read_schedule(Upload("a.csv", table.to_csv(index=False).encode()), RESULT.district) == dict(RESULT.turns)
 
 
 def test_remote_control_opens_and_closes_each_outlet_once_for_each_pulse():
