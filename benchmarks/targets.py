@@ -2,46 +2,19 @@
 
 from __future__ import annotations
 
-import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from statistics import median
 from typing import Any
 
 from benchmarks.cases import BEST_KNOWN, SAMPLES, SHARED
-from benchmarks.measure import ROOT, machine, measure
+from benchmarks.measure import measure
+from benchmarks.rows import Row, at_least, at_most, command, release, report
 
-Row = tuple[str, str, str, bool]  # what, target, measured, met
 PUBLISHED_CAP_S = 120
 HARD = ("early", "halving")
-
-
-def command(district: Path, *flags: str, **environment: str) -> dict[str, Any]:
-    """The summary of a whole `irrigation solve`, with its wall time and, for a sample district, the referee's word."""
-    with tempfile.TemporaryDirectory() as out:
-        began = time.perf_counter()
-        call = [sys.executable, "-m", "irrigation", "solve", str(district), "--out", out, *flags]
-        done = subprocess.run(call, capture_output=True, text=True, cwd=ROOT, env={**os.environ, **environment})
-        summary = {"wall_s": time.perf_counter() - began, "printed": done.stdout + done.stderr}
-        summary |= json.loads(Path(out, "summary.json").read_text(encoding="utf-8"))
-        if district.is_dir():
-            referee = [sys.executable, SHARED / "referee.py", district, Path(out, "schedule.csv")]
-            summary["refereed"] = subprocess.run(referee, capture_output=True).returncode == 0
-        return summary
-
-
-def at_most(what: str, value: float, target: float, unit: str, spec: str = ".2f") -> Row:
-    return what, f"≤ {target:g} {unit}", f"{value:{spec}} {unit}", value <= target
-
-
-def at_least(what: str, value: float, target: float, unit: str = "", spec: str = ",.1f") -> Row:
-    return what, f"≥ {target:,g} {unit}", f"{value:{spec}} {unit}", value >= target
 
 
 def samples() -> Iterator[Row]:
@@ -68,6 +41,24 @@ def samples() -> Iterator[Row]:
             yield at_most(f"`{name}`: whole command", median(run["wall_s"] for run in runs), 3, "s")
     first = [measure(f"sample {name}", time_limit=1)["first_valid_s"] for name in SAMPLES]
     yield at_most("first valid schedule, slowest family", max(first), 0.3, "s")
+
+
+def against_release() -> Iterator[Row]:
+    """In turn, by medians. A case that runs to its limit is compared by what it reaches."""
+    balerma = SHARED / "networks/Balerma.inp", "--demand-multiplier", "1", "--min-pressure", "20"
+    rural = SHARED / "networks/RuralNetwork.inp", "--demand-multiplier", "25"
+    for case in (*((SHARED / "districts" / name,) for name in SAMPLES), balerma, rural):
+        command(*case, "--time-limit", "0.1", root=release())
+        runs = [[command(*case), command(*case, root=release())]]
+        runs += [[command(*case), command(*case, root=release())] for _ in range(4 * (runs[0][0]["wall_s"] < 10))]
+        wall, peak, value, bound = (
+            [median(run[name] or 0 for run in side) for side in zip(*runs, strict=True)]
+            for name in ("wall_s", "peak_mb", "objective", "bound")
+        )
+        told = "; ".join(f"{value[i]:,.0f}, bound {bound[i]:,.0f}, {wall[i]:.2f} s, {peak[i]:.0f} MB" for i in (0, 1))
+        met = value[0] >= 0.9998 * value[1] and bound[0] <= 1.0005 * bound[1]
+        met &= wall[0] <= 1.1 * wall[1] and peak[0] <= 1.1 * peak[1]
+        yield f"`{case[0].stem}`: now; release", "as good, within 10 %", told.replace("bound 0, ", ""), met
 
 
 def real_networks() -> Iterator[Row]:
@@ -150,23 +141,8 @@ def compiling() -> Iterator[Row]:
         yield f"compiling for {what}: the screen says so", "yes", "yes" if said else "no", said
 
 
-GROUPS = (samples, real_networks, against_published, long_proofs, shapes, scaling, workers, compiling)
-
-
-def main() -> int:
-    if not SHARED.is_dir():
-        sys.exit(f"These targets are set on the sample districts, and {SHARED} is absent.")
-    for district in ("districts/flat", "networks/RuralNetwork.inp"):  # warm the compile cache
-        command(SHARED / district, "--time-limit", "0.1")
-    print(f"{machine()}\n\n| what | target | measured | |\n|---|---|---|---|")
-    missed = False
-    for group in GROUPS:
-        if group.__name__ in sys.argv[1:] or not sys.argv[1:]:
-            for what, target, measured, met in group():
-                print(f"| {what} | {target} | {measured} | {'met' if met else '**missed**'} |", flush=True)
-                missed |= not met
-    return int(missed)
+GROUPS = (samples, against_release, real_networks, against_published, long_proofs, shapes, scaling, workers, compiling)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(report(GROUPS))
