@@ -122,7 +122,7 @@ in_browser("gantt", "closePanel", Input("turn-close", "n_clicks"))
 @for_the_chart
 def judge_move(asked: dict[str, Any], data: dict[str, Any]) -> None:
     desk = Desk(View.of(data))
-    verdict, district = desk.check(asked["request"], asked["opens"]), desk.result.district
+    verdict, district = desk.check(asked["request"], asked["opens"]), desk.view.district
     text = say(verdict.message)
     if verdict.holds:
         text = " ".join([_("Every limit holds."), *unchecked(district)])

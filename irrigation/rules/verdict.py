@@ -121,7 +121,7 @@ class Verdict(Operation):
     def unserved(self) -> tuple[str, ...]:
         return tuple(request.id for request in self.district.requests if request.id not in self.turns)
 
-    @property
+    @cached_property
     def shortened(self) -> tuple[str, ...]:
         served = (request for request in self.district.requests if request.id in self.turns)
         return tuple(request.id for request in served if self.district.is_shortened(request, self.turns[request.id]))

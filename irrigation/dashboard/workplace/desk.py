@@ -16,6 +16,7 @@ from irrigation.planning.amending import amend
 from irrigation.planning.moments import Moment
 from irrigation.planning.moves import MoveVerdict, check_move
 from irrigation.planning.request_changes import CancelRequest, MoveTurn, PutRequest
+from irrigation.planning.surroundings import surroundings
 from irrigation.scheduling import Result
 from irrigation.store.standing import Scope
 from irrigation.store.versions import changes_between, in_the_past, promises_of
@@ -69,7 +70,11 @@ class Desk:
         return turn is not None and (turn.start < horizon.now or horizon.spans(turn)[0][0] < self.minute)
 
     def check(self, request: str | Request, opens: Moment | None) -> MoveVerdict:
-        return check_move(self.result, request, opens, at=self.minute)
+        whole = self.result
+        near = surroundings(self.view.solved, request, whole.district.fixed_load) if isinstance(request, str) else None
+        if near and whole.district.day != near.district.day:  # neighbours' load has dated a day in periods
+            near = replace(near, district=replace(near.district, day=whole.district.day))
+        return check_move(near or whole, request, opens, at=self.minute)
 
     def move(self, request_id: str, opens: float) -> Patch:
         """With everyone else where they are."""
