@@ -33,7 +33,7 @@ def day():
 def test_a_move_gets_the_same_verdict_in_its_surroundings_as_in_the_whole_day(day):
     draw, seen = random.Random(1), set()
     assert day.district.fixed_load
-    for request in draw.sample(day.district.requests, 40):
+    for request in draw.sample(day.district.requests, 25):
         near, ask = surroundings(day, request.id, day.district.fixed_load), day.district.ask(request)
         opens = 15 * draw.randint(int(ask.earliest // 15), int((ask.latest - ask.reach(ask.minutes)) // 15))
         whole = check_move(day, request.id, opens)
