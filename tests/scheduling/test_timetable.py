@@ -5,9 +5,10 @@ import io
 import re
 import zipfile
 from dataclasses import replace
-from datetime import date
+from datetime import UTC, date, datetime
 from types import SimpleNamespace
 
+import openpyxl
 import pytest
 from icalendar import Calendar
 from pypdf import PdfReader
@@ -18,7 +19,7 @@ from irrigation.dashboard.figures.heatmaps import heatmap, pressures
 from irrigation.dashboard.figures.network_map import map_elements
 from irrigation.dashboard.view import View
 from irrigation.dashboard.workplace.chart_data import chart_data
-from irrigation.district import Turn
+from irrigation.district import Horizon, Turn
 from irrigation.district.synthetic import generate_with_witness
 from irrigation.files.exports import FORMATS, export
 from irrigation.language import Message
@@ -50,17 +51,22 @@ def rows_of(result):
 
 
 def content(result, format):
-    """Without what tells of the moment of writing, or of the requests' ids."""
+    """Without the requests' ids."""
     reasons = {result.district.requests[0].id: (Message("{id}", id="No room."), None)}
     data = export(result, format, day=DAY, reasons=reasons).data
     if format == "pdf":
         return [page.get_contents().get_data() for page in PdfReader(io.BytesIO(data)).pages]
+    if format in ("csv", "scada"):
+        return [row | {"request": ""} for row in csv.DictReader(io.StringIO(data.decode()))]
+    if format == "xlsx":
+        tables = [list(sheet.values) for sheet in openpyxl.load_workbook(io.BytesIO(data)).worksheets[:5]]
+        return [[column for column in zip(*rows, strict=True) if column[0] != "request"] for rows in tables]
     if zipfile.is_zipfile(io.BytesIO(data)):
         archive = zipfile.ZipFile(io.BytesIO(data))
-        data = b"".join(archive.read(name) for name in archive.namelist() if re.search(r"ics$|sheet[1-5]\.xml", name))
+        data = b"".join(archive.read(name) for name in archive.namelist())
     if format == "inp":  # its comments keep the requests, ids and all
         return re.sub(rb"(?m)^;.*\n", b"", data)
-    return re.sub(rb"(DTSTAMP|UID):\S+", b"", data)
+    return re.sub(rb'UID:\S+|"request":"[^"]+"', b"", data)
 
 
 def figures(result):
@@ -70,12 +76,13 @@ def figures(result):
         [row[1:] for row in chart_data(result, DAY)["requests"]],
         heatmap(pressures(result), horizon, of_sectors=False).to_json(),
         map_elements(result, None, 1),
-        result.schedule.to_csv(),
+        result.schedule.loc[:, :"priority"].to_csv(),
     ]
 
 
 @pytest.mark.parametrize("format", FORMATS)
-def test_an_export_is_the_same_whatever_the_requests_ids(plain, renamed, format):
+def test_an_export_is_the_same_whatever_the_requests_ids(plain, renamed, format, monkeypatch):
+    monkeypatch.setattr(Horizon, "present", lambda _: datetime(2026, 7, 30, tzinfo=UTC))
     assert content(renamed, format) == content(plain, format)
 
 

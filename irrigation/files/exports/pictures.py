@@ -63,7 +63,7 @@ def write_pdf(report: Report) -> bytes:
             pages.new_page()
         painter.paint(pages.last, panel, MARGIN + at % abreast * (HALF_WIDTH + GUTTER), pages.y)
     explained = (row for row in report.rows if row.id in report.reasons)
-    if reasons := [f"{row.id}: {' '.join(filter(None, report.why(row)))}" for row in explained]:
+    if reasons := [f"{row.plot or row.hydrant}: {' '.join(filter(None, report.why(row)))}" for row in explained]:
         pages.new_page()
         pages.write(report.say(Message("Left without water:")), bold=True)
         for reason in reasons:
