@@ -17,6 +17,7 @@ from benchmarks.measure import ROOT, machine
 
 Row = tuple[str, str, str, bool]  # what, target, measured, met
 RELEASE = "105ad20"
+INSTALLED = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
 # The command, which then prints its peak memory in kB, as Linux counts it.
 WITH_PEAK = """
 import atexit, resource, runpy
@@ -40,7 +41,7 @@ def command(district: Path, *flags: str, root: Path = ROOT, **environment: str) 
     with tempfile.TemporaryDirectory() as out:
         began = time.perf_counter()
         call = [sys.executable, "-c", WITH_PEAK, "solve", str(district), "--out", out, *flags]
-        done = subprocess.run(call, capture_output=True, text=True, cwd=root, env={**os.environ, **environment})
+        done = subprocess.run(call, capture_output=True, text=True, cwd=root, env=INSTALLED | environment)
         summary = {"wall_s": time.perf_counter() - began, "printed": done.stdout + done.stderr}
         summary["peak_mb"] = int(done.stdout.split()[-1]) / 1024
         summary |= json.loads(Path(out, "summary.json").read_text(encoding="utf-8"))

@@ -14,6 +14,7 @@ from irrigation.commands.parser import Parser
 from irrigation.district import InputError, Problem
 from irrigation.language import Message
 
+COLLECT_AFTER = 50_000  # new objects. Loading and reading make many, and hardly any garbage
 COMMAND_MODULES = ("solve", "check", "export", "model", "districts", "planning", "server")
 
 
@@ -31,6 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     argv = sys.argv[1:] if argv is None else argv
     atexit.register(gc.freeze)  # or Python would spend up to half a second collecting garbage on its way out
+    gc.set_threshold(COLLECT_AFTER)
     prepare_streams()
     language = find_language(argv)
     parser = build_parser(language)

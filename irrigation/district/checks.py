@@ -321,8 +321,7 @@ def _range_faults(
 ) -> Iterator[tuple[str, Message]]:
     """Each number outside its declared range, by field. A start ends with the day, and `highest` gives other ends."""
     for name, spec in specs(type(item)).items():
-        value = getattr(item, name)
-        if spec.low is None or (value is None and spec.default is None and not spec.required):
+        if spec.low is None or ((value := getattr(item, name)) is spec.default and not spec.required):
             continue
         high = highest.get(name, periods if spec.shape in ("start", "starts") else spec.high or LARGEST)
         for at, number in enumerate(value if spec.shape in ("starts", "weekdays", "per_period") else (value,), 1):

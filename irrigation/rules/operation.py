@@ -38,7 +38,7 @@ class Steps:
             pulses[:, 0].astype(int).tolist(), edges.searchsorted(spans).tolist(), strict=True
         ):
             is_open[row, first:stop] = True
-        return cls(district, edges, is_open)
+        return cls(district, edges.astype(float), is_open)
 
     @cached_property
     def period(self) -> Indices:

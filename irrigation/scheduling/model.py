@@ -159,7 +159,7 @@ def add_caps(stated: PartModel) -> None:
     """The rules' rows for each period."""
     families, options, no_pipes = defaultdict(list), stated.part.options, np.zeros(0, int)
     for cap in stated.part.caps:
-        weights = np.bincount(cap.requests, cap.weights, len(stated.part.node))
+        weights = np.bincount(cap.requests, cap.weights, len(stated.part.node)).astype(float)
         for column in np.flatnonzero((cap.most < np.inf) & options.may_open[cap.requests].any(axis=0)).tolist():
             index = f"{cap.where}, {column + 1}" if cap.where else column + 1
             total = stated.sum_in_period(column, weights, no_pipes, np.zeros(0))

@@ -49,7 +49,7 @@ class FineProver(BaseProver[PricedRelaxation]):
         part, best, random = self.part, self._chosen, np.random.default_rng(self._seed)
         groups = [np.arange(len(best))] * DIVES
         if self.searcher.is_large and len(part.zones):
-            roots = random.permutation(part.zones)[:MOST_DIVES]
+            roots = random.permutation(part.zones)[:MOST_DIVES].tolist()
             groups = [np.arange(part.branch[0][root], part.branch[1][root]) for root in roots]
         walker = self.searcher.new_walker()
         for requests in groups:

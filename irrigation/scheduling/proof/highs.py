@@ -59,8 +59,8 @@ class Highs:
 
     def add_sparse_columns(self, cost: Floats, row: Indices, column: Indices, coefficient: Floats) -> None:
         """Binaries. `column` counts from the first of these."""
-        bounds = np.zeros(len(cost)), np.ones(len(cost))
-        self._highs.addCols(len(cost), cost, *bounds, *_compressed(len(cost), column, row, coefficient))
+        lower, upper = np.zeros(len(cost)), np.ones(len(cost))
+        self._highs.addCols(len(cost), cost, lower, upper, *_compressed(len(cost), column, row, coefficient))
         self._binary = np.append(self._binary, np.ones(len(cost), bool))
 
     def drop_rows(self, rows: Indices) -> None:
@@ -144,7 +144,7 @@ class PersistentHighs(Highs):
         )
 
 
-def _compressed(count: int, major: Indices, minor: Indices, values: Floats) -> tuple[int, Indices, Indices, Floats]:
+def _compressed(count: int, major: Indices, minor: Indices, values: Floats) -> tuple[int, Any, Any, Floats]:
     order = np.argsort(major, kind="stable")
     offsets = np.searchsorted(major[order], np.arange(count))
     return len(order), offsets.astype(np.int32), minor[order].astype(np.int32), values[order]

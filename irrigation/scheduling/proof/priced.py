@@ -163,7 +163,7 @@ class PricedRelaxation(BaseRelaxation):
     def _price(self, request_prices: Floats, prices: Floats) -> Indices:
         """Lower the bound by these prices. Returns the options that they favour over the LP's own."""
         options, rows = self.part.options, self._rows
-        by_cell = np.bincount(rows.cell, rows.weight * prices[rows.row], self._base_open.size)
+        by_cell: np.ndarray = np.bincount(rows.cell, rows.weight * prices[rows.row], self._base_open.size)
         reduced = self._value - options.pays(by_cell.reshape(self._base_open.shape))
         for row, use in self._uses.items():
             reduced -= prices[row] * use

@@ -42,10 +42,15 @@ class Rows(NamedTuple):
 
     def then(self, more: Rows) -> Rows:
         offsets = np.append(self.offsets, more.offsets[1:] + self.offsets[-1])
-        return Rows(offsets, *map(np.append, self[1:], more[1:]))
+        return Rows(
+            offsets,
+            np.append(self.cell, more.cell),
+            np.append(self.weight, more.weight),
+            np.append(self.most, more.most),
+        )
 
     def totals(self, is_open: np.ndarray) -> Floats:
-        return np.bincount(self.row, self.weight * is_open.ravel()[self.cell], len(self.most))
+        return np.bincount(self.row, self.weight * is_open.ravel()[self.cell], len(self.most)).astype(float)
 
 
 def rounding_cuts(rows: Rows, is_open: Floats) -> tuple[Rows, Floats]:

@@ -160,7 +160,7 @@ def _propose(
 @helper
 def _option_nearby(layout: Layout, walk: Walk, request: int, option: int) -> int:
     bits = _random(walk)
-    step = (1 + _below(bits, LONGEST_SHIFT) * np.int64(bits & np.uint64(1))) * (1 if bits & np.uint64(2) else -1)
+    step = (1 + (_below(bits, LONGEST_SHIFT) if bits & np.uint64(1) else 0)) * (1 if bits & np.uint64(2) else -1)
     low, high = layout.offsets[request], layout.offsets[request + 1] - 1
     if bits & np.uint64(4):
         return layout.by_start[min(max(layout.place_by_start[option] + step, low), high)]
@@ -204,7 +204,7 @@ def _list_changes(
                 gaining = other_opens | (one_opens & ~other_changes)
             left = gaining if sweep == 0 else (one_changes | other_changes) & ~gaining
             while left != none:
-                period = 64 * word + lowest_bit(left)
+                period = 64 * word + lowest_bit(left)  # type: ignore[call-arg]
                 left &= left - np.uint64(1)
                 walk.changed[count, 0] = period
                 walk.changed[count, 1] = is_open(layout, one_new, period) - is_open(layout, one_old, period)
