@@ -16,7 +16,9 @@ from irrigation.scheduling.extended.trials import Trial, Trials
 MOST_FAULTS, MOST_IN_A_PERIOD = 128, 16  # that one run is mended for
 GROWTH = 1.4  # of what is taken back, each time that a period fails again
 FRESH_CHANCES = 6  # requests that, after a shake, may try again where they failed
-LONE_KICKS = 0.7  # the share of shakes that move a single request
+BACKWARD = 0.3  # how likely a shake is to force a worse turn, beside a better one
+LONE_KICKS = 0.5  # the share of shakes that move a single request
+SCATTERING = 0.4  # the share of shakes that deal every turn afresh, on a small day with someone unserved
 WANDERING = 0.05  # the share of shakes that are kept although they came out worse
 
 
@@ -28,6 +30,7 @@ class Search:
         self._failed = self._unreached.copy()  # requests × columns: where a request is not worth another try
         self._failed_options = np.zeros(len(self._options), bool)  # those that cover no column, as a stop does
         self._can_move = np.diff(self._options.offsets) > 1
+        self._may_be_served = self._best_left() != trials.shut
         self.current = trials.best
 
     def start_from(self, chosen: Indices | None) -> None:
@@ -36,23 +39,31 @@ class Search:
         self._fill(self._trials.at_rest if chosen is None else self._repair(chosen))
         self.current = self._trials.best
 
+    def start_scattered(self) -> None:
+        """Where the best hours drain a tank, more are served by turns spread over the day."""
+        if self._can_serve_more(self.current):
+            self._failed = self._unreached.copy()
+            self._settle(self._repair(self._scattered()), False)
+            self.current = self._trials.best
+
     def shake(self) -> None:
         """Force some requests into other turns, shut whoever then stands in the way, and fill up again."""
         rng, options, before, failed = self._rng, self._options, self.current, self._failed.copy()
         chosen, kicked = before.chosen.copy(), np.zeros(len(before.chosen), bool)
         is_better = self._trials.rank < self._trials.rank[chosen][options.request]
         is_reached = options.pays(self._unreached) == 0
-        for _ in range(rng.geometric(LONE_KICKS)):
-            weights = (is_better * (is_reached + 0.02) + 0.05 * (options.minutes > 0)) * self._can_move[options.request]
-            weights = weights / np.diff(options.offsets)[options.request] + 1e-12
-            option = rng.choice(len(options), p=weights / weights.sum())
+        weights = (is_reached + 0.02) * np.where(is_better, 1, BACKWARD) * self._can_move[options.request]
+        weights = weights / np.diff(options.offsets)[options.request] + 1e-12
+        for option in rng.choice(len(options), rng.geometric(LONE_KICKS), p=weights / weights.sum()).tolist():
             chosen[options.request[option]], kicked[options.request[option]] = option, True
+        if self._can_serve_more(before) and rng.random() < SCATTERING / max(len(chosen) / 10, 1):
+            chosen, kicked[:] = self._scattered(), False
         trial = self._repair(chosen, kicked)
         self._failed[trial.chosen != before.chosen] = self._unreached[trial.chosen != before.chosen]
         behind = np.flatnonzero(self._trials.rank[trial.chosen] > self._trials.shut)
         fresh = rng.permutation(behind)[:FRESH_CHANCES]
         self._failed[fresh] = self._unreached[fresh]
-        trial = self._fill(trial)
+        trial = self._settle(trial, kicked)
         if trial.score >= before.score or (rng.random() < WANDERING and before.score >= self._trials.best.score):
             self.current = trial
         else:
@@ -73,6 +84,19 @@ class Search:
                 nearest = trial
         self.current = trials.best
 
+    def _can_serve_more(self, trial: Trial) -> bool:
+        return bool((self._may_be_served & (trial.chosen == self._trials.shut)).any())
+
+    def _scattered(self) -> Indices:
+        """For each request, any whole turn at a time when it has pressure."""
+        options = self._options
+        is_reached = (options.pays(self._unreached) == 0).astype(float)
+        return options.best(is_reached, options.minutes, self._rng.random(len(options)))
+
+    def _settle(self, trial: Trial, kicked: Flags | bool) -> Trial:
+        """The unserved go first, and those who were forced aside last, so that nobody just takes the room back."""
+        return self._fill(self._fill(self._fill(trial, trial.chosen != self._trials.shut), kicked))
+
     def _best_left(self) -> Indices:
         """Each request's best option that has not failed."""
         is_left = (self._options.pays(self._failed) == 0) & ~self._failed_options
@@ -83,19 +107,19 @@ class Search:
         worth = np.ones(len(chosen)) if spared is None else np.where(spared, 1e6, 1.0)
         return self._take_back(chosen, self._trials.shut, worth, False) or self._trials.best
 
-    def _fill(self, trial: Trial) -> Trial:
+    def _fill(self, trial: Trial, staying: Flags | bool = False) -> Trial:
         """Move requests to better turns until each has failed at all of them."""
-        while ((chosen := self._all_moves(trial.chosen)) != trial.chosen).any():
+        while ((chosen := self._all_moves(trial.chosen, staying)) != trial.chosen).any():
             gain = np.maximum(self._trials.guides[0, chosen] - self._trials.guides[0, trial.chosen], 0)
             trial = self._take_back(chosen, trial.chosen, 0.1 + gain / (gain.max() or 1), True) or trial
         return trial
 
-    def _all_moves(self, chosen: Indices) -> Indices:
-        """Everyone to the best turn that is left, as far as the rows allow: first those who gain most for their water."""
+    def _all_moves(self, chosen: Indices, staying: Flags | bool) -> Indices:
+        """Everyone to the best turn that is left, as far as the rows allow: first who gains most for the water."""
         trials, chosen = self._trials, chosen.copy()
         while not trials.deadline.is_up():
             wanted = self._best_left()
-            wanted = np.where(trials.rank[wanted] < trials.rank[chosen], wanted, chosen)
+            wanted = np.where((trials.rank[wanted] >= trials.rank[chosen]) | staying, chosen, wanted)
             if (wanted == chosen).all() or trials.keeps_rows(wanted):
                 return wanted
             movers = np.flatnonzero(wanted != chosen)

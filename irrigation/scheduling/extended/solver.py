@@ -63,6 +63,7 @@ class ExtendedSolve:
         trials, search = self._trials, Search(self._trials, self.settings.seed)
         if not enumeration.is_finished:
             search.start_from(None if hint is None else trials.nearest(hint))
+            search.start_scattered()
         if not enumeration.is_finished and len(self.district.requests) > FEW_REQUESTS:
             self._start_from_stand_in(search)
         if not (trials.best.verdict.valid or enumeration.is_worthwhile):
