@@ -277,6 +277,7 @@ class Reading:
             if network is None:
                 raise InputError(self.problems)
             network, plots = split_off_plots(network, tables["nodes"])
+            network = replace(network, behaviour=stated.behaviour) if stated.behaviour else network
             return District(network, (), name=name, plots=plots)
         if not models and (asked := tables.get("requests")) and not any(t.rows and not t.role for t in self.tables):
             cause = Message(

@@ -172,7 +172,7 @@ def assemble(district: District, forest: LimitedForest, kept: Indices, can_open:
     open_need_m = np.full(len(node), NO_NEED)
     if not pressure.binds_shut_hydrants(district):
         open_need_m[can_open] = forest.need_m[node[can_open]]
-        forest = replace(forest, need_m=np.full(len(forest), NO_NEED))
+        forest = replace(forest, need_m=forest.floor_m)
     node = np.where(can_open, forest.nearest(kept)[node], -1)
     options = list_options(district, can_open)
     aims, (limits, caps) = list_aims(district, options), list_limits(district, options)

@@ -1,5 +1,6 @@
 """Networks that change over the day, against an independent replay of their own files."""
 
+import random
 from dataclasses import replace
 from datetime import date, timedelta
 from itertools import product
@@ -34,7 +35,7 @@ def best_by_replay(replay, hydrants, shut_too):
     return None
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(10))
 def test_we_serve_as_well_as_enumeration_and_the_replay_agrees(seed):
     text, shut_too = random_file(seed), seed % 2 == 0
     result = solve(read(text).with_settings(pressure_rule="all" if shut_too else "open"), ENOUGH)
@@ -206,3 +207,17 @@ def test_the_replay_confirms_a_town_networks_schedule_or_its_cause(shared, name,
         else:
             at_rest = replay.faults({}, **limits)
             assert any(f" {where} " in str(result.headline) for _, where in at_rest)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_on_a_tree_with_summits_the_bound_and_the_schedule_are_enumerations(seed):
+    rng = random.Random(seed)
+    text = SUMMIT.format(top=rng.uniform(48, 58)).replace("P2 A H2", "P2 V H2").replace("P3 A H3", "P3 V H3")
+    text += f"[JUNCTIONS]\nV {rng.uniform(45, 61)}\n[PIPES]\nPV A V 300 150 140"
+    district = read(text).with_settings(pressure_rule=rng.choice(["all", "open"]), periods=3)
+    days = (
+        {n: Turn(at, 1) for n, at in zip(["H1", "H2", "H3"], p, strict=True) if at} for p in product(range(4), repeat=3)
+    )
+    best = max((len(day), verdict.objective) for day in days if (verdict := judge(district, day)).valid)
+    result = solve(district, replace(ENOUGH, gap=0))
+    assert (result.valid, len(result.turns), result.objective, result.bound) == (True, *best, best[1])

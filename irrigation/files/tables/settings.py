@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from irrigation.district import Baseline, District, Formula, Settings
+from irrigation.district.behaviour import Behaviour
 from irrigation.district.checks import check_settings, suggest
 from irrigation.district.settings import MAX_PERIODS
 from irrigation.district.specs import Spec, specs
@@ -21,7 +22,8 @@ from irrigation.language import LANGUAGES, Message
 FORMAT_VERSION = 1
 CELL_CHARACTERS = 30_000  # a spreadsheet's cell holds 32,767
 WHOLE_DAY = "*"
-OWN_ROWS = ("format_version", "name", "formula", "pipes_as_drawn", "no_requests", "request_ids", "baseline")
+LONG_ROWS = {"baseline": Baseline, "epanet_behaviour": Behaviour}  # each is JSON, over as many rows as it takes
+OWN_ROWS = ("format_version", "name", "formula", "pipes_as_drawn", "no_requests", "request_ids", *LONG_ROWS)
 NUMBER_SHAPES = ("number", "integer", "per_period", "per_sector")
 
 
@@ -37,6 +39,7 @@ class Stated:
     no_requests: bool = False
     request_ids: bool = False
     baseline: Baseline | None = None
+    behaviour: Behaviour | None = None
 
     def spelled_out(self, periods: int) -> dict[str, tuple[float | None, ...]]:
         """The settings that are given period by period, with the whole day's value in the gaps."""
@@ -72,11 +75,12 @@ def setting_rows(district: District, language: str, has_pipe_table: bool) -> Ite
         yield "no_requests", yes, None, ""
     if any(request.id != request.default_id for request in district.requests):
         yield "request_ids", yes, None, ""
-    if district.baseline:
-        text = _baseline_adapter().dump_json(district.baseline).decode()
-        yield from (
-            ("baseline", text[at : at + CELL_CHARACTERS], None, "") for at in range(0, len(text), CELL_CHARACTERS)
-        )
+    for name, value in zip(LONG_ROWS, (district.baseline, network.behaviour), strict=True):
+        if value not in (None, Behaviour()):
+            text = _adapter(name).dump_json(value).decode()
+            yield from (
+                (name, text[at : at + CELL_CHARACTERS], None, "") for at in range(0, len(text), CELL_CHARACTERS)
+            )
 
 
 def read_settings_table(table: Table, decimal: str | None) -> Stated:
@@ -103,17 +107,18 @@ def read_settings_table(table: Table, decimal: str | None) -> Stated:
         if name not in declared and name not in OWN_ROWS:
             unknown = Message('"{name}" is not a setting.', name=name[:60])
             table.refuse(suggest(unknown, name, [*declared, *OWN_ROWS]), table.places[at].row)
-        elif (name, target) in seen and name != "baseline":
+        elif (name, target) in seen and name not in LONG_ROWS:
             table.refuse(Message('"{name}" is given twice. Keep one.', name=name), table.places[at].row)
         elif name == "name":
             stated.name = text
         elif at in numeric and number == number:
             _take_number(stated, cells, at, name, declared[name], number, target)
-        elif at not in numeric and text and name not in ("format_version", "baseline"):
+        elif at not in numeric and text and name not in ("format_version", *LONG_ROWS):
             _take_word(stated, cells, at, name, text)
         seen.add((name, target))
-    stated.baseline = _read_baseline(
-        table, "".join(t for name, t in zip(names, texts, strict=True) if name == "baseline")
+    stated.baseline, stated.behaviour = (
+        _read_long_row(table, own, "".join(text for name, text in zip(names, texts, strict=True) if name == own))
+        for own in LONG_ROWS
     )
     return stated
 
@@ -172,15 +177,19 @@ def _take_word(stated: Stated, cells: Cells, at: int, name: str, text: str) -> N
         setattr(stated, name, meaning)
 
 
-def _baseline_adapter() -> Any:
+def _adapter(name: str) -> Any:
     from pydantic import TypeAdapter
 
-    return TypeAdapter(Baseline)
+    return TypeAdapter(LONG_ROWS[name])
 
 
-def _read_baseline(table: Table, text: str) -> Baseline | None:
+def _read_long_row(table: Table, name: str, text: str) -> Any:
     try:
-        return _baseline_adapter().validate_json(text) if text else None
+        return _adapter(name).validate_json(text) if text else None
     except ValueError:
-        table.refuse(Message('the "baseline" rows are damaged. Delete them to plan the whole day afresh.'))
+        table.refuse(
+            Message('the "baseline" rows are damaged. Delete them to plan the whole day afresh.')
+            if name == "baseline"
+            else Message('the "epanet_behaviour" rows are damaged. Read the EPANET file again.')
+        )
         return None

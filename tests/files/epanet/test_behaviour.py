@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from irrigation import files
 from irrigation.district import InputError, LinkStatus, Request, Turn
 from irrigation.district.behaviour import Action
 from irrigation.files.epanet import read_inp, write_inp
+from irrigation.files.writing import write_district
 from irrigation.hydraulics import needs_epanet
 from irrigation.rules import Breach, judge
 from irrigation.scheduling.result import Result
@@ -213,3 +215,9 @@ def test_a_tank_that_has_filled_takes_no_more_however_its_level_rounds(seed):
     result = Result(read(BY_GRAVITY + "\n".join(["[TANKS]", *tanks, "[PIPES]", *pipes])), {})
     assert np.abs(result.verdict.state.flow_lps[:, -1]).max() < 0.01
     assert_export_replays(result)
+
+
+def test_tables_keep_what_the_network_does(tmp_path):
+    district = read(behaving("rules", "CMH"))
+    write_district(district, tmp_path)
+    assert files.read(tmp_path).network == district.network
