@@ -119,7 +119,8 @@ def _load_file(path: Path) -> Upload:
 def _may_hold_a_table(name: str) -> bool:
     """Not the lock files and resource forks that Excel, LibreOffice and macOS leave about."""
     path = PurePosixPath(name)
-    return path.suffix.lower() in SUFFIXES and not path.name.startswith((".", "~$"))
+    is_known = path.suffix.lower() in SUFFIXES or path.name.lower().startswith("marginalpdbc")  # OMIE's end in .1
+    return is_known and not path.name.startswith((".", "~$"))
 
 
 def _unzip(upload: Upload) -> list[Upload]:

@@ -1,4 +1,4 @@
-"""The first start: a synthetic district in clock time, with today's solve in the queue, and the paper's pilot."""
+"""The first start: a synthetic district with today's solve in the queue, the paper's pilot, and a pumped one."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from sqlalchemy import select, update
 
 from irrigation.district import SolverSettings
 from irrigation.district.synthetic.generator import clock_demo, demo
+from irrigation.district.synthetic.pumped import pumped_demo
 from irrigation.store import documents
 from irrigation.store.document_store import pack, put
 from irrigation.store.records import RunState
@@ -35,7 +36,9 @@ def seed_demo(store: Store) -> None:
 def _add_demo(store: Store) -> None:
     standing, pilot = clock_demo(), replace(demo(), name="Pilot in five periods (synthetic)")
     today = standing.horizon.today()
-    registers, question = (pack(standing), pack(pilot)), pack(standing.on(today))
+    pumped = pumped_demo()
+    registers, question = (pack(standing), pack(pilot), pack(pumped)), pack(standing.on(today))
+    pumped_day = pack(pumped.on(today))
     solver, quick = map(documents.dumps, (SolverSettings(), SolverSettings(time_limit=DEMO_SOLVE_S)))
     with store.database.writing() as connection:
         if connection.scalar(select(districts.c.id).limit(1)) is not None:
@@ -44,6 +47,8 @@ def _add_demo(store: Store) -> None:
         pilot_id = store.districts.insert(connection, pilot.name, pilot, registers[1])
         scenario_id = store.scenarios.insert(connection, demo_id, "Demo", today, put(connection, question), quick)
         store.scenarios.insert(connection, pilot_id, "Pilot", today, registers[1].digest, solver)
+        pumped_id = store.districts.insert(connection, pumped.name, pumped, registers[2])
+        store.scenarios.insert(connection, pumped_id, "Pumped", today, put(connection, pumped_day), solver)
         # The dashboard opens on the scenario that was changed last.
         later = now() + timedelta(milliseconds=1)
         connection.execute(update(scenarios).where(scenarios.c.id == scenario_id).values(updated_at=later))

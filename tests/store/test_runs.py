@@ -9,6 +9,7 @@ from irrigation.scheduling import Progress
 from irrigation.store import Conflict, RunState, schema
 from irrigation.store.demo import seed_demo
 from irrigation.store.repository import now
+from tests.pumped import hillside
 from tests.store.support import add_scenario, clock_district, scheduled, small_district
 
 
@@ -112,9 +113,10 @@ def test_only_old_runs_that_have_ended_lose_their_progress(store, monkeypatch):
 def test_workers_that_start_together_seed_one_demo_and_an_interrupted_one_is_tried_again(store, monkeypatch):
     monkeypatch.setattr("irrigation.store.demo.demo", small_district)
     monkeypatch.setattr("irrigation.store.demo.clock_demo", clock_district)
+    monkeypatch.setattr("irrigation.store.demo.pumped_demo", hillside)
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(seed_demo, [store] * 4))
-    assert (len(store.districts.list()), len(store.scenarios.list()), len(store.queue.active())) == (2, 2, 1)
+    assert (len(store.districts.list()), len(store.scenarios.list()), len(store.queue.active())) == (3, 3, 1)
     opened = store.scenarios.latest()
     assert opened.district.in_clock_time and opened.district.day == opened.day and store.runs.latest(opened.id)
     store.queue.claim(1)

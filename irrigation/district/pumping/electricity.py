@@ -19,7 +19,7 @@ class EnergyRow:
         shape="clock", required=True, spanish="Hora", synonyms="hour, from, desde")
     price_per_kwh: float | None = declare(
         None, Message("Price"), Message("What a kWh from the grid costs. It may be negative."),
-        unit="€/kWh", low=-20, high=20, spanish="Precio (€/kWh)", synonyms="price, precio")
+        unit="€/kWh", quantity="price", low=-20, high=20, spanish="Precio (€/kWh)", synonyms="price, precio")
     solar_kw: float | None = declare(
         None, Message("Solar power"), Message("What the solar plant gives."),
         unit="kW", low=0, high=1e6, spanish="Solar (kW)", synonyms="solar, sun, sol, fotovoltaica")
@@ -38,7 +38,8 @@ class TariffPeriod:
         required=True, spanish="Periodo", synonyms="tariff period, periodo tarifario")
     price_per_kwh: float | None = declare(
         None, Message("Price"), Message("The bill's energy term in this period."),
-        unit="€/kWh", low=-20, high=20, spanish="Precio (€/kWh)", synonyms="price, precio, término energía")
+        unit="€/kWh", quantity="price", low=-20, high=20, spanish="Precio (€/kWh)",
+        synonyms="price, precio, término energía")
     contracted_kw: float | None = declare(
         None, Message("Contracted power"), Message("The most that may be drawn from the grid in this period."),
         unit="kW", low=0, high=1e6, spanish="Potencia contratada (kW)",
@@ -58,7 +59,8 @@ class MarketPrice:
         shape="integer", low=1, high=100, required=True, spanish="Tramo")
     price_per_kwh: float = declare(
         MISSING, Message("Price"), Message("The market's price, before the adder."),
-        unit="€/kWh", low=-20, high=20, required=True, spanish="Precio (€/kWh)", synonyms="price, precio")
+        unit="€/kWh", quantity="price", low=-20, high=20, required=True, spanish="Precio (€/kWh)",
+        synonyms="price, precio")
     place: Place | None = field(default=None, compare=False, repr=False)
 
 
@@ -68,7 +70,7 @@ class Supply:
 
     adder_per_kwh: float = declare(
         0.0, Message("Adder"), Message("Tolls, charges and margin, added to each market price."),
-        unit="€/kWh", low=-20, high=20, spanish="Recargo (€/kWh)", synonyms="adder, recargo")
+        unit="€/kWh", quantity="price", low=-20, high=20, spanish="Recargo (€/kWh)", synonyms="adder, recargo")
     solar_peak_kw: float | None = declare(
         None, Message("Solar peak power"), Message("The plant's kWp, for a clear-sky estimate without a table."),
         unit="kW", low=0, high=1e6, spanish="Potencia pico (kW)", synonyms="peak power, potencia pico, kwp")

@@ -50,6 +50,7 @@ UNITS: Mapping[str, Mapping[str, float]] = {
     "volume": {"m³": 1, "l": 0.001, "hm³": 1e6},
     "minutes": {"min": 1, "h": 60},
     "share": {"0–1": 1, "%": 0.01},
+    "price": {"€/kWh": 1, "€/MWh": 0.001, "c€/kWh": 0.01},
     "power": {"kW": 1, "W": 0.001, "CV": 0.73549875, "hp": 0.74569987},
     "duration": {"periods": 1, "h": 1, "min": 1 / 60},  # the last two in hours: the day's settings convert them
     "start": {"periods": 1, "h": 1},
@@ -75,6 +76,9 @@ UNIT_OF_WORD = by_word(
         "fanega": "fanega, fanegas, fanegada, fanegadas",
         "local": "local, aranzadas, cahizadas, celemines, cuarteradas, ferrados, jornales, marjales, obradas, robadas",
         "l/s": "l/s, lps, l/seg, litros/segundo, litros por segundo",
+        "€/kWh": "€/kWh, EUR/kWh",
+        "€/MWh": "€/MWh, EUR/MWh",
+        "c€/kWh": "c€/kWh, cent/kWh, cts/kWh",
         "m³/h": "m3/h, cmh, m3/hora",
         "l/min": "l/min, lpm",
         "m³": "m3, metros cúbicos, cubic metres, cubic meters",
