@@ -95,6 +95,15 @@ class Allowances:
                 found.append(Obstacle.at(horizon, minute, row.kind, row.where, float(used[0, step]), limit))
         return found
 
+    def users(self, obstacle: Obstacle) -> list[str]:
+        """The requests that are open in an obstacle's row at its minute, the largest first."""
+        step = int(self._steps.edges.searchsorted(obstacle.minute + ROUNDING)) - 1
+        rows = [(row.kind, row.where) == (obstacle.kind, obstacle.where) and not row.is_daily for row in self._rows]
+        weights = self._weights[np.flatnonzero(rows)].sum(axis=0) * self._steps.is_open[:, step]
+        return [
+            self.district.requests[at].id for at in np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)]
+        ]
+
     @cached_property
     def _weights(self) -> Floats:
         """Rows × requests."""

@@ -1,4 +1,4 @@
-"""Fitting requests into a day whose turns are promised: first where there is room, then by the fewest moves.
+"""Fitting requests into a day whose turns are promised: directly where one move will do, or else by the solver.
 
 The solver is given only the sectors that matter, with each promised turn at its promised length and far more important
 than any newcomer. It then serves the most, and moves the fewest from the baseline.
@@ -13,17 +13,16 @@ from dataclasses import replace
 from irrigation.district import Baseline, District, Request, Schedule, Turn
 from irrigation.hydraulics import needs_epanet
 from irrigation.language import Message
-from irrigation.planning.edits import pinned_at, with_amount
+from irrigation.planning.edits import with_amount
 from irrigation.planning.moments import first_minutes, has_begun, joined
-from irrigation.planning.obstacles import worth_of
-from irrigation.planning.room import open_room
+from irrigation.planning.placing import Placer
 from irrigation.planning.study import STUDY_TIME_LIMIT_S, Study, StudyOptions, joined_sectors, spans_sectors
+from irrigation.planning.trials import probes_see_all
 from irrigation.rules import Verdict, judge
 from irrigation.rules.book import Remainder
-from irrigation.rules.request import allowed_lengths, allowed_turns, turn_fault
+from irrigation.rules.request import allowed_turns, turn_fault
 
 REPLAN_TIME_LIMIT_S = 0.7  # on a tree; someone is waiting at a valve
-MOST_PLACED_ONE_BY_ONE = 12  # more than these go to the solver together
 PROMISED = 1e4  # the importance of the most important turn that was given
 NEWCOMER = 0.1  # and of the most important request that has none
 LEAST_SHARE = 0.1  # of those, for the least important
@@ -48,27 +47,26 @@ class Rearrangement:
     ) -> None:
         """Serve the `owed`, at their `former` turns if those hold. `sectors` have had their limits changed."""
         work, waiting = self._with_waiting(owed)
-        placed = self._placed(work, waiting, former)
+        sectors = sectors | {work.network.sector_of(request.hydrant) for request in waiting}
+        placed = self._placed(work, waiting, former, may_move=True)
         found = [placed] if self._judged(self._merged(placed)).valid else []
-        if not found or any(_is_short(work, request, placed) for request in waiting):
-            sectors = sectors | {work.network.sector_of(request.hydrant) for request in waiting}
-            wider = [set(work.network.sectors)] * spans_sectors(work)  # a cap may be eased by a move elsewhere
-            for scope in (sectors, *(whole for whole in wider if whole != sectors)):
-                found.append(self._solved(work, waiting, scope, promised, may_move=True))
-                if self._moved(found[-1]) < 2 and not any(_is_short(work, r, found[-1]) for r in waiting):
-                    break
+
+        def is_least(turns: Schedule) -> bool:
+            """With one request to serve, one move is the least where none would not do."""
+            return self._moved(turns) <= (len(waiting) == 1) and not any(_is_short(work, r, turns) for r in waiting)
+
+        wider = [set(work.network.sectors)] * spans_sectors(work)  # a cap may be eased by a move elsewhere
+        for scope in (sectors, *(whole for whole in wider if whole != sectors)):
+            if not any(map(is_least, found)):
+                found.append(self._put_back(work, self._solved(work, waiting, scope, promised)))
         self.turns = self._merged(max(found, key=lambda turns: self._rank(work, waiting, promised, turns)))
 
     def offer(self, requests: Sequence[Request]) -> None:
         """Give them what room there is, with nobody moved."""
         work, waiting = self._with_waiting(requests)
-        if len(waiting) <= MOST_PLACED_ONE_BY_ONE:
-            turns = self._placed(work, waiting, {})
-        else:
-            sectors = {work.network.sector_of(request.hydrant) for request in waiting}
-            turns = self._solved(work, waiting, sectors, (), may_move=False)
-        if not self._moved(turns) and self._judged(self._merged(turns)).valid:
-            self.turns = self._merged(turns)
+        turns = self._merged(self._placed(work, waiting, {}, may_move=False))
+        if self._judged(turns).valid:
+            self.turns = turns
 
     def _with_waiting(self, requests: Sequence[Request]) -> tuple[District, list[Request]]:
         """The day with what each of these still waits for. Those that no time is left for are dropped."""
@@ -112,21 +110,43 @@ class Rearrangement:
             priorities=(),
         )
 
-    def _placed(self, work: District, waiting: Sequence[Request], former: Schedule) -> dict[str, Turn]:
-        """Each in turn at its best time that is free. A crowd is only given its former turns, for the judge to see."""
-        turns = dict(self.turns)
+    def _placer(self, work: District, turns: Schedule, requests: Sequence[Request]) -> tuple[Placer, dict[str, Turn]]:
+        """One for the sectors of these requests, and the turns that it does not see."""
+        tries, network = Placer.tries_for(work), work.network
+        if not probes_see_all(work):
+            return Placer(work, turns, tries), {}
+        sectors = joined_sectors(work, {network.sector_of(request.hydrant) for request in requests}, pipes_only=True)
+        near = {request.id: request for request in work.requests if network.sector_of(request.hydrant) in sectors}
+        far = {name: turn for name, turn in turns.items() if name not in near}
+        own = {name: turn for name, turn in turns.items() if name in near}
+        return Placer(Remainder.of(work, far, near.values()), own, tries), far
+
+    def _placed(self, work: District, waiting: Sequence[Request], former: Schedule, may_move: bool) -> dict[str, Turn]:
+        """Each in turn at its former time, or at its best that is free."""
+        if not waiting:
+            return dict(self.turns)
+        placer, far = self._placer(work, self.turns, waiting)
         back = {r.id: former[r.id] for r in waiting if r.id in former and not turn_fault(work, r.id, former[r.id])}
-        if len(waiting) > MOST_PLACED_ONE_BY_ONE:
-            turns |= back
-        left = [request for request in waiting if request.id not in turns]
-        for request in sorted(left, key=lambda r: (r.id not in back, -work.claim_of(r)))[:MOST_PLACED_ONE_BY_ONE]:
-            wishes = [*([back[request.id]] if request.id in back else self._running_on(work, request))]
-            for minutes in reversed(allowed_lengths(work.ask(request))):
-                wishes += sorted(allowed_turns(work, request, minutes), key=lambda turn: -worth_of(work, request, turn))
-            with open_room(work, turns, request, wishes) as room:
-                if turn := room.first_that_fits(wishes):
-                    turns[request.id] = turn
-        return turns
+        if len(waiting) > Placer.tries_for(work) / 2:  # a crowd is given its former turns untried, for the judge to see
+            placer.turns |= back
+        left = sorted((r for r in waiting if r.id not in placer.turns), key=lambda request: -work.claim_of(request))
+        left = [r for r in left if not (r.id in back and placer.place(r, [back[r.id]]))]
+        for request in left:
+            placer.place(request, self._running_on(work, request) + placer.wishes_of(request))
+        for request in left * may_move:
+            if _is_short(work, request, placer.turns):
+                placer.make_room(request)
+        return far | placer.turns
+
+    def _put_back(self, work: District, turns: dict[str, Turn]) -> dict[str, Turn]:
+        """A solve that its time limit ended may have moved some for nothing."""
+        moved = [work.request_of[name] for name, turn in self.turns.items() if turns.get(name) != turn]
+        if not moved:
+            return turns
+        placer, far = self._placer(work, turns, moved)
+        for request in moved:
+            placer.place(request, [self.turns[request.id]])
+        return far | placer.turns
 
     def _running_on(self, work: District, request: Request) -> list[Turn]:
         """The rest of a turn that is still running is best given without shutting the valve."""
@@ -137,7 +157,7 @@ class Rearrangement:
         return [] if has_begun(work, turn) or turn_fault(work, request.id, turn) else [turn]
 
     def _solved(
-        self, work: District, waiting: Sequence[Request], sectors: set[str], promised: Collection[str], may_move: bool
+        self, work: District, waiting: Sequence[Request], sectors: set[str], promised: Collection[str]
     ) -> dict[str, Turn]:
         horizon, sectors = work.horizon, joined_sectors(work, sectors, pipes_only=True)
         now_minute, top = (horizon.now - 1) * horizon.period_minutes, max(map(work.claim_of, work.requests))
@@ -151,8 +171,7 @@ class Rearrangement:
             request, spans = work.request_of[name], horizon.spans(turn)
             if spans[-1][1] > now_minute and work.network.sector_of(request.hydrant) in sectors:
                 request, given[name] = with_amount(work, request, horizon.minutes_open(turn)), turn
-                fixed = not (may_move or has_begun(work, turn))
-                asked.append(weighed(pinned_at(work, request, spans[0][0]) if fixed else request, PROMISED))
+                asked.append(weighed(request, PROMISED))
         kept = {name: turn for name, turn in self.turns.items() if name not in given}
         baseline = replace(work.baseline or Baseline({}), turns=given)
         part = replace(Remainder.of(work, kept, asked).with_settings(sharing_rule="priority"), baseline=baseline)

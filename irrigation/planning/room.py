@@ -63,6 +63,15 @@ class Room:
             (turn for turn in likely[:MOST_STARTS_JUDGED] if not self._trials.obstacle(self.request, turn)), None
         )
 
+    def least_crowded(self, turns: Sequence[Turn]) -> list[Turn]:
+        distances = self._bottlenecks.distances(turns) if self._bottlenecks else 0
+        return [turns[at] for at in np.argsort(distances + self._allowances.counts(self.request, turns), kind="stable")]
+
+    def in_the_way(self, turn: Turn) -> list[str]:
+        """The open requests that share a limit which the turn would break, the largest first."""
+        obstacles = self.obstacles(turn)[:1]
+        return [name for found in obstacles for name in self.rivals(found) or self._allowances.users(found)]
+
     def why_not(self, obstacle: Obstacle) -> Message:
         rivals = (self.district.request_of[name] for name in self.rivals(obstacle))
         names = [rival.default_id if isinstance(rival, FixedDraw) else rival.id for rival in rivals]
@@ -111,13 +120,18 @@ def branch_of(district: District, request: Request) -> District:
     """The part of a tree that hangs from the same first pipe as a request. No other flow touches its pressures."""
     network, tree = district.network, district.network.tree
     source, top = tree.path(network.node_index[request.hydrant], from_source=True)[:2]
-    inside, parent = {top}, tree.parent.tolist()
-    for node in tree.order[np.flatnonzero(tree.order == top)[0] + 1 :].tolist():
-        if parent[node] not in inside:
-            break
-        inside.add(node)
-    kept = sorted(inside)
-    nodes = tuple(network.nodes[node] for node in (source, *kept))
-    part = replace(network, nodes=nodes, links=tuple(network.links[link] for link in tree.link[kept]))
-    asking = district.with_requests(each for each in district.requests if each.hydrant in part.node_index)
-    return replace(asking, network=part)
+    branches = vars(network).setdefault("_branches", {})  # a network is frozen, so it keeps them
+    if top not in branches:
+        inside, parent = {top}, tree.parent.tolist()
+        for node in tree.order[np.flatnonzero(tree.order == top)[0] + 1 :].tolist():
+            if parent[node] not in inside:
+                break
+            inside.add(node)
+        kept = sorted(inside)
+        nodes = tuple(network.nodes[node] for node in (source, *kept))
+        branches[top] = replace(network, nodes=nodes, links=tuple(network.links[link] for link in tree.link[kept]))
+    part, kept_days = branches[top], vars(district).setdefault("_branches", {})
+    if top not in kept_days:
+        asking = district.with_requests(each for each in district.requests if each.hydrant in part.node_index)
+        kept_days[top] = replace(asking, network=part)
+    return kept_days[top]
