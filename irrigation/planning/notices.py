@@ -113,6 +113,7 @@ def notices_between(before: Result, after: Result, day: date | None = None) -> t
     day = day or new.day or old.day
     then, now = old.horizon.on(day), new.horizon.on(day)
     shift = now.minute_of(then.at_minute(0))
+    phones = {each.owner: each.phone for each in (*new.network.hydrants, *new.plots) if each.owner and each.phone}
     found: list[tuple[float, Notice]] = []
     for name in old.request_of | new.request_of:
         asked, asks = old.request_of.get(name), new.request_of.get(name)
@@ -125,10 +126,11 @@ def notices_between(before: Result, after: Result, day: date | None = None) -> t
             differs_at = now.minutes
         district, request = (new, asks) if asks else (old, old.request_of[name])
         holder = district.holder_of(request)
+        phone = holder.phone or phones.get(holder.owner, "")
         times = then.turn_label(had) if had else "", now.turn_label(has) if has else ""
         goes_short = asks is not None and (has is None or new.is_shortened(asks, has))
         pipes = tuple(closed_above(district, request)) if goes_short else ()
-        notice = Notice(request.hydrant, holder.owner, had, has, name, request.plot, holder.phone, *times, pipes)
+        notice = Notice(request.hydrant, holder.owner, had, has, name, request.plot, phone, *times, pipes)
         found.append((differs_at, notice))
     return tuple(notice for _, notice in sorted(found, key=lambda pair: pair[0]))
 

@@ -23,6 +23,7 @@ from irrigation.rules.book import Remainder
 from irrigation.rules.request import allowed_turns, turn_fault
 
 REPLAN_TIME_LIMIT_S = 0.7  # on a tree; someone is waiting at a valve
+CROWD = 6
 PROMISED = 1e4  # the importance of the most important turn that was given
 NEWCOMER = 0.1  # and of the most important request that has none
 LEAST_SHARE = 0.1  # of those, for the least important
@@ -48,8 +49,12 @@ class Rearrangement:
         """Serve the `owed`, at their `former` turns if those hold. `sectors` have had their limits changed."""
         work, waiting = self._with_waiting(owed)
         sectors = sectors | {work.network.sector_of(request.hydrant) for request in waiting}
-        placed = self._placed(work, waiting, former, may_move=True)
-        found = [placed] if self._judged(self._merged(placed)).valid else []
+        back = {r.id: former[r.id] for r in waiting if r.id in former and not turn_fault(work, r.id, former[r.id])}
+        found: list[dict[str, Turn]] = []
+        # After a repair a crowd comes back at once: one run of the judge is quicker than a try for each.
+        for start in [self.turns | back] * (len(back) > CROWD) + [self.turns]:
+            if not found and self._judged(self._merged(placed := self._placed(work, start, waiting, back))).valid:
+                found.append(placed)
 
         def is_least(turns: Schedule) -> bool:
             """With one request to serve, one move is the least where none would not do."""
@@ -64,7 +69,7 @@ class Rearrangement:
     def offer(self, requests: Sequence[Request]) -> None:
         """Give them what room there is, with nobody moved."""
         work, waiting = self._with_waiting(requests)
-        turns = self._merged(self._placed(work, waiting, {}, may_move=False))
+        turns = self._merged(self._placed(work, self.turns, waiting, {}, may_move=False))
         if self._judged(turns).valid:
             self.turns = turns
 
@@ -121,15 +126,13 @@ class Rearrangement:
         own = {name: turn for name, turn in turns.items() if name in near}
         return Placer(Remainder.of(work, far, near.values()), own, tries), far
 
-    def _placed(self, work: District, waiting: Sequence[Request], former: Schedule, may_move: bool) -> dict[str, Turn]:
+    def _placed(
+        self, work: District, turns: Schedule, waiting: Sequence[Request], back: Schedule, may_move: bool = True
+    ) -> dict[str, Turn]:
         """Each in turn at its former time, or at its best that is free."""
-        if not waiting:
-            return dict(self.turns)
-        placer, far = self._placer(work, self.turns, waiting)
-        back = {r.id: former[r.id] for r in waiting if r.id in former and not turn_fault(work, r.id, former[r.id])}
-        if len(waiting) > Placer.tries_for(work) / 2:  # a crowd is given its former turns untried, for the judge to see
-            placer.turns |= back
-        left = sorted((r for r in waiting if r.id not in placer.turns), key=lambda request: -work.claim_of(request))
+        if not (left := sorted((r for r in waiting if r.id not in turns), key=lambda request: -work.claim_of(request))):
+            return dict(turns)
+        placer, far = self._placer(work, turns, left)
         left = [r for r in left if not (r.id in back and placer.place(r, [back[r.id]]))]
         for request in left:
             placer.place(request, self._running_on(work, request) + placer.wishes_of(request))

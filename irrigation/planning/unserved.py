@@ -83,6 +83,9 @@ class _Explainer:
             if supplied
             else Explanation(request, Cause.CUT_OFF, cut_off(district, request), None)
         )
+        if found is None and (broken := self._broken_at_rest):
+            reason = Message("{outlet} cannot be served. {broken}", outlet=request.id, broken=broken[0])
+            return Explanation(request, Cause.AT_REST, reason, None)
         if not choices.turns:
             assert found
             return found
@@ -145,12 +148,6 @@ class _Explainer:
     ) -> Explanation:
         """One run of the whole day gives the reason. Other starts, and a remedy, are tried when all have theirs."""
         trials, turns = self._trials, choices.allowed or choices.turns
-        if found is None and not self._result.valid and (broken := trials.at_rest.violations):
-            said = {"outlet": request.id, "broken": broken[0].message}
-            reason = Message(
-                "{outlet} cannot be served: a limit is broken even with every hydrant shut. {broken}", **said
-            )
-            return Explanation(request, Cause.AT_REST, reason, None)
         if found is None and not (turns := [turn for turn in turns if not trials.out_of_reach(request, turn)]):
             period = trials.out_of_reach(request, choices.allowed[0])[0]
             is_high = trials.at_rest.out_of_reach[self._district.network.node_index[request.hydrant]].all()
@@ -277,6 +274,12 @@ class _Explainer:
             return accepted
         # The simulation had every closed pipe open, and in a loop each of them matters.
         return [*(OpenPipe(pipe) for pipe in self._shut if OpenPipe(pipe) not in made), *accepted]
+
+    @cached_property
+    def _broken_at_rest(self) -> tuple[Message, ...]:
+        """A day that does not converge at rest breaks no limit that is known."""
+        verdict = self._result.verdict
+        return verdict.broken_at_rest if verdict.state.converged.all() else ()
 
     @cached_property
     def _probe(self) -> Probe:

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from irrigation.district import Link, Turn
 from irrigation.district.synthetic import generate
 from irrigation.scheduling import Result
+from tests.planning.clock_days import morning
 from tests.planning.hard_districts import fan, solved, with_nodes, with_requests
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -99,10 +100,11 @@ def test_a_burst_is_replanned_and_published_and_the_day_is_replanned_again(manag
     scenario = add_scenario(day)
     store.publications.publish(scenario.id, scenario.revision)
     page = manager.open("/planning/replan", scenario=scenario.id)
-    manager.choose("Replan from", "04:00")
+    manager.field("Replan from").fill("04:00")
     pick(manager, "Pipe", "B · 200")
     ask(manager, "Replan the day", "One turn changes, and one grower must be told.")
-    assert rows(manager) == [["B", MARKUP, "Turn cancelled", "04:00–08:00"]]
+    assert rows(manager) == [["B", MARKUP, "Turn cancelled", "04:00–08:00", "Cut off by pipe B"]]
+    expect(page.locator(".calls .message")).to_contain_text("B: the turn of 04:00–08:00 is cancelled.")
     manager.button("Save and publish").click()
     manager.notice("published")
     published = store.publications.current(scenario.district_id, scenario.day)
@@ -111,7 +113,7 @@ def test_a_burst_is_replanned_and_published_and_the_day_is_replanned_again(manag
     manager.open("/planning/replan", scenario=scenario.id)
     with manager.next_page():
         page.get_by_role("link", name="Replan that one").click()
-    manager.choose("Replan from", "08:00")
+    manager.field("Replan from").fill("08:00")
     manager.choose("What happened", "A pipe is open again")
     expect(page.locator("[data-dash-is-loading='true']")).to_have_count(0)
     pick(manager, "Pipe", "B · 200")
@@ -234,3 +236,16 @@ def test_every_page_speaks_spanish_and_fits_a_phone(new_manager, add_scenario, d
     manager.field("Dotación, sobre lo solicitado (%)").fill("57,5")
     ask(manager, "Proponer los recortes", "Los regantes piden 202 m³ y se pueden servir 115 m³")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_a_day_in_clock_time_is_replanned_at_its_minute_and_its_starts_are_a_few_rows(manager, add_scenario, store):
+    day = morning()
+    scenario = add_scenario(replace(day, district=day.district.on(day.district.horizon.today())))
+    page = manager.open("/planning/why", scenario=scenario.id, hydrant="C")
+    expect(page.locator(".planning-table tbody tr")).to_have_count(3)
+    manager.open("/planning/replan", scenario=scenario.id, burst="main")
+    manager.field("Replan from").fill("11:20")
+    ask(manager, "Replan the day", "2 turns change, and 2 growers must be told.")
+    assert rows(manager)[0] == ["B", "B", "Blas", "Cut off by pipe main", "10:00–12:00", "10:00–11:20"]
+    expect(page.get_by_role("link", name="600 000 001")).to_be_visible()
+    assert save(manager, store, 0).current_result.unserved == ("C",)

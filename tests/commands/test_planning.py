@@ -9,6 +9,8 @@ import pytest
 from irrigation.cli import main
 from irrigation.commands.planning_options import read_period
 from irrigation.files import read, write_district
+from irrigation.store import documents
+from tests.planning.clock_days import morning
 from tests.planning.hard_districts import fan, with_nodes, with_requests
 
 PAGE = (Path(__file__).parents[2] / "docs" / "hard-days.md").read_text(encoding="utf-8")
@@ -142,3 +144,17 @@ def test_a_slip_is_named_and_exits_with_2(run, line, complaint):
 def test_a_time_after_midnight_belongs_to_a_day_that_began_the_evening_before():
     horizon = fan([1], periods=5, first_hour=20).horizon
     assert [read_period(time, horizon) for time in ("20:00", "23:59", "00:00", "15:59")] == [1, 1, 2, 5]
+
+
+def test_a_day_in_clock_time_is_amended_at_its_minute_and_the_messages_are_written(run):
+    Path("day.json").write_text(documents.dumps(morning()), encoding="utf-8")
+    status, printed = run("replan day.json --from 11:20 --close main --out burst")
+    assert status == 3 and "Pipe main cuts off 2 turns." in printed
+    assert [(row["owner"], row["phone"]) for row in table("burst/messages.csv")] == [
+        ("Blas", ""),
+        ("Ana", "600 000 001"),
+    ]
+    assert run("replan burst/day.json --from 12:00 --open main --ask hydrant=D,minutes=30 --out noon")[0] == 0
+    assert {row["request"]: row["after"] for row in table("noon/notices.csv")}["B"] == "10:00–11:20, 14:00–14:40"
+    assert "That time is past" in run("replan day.json --from 11:20 --move C=09:00")[1]
+    assert "not a time such as 11:20" in run("replan day.json --from 12 --cancel C")[1]

@@ -14,7 +14,9 @@ from irrigation.dashboard.components.grids import grid, number_column, text_colu
 from irrigation.dashboard.planning.figures import shares_figure, trade_off_figure
 from irrigation.dashboard.translations import _, language, number, say
 from irrigation.dashboard.view import View
+from irrigation.dashboard.workplace.publishing import MOST_CALLS, call_list
 from irrigation.language import Message
+from irrigation.planning import who_to_tell
 from irrigation.planning.findings import Findings, Table
 from irrigation.planning.findings.shapes import digest_of
 from irrigation.store.records import Run, RunState
@@ -59,8 +61,15 @@ def answer(view: View, run: Run | None, hint: str) -> list[Any]:
         words.append(chart("planning-shares", shares_figure(findings.tables[0]), label=_("Asked against received")))
     if findings.summary:
         words += _proposals(view, run, findings.summary, view.can_edit and not stale)
-    lists = [list_card(table, f"run-{run.id}") for table in findings.tables if table.rows]
+    lists = [_list(view, run, findings, table, stale) for table in findings.tables if table.rows]
     return [*parts, card(None, *words), *lists]
+
+
+def _list(view: View, run: Run, findings: Findings, table: Table, stale: bool) -> html.Section:
+    """Messages come with buttons to call, send and copy, unless there are too many for that."""
+    if table.key == "messages" and not stale and len(table.rows) <= MOST_CALLS:
+        return card(say(table.title), call_list(who_to_tell(view.solved, findings.proposals[0].result, view.day)))
+    return list_card(table, f"run-{run.id}")
 
 
 def is_stale(view: View, run: Run, findings: Findings) -> bool:

@@ -131,14 +131,23 @@ def summary_table(
 
 
 def notice_table(title: Message, notices: Iterable[Notice], district: District) -> Table:
+    """In clock time, what changes already names the pipe that cuts a turn off."""
+    causes = not district.in_clock_time
     columns = (
         *who_columns(district),
         Column("change", Message("What changes")),
         Column("before", Message("Was")),
         Column("after", Message("Is now")),
+        *[Column("cause", Message("Cause"))] * causes,
     )
     rows = (
-        (*who_cells(district, n.request, n.hydrant, n.owner), n.cause or n.message, n.was or None, n.now or None)
+        (
+            *who_cells(district, n.request, n.hydrant, n.owner),
+            n.message,
+            n.was or None,
+            n.now or None,
+            *[n.cause] * causes,
+        )
         for n in notices
     )
     return Table.of("notices", title, columns, rows)
