@@ -190,11 +190,11 @@ def list_options(district: District, can_open: Flags) -> Options:
     spans = (shapes[pulses] + np.repeat(starts, np.diff(offsets))[:, None]).round(MINUTE_DECIMALS)
 
     horizon = district.horizon
-    grid: Floats = (np.arange(horizon.periods + 1) * horizon.period_minutes).round(MINUTE_DECIMALS)
+    grid = (np.arange(horizon.periods + 1.0) * horizon.period_minutes).round(MINUTE_DECIMALS)
     openings = np.unique(spans[:, 0])
     extra = np.setdiff1d(openings[openings > _now_minute(horizon)], grid, assume_unique=True)
     is_exact = len(extra) <= MOST_EXTRA_PERIODS
-    edges: Floats = np.union1d(grid, extra).astype(float) if is_exact else grid
+    edges = (np.union1d(grid, extra) if is_exact else grid).astype(float)
     request = np.array([index for index, _ in rows], np.int64)[family]
     return Options(request, offsets, spans, horizon, edges, is_exact and stride == 1)
 
