@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from base64 import b64decode
 from dataclasses import replace
+from hashlib import sha256
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -264,7 +265,7 @@ def _use(use: Use | None, contents: list[str], names: list[str], read: Any, name
 def _save(use: Use, read: District, view: View) -> int:
     """The scenario takes it, and so do the district's later days unless it is for this scenario alone."""
     own, district_id = view.scenario.district, view.scenario.district_id
-    taken = {"requests": read.requests, "warnings": read.warnings}
+    taken: dict[str, Any] = {"requests": read.requests, "warnings": read.warnings}
     windows = {name: getattr(read.settings, name) for name in WINDOW_SETTINGS}
     lasting = None
     if use == "network":
@@ -292,12 +293,14 @@ def _preview(
     data: Any,
 ) -> tuple[Any, Any]:
     mapping, typed, view = MappingJson(), Typed(), _view_of(data)
-    if "upload.contents" in ctx.triggered_prop_ids or not before:
+    # The form fires as it is drawn, and that call may displace the one for new files. So they are told by their digest.
+    digest = sha256(repr((names, contents)).encode()).hexdigest()
+    if "upload.contents" in ctx.triggered_prop_ids or not before or before["digest"] != digest:
         name = None
     else:
         mapping, typed = read_mapping(ids, choices, before["tables"]), _read_typed(text_ids, texts)
         if (mapping, typed) == (before["mapping"], before["typed"]):
             raise PreventUpdate
     reading = _read(contents, names, mapping, typed, view)
-    read = {"mapping": mapping, "typed": typed, "tables": outline(reading.preview)}
+    read = {"mapping": mapping, "typed": typed, "tables": outline(reading.preview), "digest": digest}
     return _preview_card(reading, mapping, typed, names, name, view), read

@@ -218,7 +218,7 @@ def _with_nodes(district: District, read: Read) -> District:
     return replace(district, network=network, requests=requests, plots=plots).with_settings(sector_budgets_m3=budgets)
 
 
-def _without_pipes(nodes: list[Node], sectors: list[str]) -> Network:
+def _without_pipes(nodes: list[Node], sectors: list[Any]) -> Network:
     heads = [node for node in nodes if node.holds_head]
     sector_of = {node: sector for node, sector in zip(nodes, sectors, strict=True) if not node.holds_head}
     names = [head.id for head in heads]

@@ -10,6 +10,7 @@ from irrigation.district import Horizon
 from irrigation.files.tables.cells import Cells
 from irrigation.files.tables.clock_words import parse_hours_and_minutes
 from irrigation.files.tables.periods import HALF_A_MINUTE_H, whole
+from irrigation.files.tables.sheet import Cell
 from irrigation.files.tables.table import Table
 from irrigation.files.tables.values import parse_number, text_of
 from irrigation.files.tables.vocabulary import key_of
@@ -69,7 +70,7 @@ def read_amount_column(
     raw, column = cells.table.raw(name), cells.table.column(name)
     if column is None:
         return [NOTHING] * len(raw)
-    spelled = {cell: amount for cell in set(raw) if isinstance(cell, str) and (amount := _spelled_out(cell))}
+    spelled = {cell: amount for cell in set(raw) if (amount := _spelled_out(cell))}
     stated, column.unit = column.unit, None  # so that each cell tells only its own
     found = cells.amounts(name, only={at for at, cell in enumerate(raw) if cell not in spelled and at not in skipped})
     bare = {at: each[0] for at, each in enumerate(found) if each and each[0] == each[0] != 0 and not each[1]}
@@ -100,8 +101,8 @@ def in_whole_periods(amount: Amount, horizon: Horizon) -> Amount | None:
     return Amount(periods) if is_whole else None
 
 
-def _spelled_out(text: str) -> Amount | None:
-    if text[-1:].isdigit() and text.isdigit():
+def _spelled_out(text: Cell) -> Amount | None:
+    if not isinstance(text, str) or text.isdigit():
         return None
     if hours := parse_hours_and_minutes(text):
         return Amount(minutes=round(60 * hours))

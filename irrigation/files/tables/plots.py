@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from irrigation.district import Network, Node, NodeKind, Plot
+from irrigation.district import Network, Node, NodeKind, Place, Plot
 from irrigation.district.specs import specs
 from irrigation.files import limits
 from irrigation.files.tables.cells import Cells
@@ -40,11 +40,15 @@ def split_off_plots(network: Network, table: Table) -> tuple[Network, tuple[Plot
         rows.setdefault(node.id, []).append(node)
     pipes = {link.place: link for link in network.links}
     column = next((column for column in table.columns if key_of(column.header) in ("plot", "parcela")), None)
-    numbers = {at: text_of(row[column.index]) for at, row in zip(table.places, table.rows, strict=True) if column}
+    numbers: dict[Place | None, str] = {
+        at: text_of(row[column.index]) for at, row in zip(table.places, table.rows, strict=True) if column
+    }
     counts = Counter(numbers.values())
     whole, plots = {}, list[Plot]()
     for name, nodes in rows.items():
-        hydrants = {(replace(node, **dict.fromkeys(OF_A_PLOT)), pipes.get(node.place)) for node in nodes}
+        hydrants = {
+            (replace(node, owner="", phone="", area_ha=None, flow_lps=None), pipes.get(node.place)) for node in nodes
+        }
         distinct = {(node, numbers.get(node.place)) for node in nodes}
         if len(nodes) < 2 or nodes[0].kind != NodeKind.HYDRANT or len(hydrants) > 1 or len(distinct) < len(nodes):
             continue

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from irrigation.district import Horizon
@@ -15,7 +15,11 @@ from irrigation.files.tables.plausibility import measured
 from irrigation.files.tables.vocabulary import word_for, words_of
 
 TIME_READERS = {"periods": read_durations, "start": read_starts, "starts": read_start_lists}
-CLOCK_READERS = {"clock": read_clocks, "weekdays": read_weekdays, "date": read_dates}
+CLOCK_READERS: dict[str, Callable[[Cells, str], Sequence[Any]]] = {
+    "clock": read_clocks,
+    "weekdays": read_weekdays,
+    "date": read_dates,
+}
 
 
 def read_records(

@@ -95,9 +95,11 @@ def read_request_table(
 
 
 def _request(record: dict[str, Any], amount: Amount, when: When, count: int) -> Request:
-    own = {"duration": 1 if amount.periods is None else amount.periods}
-    named = {"id": f"{record['id']}/{count}"} if count > 1 and record.get("id") else {}
-    return Request(**record | own | {"minutes": amount.minutes, "volume_m3": amount.volume_m3} | when | named)
+    fields = record | when | {"minutes": amount.minutes, "volume_m3": amount.volume_m3}
+    fields["duration"] = 1 if amount.periods is None else amount.periods
+    if count > 1 and record.get("id"):
+        fields["id"] = f"{record['id']}/{count}"
+    return Request(**fields)
 
 
 def _note_copied_rows(table: Table, asked: list[list[tuple[Amount, When]]]) -> None:

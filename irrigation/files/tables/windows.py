@@ -68,7 +68,7 @@ def add_windows(cells: Cells, records: list[dict[str, Any]], settings: Settings)
     if not table.column("window"):
         return
     for name in dict.fromkeys(name for cell in dict.fromkeys(table.raw("window")) for name in parts_of_day(cell)):
-        said = {"setting": specs(Settings)[name].label, "text": str(getattr(settings, name))}
+        said: dict[str, Any] = {"setting": specs(Settings)[name].label, "text": str(getattr(settings, name))}
         if span := parse_span(said["text"]):
             note = Message("{setting}: from {earliest} to {latest}.", setting=said["setting"], **span._asdict())
             table.warn(note)
