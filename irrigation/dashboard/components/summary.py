@@ -88,7 +88,7 @@ def has_its_hour(district: District, request: Request, turn: Turn) -> bool:
 
 
 def has_pumps(result: Result) -> bool:
-    return bool(result.district.kw_per_lps.any() or result.verdict.state.pump_kw.any())
+    return bool(result.district.kw_per_lps.any() or result.verdict.state.pump_kw.any() or result.verdict.energy_kwh)
 
 
 def key_figures(result: Result, horizon: Horizon) -> html.Div:
@@ -127,7 +127,8 @@ def key_figures(result: Result, horizon: Horizon) -> html.Div:
             stat(_("Highest velocity"), number(verdict.max_velocity_ms, ".2f", "m/s"), most, tone(Breach.VELOCITY)),
         ]
     if has_pumps(result):
-        cost = _("costs {cost:,.2f} €", cost=verdict.cost) if settings.tariff_per_kwh else _("no tariff is set")
+        is_priced = settings.tariff_per_kwh or verdict.cost
+        cost = _("costs {cost:,.2f} €", cost=verdict.cost) if is_priced else _("no tariff is set")
         tiles.append(stat(_("Energy"), number(verdict.energy_kwh, unit="kWh"), cost, tone(Breach.POWER_CAP)))
     return stats(tiles)
 

@@ -19,7 +19,6 @@ from irrigation.planning.request_changes import CancelRequest, MoveTurn, PutRequ
 from irrigation.planning.surroundings import surroundings
 from irrigation.scheduling import Result
 from irrigation.store.standing import Scope
-from irrigation.store.versions import changes_between, in_the_past, promises_of
 
 
 @dataclass(frozen=True)
@@ -109,12 +108,7 @@ class Desk:
         return next(name for name in names if name not in self.view.district.request_of)
 
     def preview(self, patch: Patch) -> Result:
-        after, day = patch.on(self.result), self.view.day
-        if self.view.in_force:
-            changes = changes_between(promises_of(self.view.solved, day), promises_of(after, day))
-            if past := in_the_past(changes, after.district):
-                raise refusal(Message("Not changed: that time is past. {change}", change=past[0].message))
-        return after
+        return patch.on(self.result, self.minute)
 
     def save(self, patch: Patch, scope: Scope = Scope.THIS_DAY, request_id: str = "", *, is_new: bool = False) -> View:
         """`scope` is that of `request_id`. Raises Conflict if someone else has changed the scenario."""

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 
 from irrigation.district import District, Request, Turn, check_district, refusal
 from irrigation.language import Message
+from irrigation.planning.moments import with_past
+from irrigation.rules.pumping.loads import has_pumping
 from irrigation.scheduling import Result
 from irrigation.store import documents
 from irrigation.store.standing import edited
@@ -51,15 +53,25 @@ class Patch:
             district = replace(district, baseline=replace(baseline, turns=turns, untouched_sectors=()))
         return check_district(district)
 
-    def on(self, result: Result) -> Result:
-        """Refused if the judge finds a new fault. The bound is kept only while it bounds the same thing."""
-        turns = {name: turn for name, turn in (dict(result.turns) | self.turns).items() if turn}
-        same_question = not self.requests and all(
+    def on(self, result: Result, minute: float = 0) -> Result:
+        """Refused if it touches a turn that opens before `minute`, or if the judge finds a new fault.
+
+        The stations' pressures are chosen afresh from then on. The bound stays only while it bounds the same thing.
+        """
+        horizon, was = result.district.horizon, dict(result.turns)
+        for name, turn in self.turns.items():
+            both = [one for one in (was.get(name), turn) if one and turn != was.get(name)]
+            if any(one.start < horizon.now or horizon.spans(one)[0][0] < minute for one in both):
+                raise refusal(Message("Not changed: that would change the past of {outlet}.", outlet=name))
+        keeps_past = minute > 0 and has_pumping(result.district)
+        district = self.on_district(with_past(result, minute) if keeps_past else result.district)
+        turns = {name: turn for name, turn in (was | self.turns).items() if turn}
+        same_question = not (self.requests or keeps_past) and all(
             turn and name in result.turns and turn.duration == result.turns[name].duration
             for name, turn in self.turns.items()
         )
         bounds = (result.bound, result.served_bound) if same_question else (None, None)
-        changed = Result(self.on_district(result.district), turns, *bounds, closed_pipes=result.closed_pipes)
+        changed = Result(district, turns, *bounds, closed_pipes=result.closed_pipes, history=result.history)
         if not changed.valid:
             known = {(one.kind, one.where, one.period) for one in result.verdict.violations}
             for one in changed.verdict.violations:

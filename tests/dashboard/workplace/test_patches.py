@@ -4,7 +4,10 @@ import pytest
 
 from irrigation.dashboard.workplace.patches import Patch
 from irrigation.district import InputError, Request
+from irrigation.district.pumping.tables import Setpoint
 from tests.browser.workplace import small_day
+from tests.store.support import DAY as DATE
+from tests.store.support import placed, pumped_district
 
 DAY = replace(small_day(), bound=400.0)
 
@@ -32,3 +35,18 @@ def test_the_bound_stays_only_while_the_same_requests_are_served():
     assert Patch(turns={"B": DAY.turns["D"]}).on(DAY).bound == 400
     assert Patch(turns={"B": None}).on(DAY).bound is None
     assert Patch({"B": None}, {"B": None}).on(DAY).bound is None
+
+
+@pytest.mark.parametrize("turns", [{"A": None}, {"A": DAY.turns["D"]}, {"B": DAY.turns["A"]}])
+def test_no_turn_leaves_or_enters_the_past(turns):
+    assert Patch(turns=turns).on(DAY).valid
+    with pytest.raises(InputError, match="would change the past"):
+        Patch(turns=turns).on(DAY, 11 * 60)
+
+
+def test_a_stations_past_pressures_stay_as_they_were_set():
+    day = placed(pumped_district().on(DATE), P1=1320, P2=60, P3=900)
+    day = replace(day, setpoints=(Setpoint("S", (40.0,) * day.district.horizon.periods),))
+    patch = Patch(turns={"P3": day.district.horizon.turn([(960, 1110)])})
+    [kept], [afresh] = (patch.on(day, minute).verdict.setpoints for minute in (600, 0))
+    assert kept.pressure_m[:40] == (40.0,) * 40 != afresh.pressure_m[:40]
