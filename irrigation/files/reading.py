@@ -198,8 +198,8 @@ class Reading:
             order = {table.name: at for at, table in enumerate(self.used)}
             problems.sort(key=lambda p: (order.get(p.place.file, -1), p.place.row or 0) if p.place else (len(order), 0))
             raise InputError(problems)
-        if table := next((table for table in self.used if table.role == "requests" and table.findings.warnings), None):
-            return replace(district, warnings=(*district.warnings, Problem(totals(district), Place(table.name))))
+        if noted := [table.name for table in self.used if table.role == "requests" and table.findings.warnings]:
+            return replace(district, warnings=(*district.warnings, Problem(totals(district), Place(noted[0]))))
         return district
 
     def stop_if_refused(self, problems: list[Problem] | None = None) -> None:
