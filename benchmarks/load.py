@@ -25,7 +25,7 @@ from tests.browser.driving import Manager, chromium
 from tests.server.support import PASSWORD, csrf_field, process_type, serving
 from tests.store.support import eventually
 
-PAGES = ("/", "/schedule", "/network", "/hydraulics", "/solve", "/scenarios", "/compare", "/data")
+PAGES = ("/", "/week", "/schedule", "/network", "/hydraulics", "/solve", "/scenarios", "/compare", "/data")
 READERS, SOLVES = 20, 2
 TARGET_S, TARGET_SHARE = 1.0, 0.95
 

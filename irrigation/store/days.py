@@ -10,18 +10,18 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, select
 
-from irrigation.district import Baseline, District, Request, SolverSettings, check_district
+from irrigation.district import Baseline, District, InputError, Request, SolverSettings, check_district, find_problems
 from irrigation.language import Message
 from irrigation.scheduling import Result
 from irrigation.store import documents, standing
 from irrigation.store.districts import Districts
 from irrigation.store.document_store import pack, put
 from irrigation.store.errors import NotFound, Refused
-from irrigation.store.neighbours import beside, dated
+from irrigation.store.neighbours import beside
 from irrigation.store.publications import Publications, in_force
 from irrigation.store.records import Scenario
-from irrigation.store.repository import Repository, as_id, fetch, require_revision
-from irrigation.store.scenarios import JudgedResult, Scenarios, as_owed, checked_day, owing
+from irrigation.store.repository import Repository, as_id, fetch
+from irrigation.store.scenarios import Scenarios, as_owed, checked_day, owing
 from irrigation.store.schema import districts, scenarios
 from irrigation.store.standing import Edits, Scope, Standing
 from irrigation.store.versions import promises_of
@@ -29,15 +29,6 @@ from irrigation.store.versions import promises_of
 ONE_DAY = timedelta(days=1)
 IDS_NAMED = 5  # in the history
 ACTIONS = {Scope.THIS_DAY: "request.this_day", Scope.FROM_NOW_ON: "request.from_now_on"}
-
-
-@dataclass(frozen=True)
-class Amended:
-    """A schedule that already has an edit in it, as `planning.amend` gives, for the scenario as it was seen."""
-
-    scenario_id: int
-    revision: int
-    result: Result
 
 
 @dataclass
@@ -73,7 +64,7 @@ class Days(Repository):
             if row := working(connection, district_id, day, day).get(day):
                 scenario_id = row.id
             else:
-                digest = put(connection, pack(check_district(self.question(district_id, day))))
+                digest = put(connection, pack(self.question(district_id, day)))
                 latest = select(scenarios.c.solver).filter_by(district_id=as_id(district_id), archived=False)
                 text = connection.scalar(latest.order_by(scenarios.c.updated_at.desc()).limit(1))
                 solver = documents.dumps(
@@ -84,61 +75,32 @@ class Days(Repository):
                 )
         return self._scenarios.get(scenario_id)
 
-    def edit(
-        self,
-        district_id: int,
-        day: date,
-        request_id: str | None,
-        request: Request | None,
-        scope: Scope,
-        amended: Amended | None = None,
-    ) -> str:
+    def edit(self, district_id: int, day: date, request_id: str | None, request: Request | None, scope: Scope) -> str:
         """Change a request for this day, or from this day on, and return its id. No id adds one; no request cancels.
 
         Each affected day's `scenario` gets the change, and so is out of date. What is published stays until the day is
-        solved, which changes as few turns as it can, and published again. With `amended`, the day's own scenario
-        takes that schedule in the same step; a request that is added then needs its `new_id`.
+        solved, which changes as few turns as it can, and published again.
         """
         if request_id is None and request is not None:
-            return self.edit_many(district_id, day, {}, scope, [request], amended)[0]
-        self.edit_many(district_id, day, {request_id or "": request}, scope, amended=amended)
+            return self.edit_many(district_id, day, {}, scope, [request])[0]
+        self.edit_many(district_id, day, {request_id or "": request}, scope)
         return request_id or ""
 
     def edit_many(
-        self,
-        district_id: int,
-        day: date,
-        edits: Edits,
-        scope: Scope,
-        added: Sequence[Request] = (),
-        amended: Amended | None = None,
+        self, district_id: int, day: date, edits: Edits, scope: Scope, added: Sequence[Request] = ()
     ) -> list[str]:
         """Several at once, all or none. It returns the ids of those `added`."""
         if not (edits or added):
             return []
         with self._writing() as connection:
             new = self._named(connection, district_id, day, added, edits) if added else {}
-            self._edit(connection, district_id, day, {**edits, **new}, Scope(scope), amended)
+            self._edit(connection, district_id, day, {**edits, **new}, Scope(scope))
         return list(new)
 
-    def new_id(self, district_id: int, day: date, request: Request) -> str:
-        """The id that it would get if it were added now."""
-        with self._storage.database.reading() as connection:
-            return next(iter(self._named(connection, district_id, day, [request], {})))
-
-    def _edit(
-        self, connection: Connection, district_id: int, day: date, edits: Edits, scope: Scope, amended: Amended | None
-    ) -> None:
-        from irrigation.planning.carrying import before_opening_loops
-
+    def _edit(self, connection: Connection, district_id: int, day: date, edits: Edits, scope: Scope) -> None:
         district_id = fetch(connection, districts, district_id).id
         stands = self._districts.standing(district_id, checked_day(day))
         plans = working(connection, district_id, day, day if scope == Scope.THIS_DAY else date.max)
-        if amended:
-            plans[day] = row = fetch(connection, scenarios, amended.scenario_id)
-            require_revision(row, amended.revision, with_result=True)
-            if (row.district_id, row.day) != (district_id, day):
-                raise Refused(Message("This schedule was made for other data. Solve the scenario again."))
         own = self._storage.cache.get(plans[day].district, District) if day in plans else stands.district
         horizon = own.horizon.on(day)
         if day < horizon.today() and horizon.end <= horizon.present():
@@ -148,22 +110,17 @@ class Days(Repository):
             raise NotFound(Message("There is no request called {name}.", name=unknown[0]))
         edits = _checked(edits, own if scope == Scope.THIS_DAY else stands.register, day, scope)
         cancelled = [name for name in edits if edits[name] is None]
-        spared = [] if amended else self._begun(connection, district_id, day, cancelled)
+        spared = self._begun(connection, district_id, day, cancelled)
         if spared and scope == Scope.THIS_DAY:
             raise Refused(Message("The turn of {name} has begun. Replan the day to stop it.", name=spared[0]))
         standing.write(connection, district_id, day, {n: r for n, r in edits.items() if n not in spared}, scope)
         standing.write(connection, district_id, day + ONE_DAY, dict.fromkeys(spared), scope)
         if scope == Scope.FROM_NOW_ON:
             lasting = Standing.read(connection, district_id, stands.register, day).requests
-            check_district(replace(stands.register, requests=lasting))
+            _no_worse(stands.register, replace(stands.register, requests=lasting))
         elif day not in plans:
-            check_district(Standing.read(connection, district_id, stands.register, day).district)
+            _no_worse(stands.district, Standing.read(connection, district_id, stands.register, day).district)
         for planned, row in plans.items():
-            if amended and planned == day:
-                result = replace(amended.result, district=dated(amended.result.district, day))
-                district = check_district(before_opening_loops(result))
-                self._scenarios.put_district(connection, row, district, JudgedResult.of(result))
-                continue
             now = Standing.read(connection, district_id, stands.register, planned)
             wanted = edits if scope == Scope.THIS_DAY else {n: now.exceptions.get(n, r) for n, r in edits.items()}
             self._pass_on(connection, row, {n: r for n, r in wanted.items() if planned > day or n not in spared})
@@ -182,7 +139,7 @@ class Days(Repository):
             if before.baseline:
                 turns = {name: turn for name, turn in before.baseline.turns.items() if name in after.request_of}
                 after = replace(after, baseline=replace(before.baseline, turns=turns, untouched_sectors=()))
-            self._scenarios.put_district(connection, scenario, check_district(after))
+            self._scenarios.put_district(connection, scenario, _no_worse(before, after))
 
     def _begun(self, connection: Connection, district_id: int, day: date, names: list[str]) -> list[str]:
         row = connection.execute(in_force(district_id, day, day)).first()
@@ -234,6 +191,14 @@ def keeping(district: District, published: Result, day: date) -> District:
     setpoints = published.verdict.setpoints if horizon.period_minutes == was.horizon.period_minutes else ()
     earlier = next((one.baseline.earlier for one in (district, was) if one.baseline), ())
     return replace(district, baseline=Baseline(turns, min(now, horizon.periods), earlier, setpoints=setpoints))
+
+
+def _no_worse(before: District, after: District) -> District:
+    """An edit is not refused for what was wrong before it, such as a date whose prices are not out yet."""
+    known = set(map(str, find_problems(before))) if find_problems(after) else set()
+    if problems := [problem for problem in find_problems(after) if str(problem) not in known]:
+        raise InputError(problems)
+    return after
 
 
 def _checked(edits: Edits, district: District, day: date, scope: Scope) -> Edits:

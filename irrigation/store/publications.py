@@ -33,7 +33,6 @@ class Review:
     reopens: tuple[str, ...]  # pipes that are shut in the version in force, as after a burst: ask
     past: tuple[TurnChange, ...]  # this and the next forbid it
     clashes: tuple[Clash, ...]
-    begun: int = 0  # for a first version: the turns whose hour has already come, too late for growers to be told
 
     @property
     def over(self) -> int:
@@ -159,9 +158,7 @@ class Publications(Repository):
         days = {other: one for other, one in days.items() if other <= day or other not in coming}
         clashes = tuple(neighbours.clashes(day, days, from_now=bool(earlier)))
         if not earlier:
-            present = result.district.horizon.present()
-            begun = sum(bool(turn.before(present)) for turn in promises_of(result, day).values())
-            return Review(day, None, (), (), (), (), clashes, begun)
+            return Review(day, None, (), (), (), (), clashes)
         promised = [self._promises(row) for row in earlier]
         changes = versions.changes_between(promised[-1], promises_of(result, day))
         undoes = versions.undone(promised, sum(row.id <= (scenario.follows or 0) for row in earlier), changes)

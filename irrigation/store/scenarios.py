@@ -190,13 +190,9 @@ class Scenarios(Repository):
                 self._record(connection, f"scenario.edit_{part}", row.name, row.id)
         return self.get(scenario_id)
 
-    def put_district(
-        self, connection: Connection, row: Row[Any], district: District, result: JudgedResult | None = None
-    ) -> None:
+    def put_district(self, connection: Connection, row: Row[Any], district: District) -> None:
         """An edit, as one step of a larger transaction."""
-        digest = put(connection, pack(district))
-        columns = result.columns(connection, digest) if result else {}
-        self._update(connection, row, district=digest, **columns, **self._edit(row.revision))
+        self._update(connection, row, district=put(connection, pack(district)), **self._edit(row.revision))
 
     def rename(self, scenario_id: int, name: str) -> Scenario:
         return self._label(scenario_id, "scenario.rename", name=clean_name(name))

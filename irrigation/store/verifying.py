@@ -8,7 +8,7 @@ import zlib
 
 from sqlalchemy import Connection, select, text
 
-from irrigation.district import SolverSettings
+from irrigation.district import Request, SolverSettings
 from irrigation.language import Message
 from irrigation.store import documents, schema
 from irrigation.store.document_store import digest_of
@@ -18,6 +18,7 @@ from irrigation.store.runs import History, Turns
 KINDS_BY_COLUMN = {
     "solver": SolverSettings,
     "summary": Summary,
+    "request": Request,
     "note": Message,
     "history": History,
     "best_turns": Turns,

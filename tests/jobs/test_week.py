@@ -8,14 +8,13 @@ import pytest
 from irrigation.district import Request
 from irrigation.jobs.execution import Executor
 from irrigation.store import RunState, Scope
-from tests.store.conftest import set_clock  # noqa: F401
 from tests.store.support import DAY, clock_district, plan_by_hand
 
 DAYS = [DAY + timedelta(days=ahead) for ahead in range(7)]
 
 
 @pytest.fixture(autouse=True)
-def register(store, set_clock):  # noqa: F811
+def register(store, set_clock):
     """The night runs until 02:00, and two others would like midnight. The main pipe carries two at once."""
     set_clock(DAY - timedelta(days=1), "12:00")
     district = clock_district()
@@ -80,7 +79,7 @@ def test_a_solve_heeds_a_neighbour_that_was_published_while_it_waited(store):
 
 
 @pytest.mark.parametrize("clock", ["11:20", "23:50"])
-def test_a_late_request_on_a_running_day_moves_nobody_and_is_not_put_in_the_past(store, set_clock, clock):  # noqa: F811
+def test_a_late_request_on_a_running_day_moves_nobody_and_is_not_put_in_the_past(store, set_clock, clock):
     plan_by_hand(store, DAY, publish=True, P1=1320, P2=300, P3=900)
     set_clock(DAY, clock)
     store.days.edit(1, DAY, None, Request(plot="P2", minutes=45), Scope.THIS_DAY)
@@ -98,7 +97,7 @@ def test_stopping_the_week_stops_every_day(store):
     assert {store.runs.get(run.id).state for run in runs} == {RunState.STOPPED}
 
 
-def test_a_new_limit_on_a_running_day_leaves_the_past_and_moves_one_turn(store, set_clock):  # noqa: F811
+def test_a_new_limit_on_a_running_day_leaves_the_past_and_moves_one_turn(store, set_clock):
     plan_by_hand(store, DAY, publish=True, P1=1320, P2=300, P3=1290)
     set_clock(DAY, "11:20")
     seen = store.days.scenario(1, DAY)

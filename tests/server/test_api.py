@@ -130,7 +130,8 @@ def test_openapi_describes_every_operation_and_its_answer(app, api):
 
 
 @pytest.fixture
-def clock_api(app, store):
+def clock_api(app, store, set_clock):
+    set_clock(DAY - timedelta(days=1), "12:00")
     store.districts.create("Vega Baja", clock_district())
     return client_with(app, store.api_tokens.create("SCADA", Role.MANAGER))
 

@@ -1,10 +1,8 @@
 from contextlib import closing
-from datetime import UTC, datetime, time, timedelta
-from zoneinfo import ZoneInfo
+from datetime import timedelta
 
 import pytest
 
-from irrigation.district.horizon import Horizon
 from irrigation.store import Store
 from tests.store.support import DAY, clock_district, running_postgresql
 
@@ -26,19 +24,13 @@ def store(tmp_path, database_url):
         yield opened
 
 
-@pytest.fixture
-def set_clock(monkeypatch):
-    """Takes a day and a time on the district's clock."""
-
-    def set_clock(day, clock):
-        moment = datetime.combine(day, time.fromisoformat(clock), ZoneInfo("Europe/Madrid"))
-        monkeypatch.setattr(Horizon, "present", lambda _: moment.astimezone(UTC))
-
-    return set_clock
-
-
-@pytest.fixture
-def register(store, set_clock):
-    """A district in clock time, at noon on the day before `DAY`."""
+@pytest.fixture(autouse=True)
+def eve(set_clock):
+    """Noon on the day before `DAY`, so that it is never past."""
     set_clock(DAY - timedelta(days=1), "12:00")
+
+
+@pytest.fixture
+def register(store):
+    """A district in clock time."""
     return store.districts.load(store.districts.create("Vega Baja", clock_district()).id)

@@ -7,11 +7,9 @@ from datetime import timedelta
 
 import pytest
 
-from irrigation.district import InputError, Request
-from irrigation.planning.amending import amend
-from irrigation.planning.request_changes import CancelRequest
-from irrigation.store import Conflict, Forbidden, NotFound, Refused, Scope, Store
-from irrigation.store.days import Amended
+from irrigation.district import InputError, Request, find_problems
+from irrigation.district.pumping import MarketPrice, Pumping
+from irrigation.store import Forbidden, NotFound, Refused, Scope, Store
 from tests.store.support import DAY, add_scenario, contents, placed, plan_by_hand
 
 WEEK = [DAY + timedelta(days=ahead) for ahead in range(8)]
@@ -119,23 +117,17 @@ def test_a_copy_for_another_day_is_on_that_days_clock_and_needs_solving(store, r
     assert (copy.district.day, set(copy.district.request_of), copy.out_of_date) == (WEEK[1], {"P1", "P2"}, True)
 
 
-def test_an_edit_and_the_schedule_that_has_it_are_saved_in_one_step(store, register, set_clock):
-    plan_by_hand(store, DAY, publish=True, P1=1320, P2=0)
-    set_clock(DAY, "00:30")
-    seen = store.days.scenario(1, DAY)
-    stopped = Amended(seen.id, seen.revision, amend(seen.result, [CancelRequest("P2")], "00:30").result)
-    store.days.edit(1, DAY, "P2", None, Scope.FROM_NOW_ON, stopped)
-    saved, before = store.days.scenario(1, DAY), contents(store)
-    assert saved.current_result.turns["P2"].spans == ((0, 30),)
-    assert "P2" not in store.days.question(1, WEEK[1]).request_of
-    with pytest.raises(Conflict):
-        store.days.edit(1, DAY, "P1", None, Scope.THIS_DAY, stopped)
-    assert contents(store) == before
-    assert store.publications.publish(saved.id, saved.revision).version == 2
-
-
 def test_a_new_register_overrides_only_the_changes_to_rows_that_it_changes(store, register):
     night, pulses, _ = register.requests
     store.days.edit_many(1, DAY, {"P1": replace(night, minutes=60), "P2": None}, Scope.FROM_NOW_ON)
     store.districts.update(1, replace(register, requests=(replace(night, minutes=90), pulses)))
     assert asked(store.days.question(1, DAY)) == {"P1": 90}
+
+
+def test_a_day_whose_prices_are_not_out_yet_can_be_planned_and_edited(store, register):
+    market = tuple(MarketPrice(str(day), step, 0.1) for day in WEEK[:2] for step in range(1, 25))
+    store.districts.update(1, replace(register, pumping=Pumping(market=market)))
+    assert len(store.weeks.solve(1, DAY)) == 7
+    assert find_problems(store.days.scenario(1, WEEK[5]).district)
+    store.days.edit(1, DAY, "P2", None, Scope.FROM_NOW_ON)
+    assert set(store.days.scenario(1, WEEK[5]).district.request_of) == {"P1"}

@@ -54,8 +54,11 @@ def get_stations(district_id: int, day: date) -> shapes.Stations:
     sheet = result.verdict.running.sheet if has_sheet(result.district) else ()
     return shapes.Stations(
         **dict(shapes.Publication.model_validate(publication)),
-        rows=[shapes.StationRow(**vars(row) | {"opens": at(row.opens), "closes": at(row.closes)}) for row in sheet],
-        bill=shapes.Bill(**vars(bill) | {"cost": bill.cost if bill.is_priced else None}),
+        rows=[
+            shapes.StationRow.model_validate(vars(row) | {"opens": at(row.opens), "closes": at(row.closes)})
+            for row in sheet
+        ],
+        bill=shapes.Bill.model_validate(vars(bill) | {"cost": bill.cost if bill.is_priced else None}),
     )
 
 
@@ -117,5 +120,5 @@ def _change(change: TurnChange, zone: ZoneInfo) -> shapes.Change:
         return [shapes.Pulse(opens=opens.astimezone(zone), closes=closes.astimezone(zone)) for opens, closes in moments]
 
     named = {name: getattr(change.turn, name) for name in ("request", "hydrant", "plot", "owner")}
-    times = {"before": pulses(change.before), "after": pulses(change.after)}
-    return shapes.Change(**named, **times, kind=change.kind, message=say(change.message))
+    before, after = pulses(change.before), pulses(change.after)
+    return shapes.Change(**named, before=before, after=after, kind=change.kind, message=say(change.message))
