@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import tempfile
+
 from flask import Flask, g, jsonify
 from flask.typing import ResponseReturnValue
 from flask_compress import Compress
@@ -29,6 +31,10 @@ def create_app(config: ServerConfig) -> Flask:
     """The whole product, with its solver processes. `app.extensions["irrigation"].close()` ends them."""
     server = create_server(config)
     held: Services = server.extensions["irrigation"]
+    try:
+        tempfile.gettempdir()
+    except FileNotFoundError:  # the disk is full, and one of Dash's libraries cannot be imported without a folder
+        tempfile.tempdir = str(held.store.data_dir)
     try:
         held.store.queue.interrupt_abandoned()
         if config.demo:

@@ -13,7 +13,7 @@ from sqlalchemy import Connection, Row, Select, func, select, update
 from irrigation.district import LinkStatus
 from irrigation.language import Message, counted
 from irrigation.scheduling import Result
-from irrigation.store import documents, neighbours, versions
+from irrigation.store import counters, documents, neighbours, versions
 from irrigation.store.errors import Conflict, Refused
 from irrigation.store.neighbours import REACH, Clash
 from irrigation.store.records import PublicationInfo, Summary
@@ -168,6 +168,7 @@ class Publications(Repository):
 
     def _insert(self, connection: Connection, scenario: Row[Any], result: Result) -> int:
         last = connection.execute(in_force(scenario.district_id, scenario.day, scenario.day)).first()
+        counter = counters.of_versions(scenario.district_id, scenario.day)
         publication_id = add(
             connection,
             publications,
@@ -176,7 +177,7 @@ class Publications(Repository):
             summary=documents.dumps(Summary.of(result)),
             published_at=now(),
             published_by=self._storage.who,
-            version=last.version + 1 if last else 1,
+            version=counters.take(connection, counter, above=last.version if last else 0),
         )
         connection.execute(update(scenarios).where(scenarios.c.id == scenario.id).values(follows=publication_id))
         self._record(connection, "publish", f"{scenario.name} ({scenario.day})", scenario.id, publication_id)

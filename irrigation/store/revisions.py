@@ -15,7 +15,8 @@ def version_of(
     """For one grower, a turn that passes to someone else is cancelled, and nothing more of it is told."""
     if publication.version == 1:
         return Version(1, publication.published_at)
-    infos = publications.versions(publication.district_id, publication.day)[: publication.version]
+    infos = [one for one in publications.versions(publication.district_id, publication.day) if one.id <= publication.id]
+    lost = publication.version - len(infos)  # in a restore; a calendar may have seen each of them change a turn
     promised = [
         {name: turn for name, turn in turns.items() if is_for(turn, hydrant, owner)}
         for turns in _unsteady(publications, infos)
@@ -29,7 +30,7 @@ def version_of(
                 hydrant=turn.hydrant,
                 plot=turn.plot,
                 owner=turn.owner,
-                sequence=history.sequence,
+                sequence=history.sequence + lost,
                 changed_at=infos[history.changed_in - 1].published_at,
                 was=change.before.times if change.before else "",
                 cancelled=history.cancelled,

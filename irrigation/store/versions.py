@@ -85,7 +85,7 @@ class TurnHistory:
     turn: PromisedTurn  # the last that it had
     sequence: int = 0  # how often it has changed since it first had one
     cancelled: bool = False
-    changed_in: int = 1  # the version that last changed it
+    changed_in: int = 1  # the place, among the day's versions, of the one that last changed it
     last_change: TurnChange | None = None  # none if it is as the first version had it
 
 
