@@ -95,7 +95,7 @@ def read_request_table(
 
 
 def _request(record: dict[str, Any], amount: Amount, when: When, count: int) -> Request:
-    fields = record | when | {"minutes": amount.minutes, "volume_m3": amount.volume_m3}
+    fields: dict[str, Any] = record | when | {"minutes": amount.minutes, "volume_m3": amount.volume_m3}
     fields["duration"] = 1 if amount.periods is None else amount.periods
     if count > 1 and record.get("id"):
         fields["id"] = f"{record['id']}/{count}"
