@@ -42,6 +42,7 @@ def example(language: str = "en") -> District:
         Request("H1", minutes=150, earliest="22:00", latest="08:00"),
         Request("H2", volume_m3=120, preferred_start="09:00"),
         Request("H3", plot="P1", minutes=90, earliest="06:00", latest="20:00", pulses=3, every_minutes=240),
-        Request("H3", plot="P2", minutes=120, fixed_time="18:00", days=(1, 4)),
+        # Every weekday, so that the example is the same on whatever date it is tried.
+        Request("H3", plot="P2", minutes=120, fixed_time="18:00", days=(1, 2, 3, 4, 5, 6, 7)),
     )
     return District(Network(nodes, links), requests, name=Message("Example district").render(language), plots=plots)
