@@ -15,7 +15,7 @@ from irrigation.scheduling.cost.arrays import Walk
 from irrigation.scheduling.cost.layout import Day, Layout
 from irrigation.scheduling.deadline import Deadline
 
-HOT, COLD = 0.5, 0.005  # this and the next two: in typical turns' costs
+HOT, COLD = 0.6, 0.01  # this and the next two: in typical turns' costs
 WARM = 0.03  # where a known schedule is to be improved, and not forgotten
 PER_POINT = 1e-7  # so that priority only parts equal bills
 LIGHTEST = 0.4  # what an excess of one typical turn weighs at least
