@@ -73,7 +73,9 @@ def main() -> None:
     parser.add_argument("cases", nargs="*", default=["sample", *SYNTHETIC], help=", ".join(["sample", *SYNTHETIC]))
     parser.add_argument("--long", type=float, default=240, help="the long run's seconds; 0 for none")
     args = parser.parse_args()
-    subprocess.run([sys.executable, "-c", "import irrigation.scheduling as s; s.warm_up(pumped=True)"], cwd=ROOT, check=True)
+    subprocess.run(
+        [sys.executable, "-c", "import irrigation.scheduling as s; s.warm_up(pumped=True)"], cwd=ROOT, check=True
+    )
     print(f"{machine()}\n\n| what | target | measured | met |\n|---|---|---|---|")
     for case in args.cases:
         with tempfile.TemporaryDirectory() as scratch:

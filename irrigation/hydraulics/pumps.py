@@ -145,7 +145,8 @@ class PumpSet:
             shut_off_m = min((curves[pump.id].head_m[0] for pump in fixed), default=np.inf)
             return Combination(names, joined(fixed), joined(variable), min_speed, shut_off_m)
 
-        regulated, throttled = [], []
+        regulated: list[Combination] = []
+        throttled: list[Combination] = []
         for counts in sorted(product(*(range(len(kind) + 1) for kind in kinds)), key=sum)[1:]:
             running = [pump for kind, count in zip(kinds, counts, strict=True) for pump in kind[:count]]
             variable = [pump for pump in running if pump.drive == Drive.VARIABLE]

@@ -82,8 +82,8 @@ class Verdict(Operation):
             alone = judge(theirs, {}).running
             totals = totals - replace(alone, other_kw=0 * alone.other_kw).totals
         is_priced = not np.isnan(timeline.price_per_kwh).all()
-        figures = *totals.tolist(), float(self.running.grid_kw.max()), self.volume_m3
-        return Bill(*figures, is_priced, timeline.solar_is_estimate)  # type: ignore[call-arg]
+        (cost, energy_kwh, grid_kwh), peak_kw = totals.tolist(), float(self.running.grid_kw.max())
+        return Bill(cost, energy_kwh, grid_kwh, peak_kw, self.volume_m3, is_priced, timeline.solar_is_estimate)
 
     @property
     def power_kw(self) -> Floats:
@@ -112,9 +112,9 @@ class Verdict(Operation):
 
     @property
     def objective(self) -> float:
-        """More is better. Under the goal of cost, it is minus the bill."""
-        if self.district.settings.goal == "cost":
-            return -self.cost
+        """More is better. Under the goal of cost, it is minus the bill, with priority only if cost has a weight."""
+        if (settings := self.district.settings).goal == "cost":
+            return (self.priority / settings.cost_weight if settings.cost_weight else 0.0) - self.cost
         return self.priority - self.district.settings.cost_weight * self._cost_of(self.head_pump_kw)
 
     @property

@@ -21,7 +21,7 @@ from irrigation.scheduling.deadline import Deadline
 from irrigation.store import documents
 from tests.pumped import DAY, PUMPS, at_hours, hillside, tiny
 
-PATIENT = SolverSettings(time_limit=600)  # a small day ends by itself
+PATIENT = SolverSettings(time_limit=60)  # a small day ends by itself
 
 
 def with_tables(district, **tables):

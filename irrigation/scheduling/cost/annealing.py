@@ -34,7 +34,8 @@ NOTHING = 1e-9  # an excess that is only rounding
 HEAVIEST = 1e9  # times the lightest weight
 BLIND_SHARE = 0.2  # of the draws that ignore the cost, so that a reservoir can ask for a dear turn
 CLOSES, OPENS = 1, 2
-SETTINGS_TRIED = 40  # in a sweep, for each station or reservoir
+SWAP_SHARE = 0.7
+SETTINGS_TRIED = 100  # in a sweep, for each station or reservoir
 
 
 class Cooling(NamedTuple):
@@ -202,7 +203,7 @@ def _try_filling(choices: Choices, power: Power, water: Water, walk: Walk, tempe
     for reservoir in range(len(water.fill_kw)):
         for _ in range(SETTINGS_TRIED if water.fill_kw[reservoir] else 0):
             one, other = water.first_slot + int(_uniform(walk) * slots), water.first_slot + int(_uniform(walk) * slots)
-            both = walk.filling[reservoir, one] != walk.filling[reservoir, other]
+            both = walk.filling[reservoir, one] != walk.filling[reservoir, other] and _uniform(walk) < SWAP_SHARE
             change = -water_cost(choices, water, walk)
             for undoing in range(2):
                 for at in range(1 + both):

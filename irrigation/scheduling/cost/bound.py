@@ -221,7 +221,7 @@ def _supplier(layout: Layout, at: int) -> Supplier:
     loss_m = forest.pipes[nodes].loss_m(part.flow_lps[owner, None])[:, 0] * (nodes > head)
     alone_m = np.maximum(part.open_need_m, forest.need_m[part.node]) + np.bincount(owner, loss_m, len(part.node))
     level = levels_m.searchsorted(station.full_m + alone_m[requests] - 1e-9).clip(max=len(levels_m) - 1)
-    first_level = min(levels_m.searchsorted(station.full_m + float(tree.least_need_m[head]) - 1e-4), len(levels_m) - 1)
+    first_level = levels_m[:-1].searchsorted(station.full_m + float(tree.least_need_m[head]) - 1e-4)
 
     carries_all = np.bincount(nodes, minlength=len(forest)) == len(requests)
     most_lps = forest.cap_lps[carries_all].min(initial=np.inf) if len(requests) else 0.0

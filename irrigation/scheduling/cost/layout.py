@@ -72,7 +72,7 @@ class Layout:
 
         return Walk(
             chosen=np.full(requests, -1), best=choices.offsets[:-1].copy(), best_cost=np.full(1, np.inf),
-            random=np.random.SeedSequence(seed).generate_state(1, np.uint64),
+            random=np.random.SeedSequence(seed).generate_state(2).view(np.uint64),
             flow_lps=singles(nodes, periods), need_m=need_m[:, None].repeat(periods, axis=1),
             is_open=np.zeros((requests, periods), np.uint8), over_lps=np.zeros(periods),
             cap_used=np.zeros(choices.cap_most.shape), used=np.zeros(len(choices.most)),
@@ -126,7 +126,7 @@ def _tree(part: Part, stations: Sequence[Station]) -> Tree:
         part.open_need_m,
     )
     singles = (np.ascontiguousarray(column, np.float32) for column in columns)
-    return Tree(*_lists(paths), *_lists(children), *singles, np.array(head, np.int64), np.array(heads, np.int64))  # type: ignore[call-arg]
+    return Tree(*_lists(paths), *_lists(children), *singles, np.array(head, np.int64), np.array(heads, np.int64))  # type: ignore[call-arg,arg-type]
 
 
 def _fit_losses(forest: LimitedForest, reach_lps: Floats) -> Floats:

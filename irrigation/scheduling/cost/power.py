@@ -13,7 +13,7 @@ TOTAL, SOLAR_ONLY, SHORT = range(3)
 
 
 @helper
-def level_for(power: Power, walk: Walk, station: int, period: int, need_m: float) -> int:
+def level_for(power: Power, walk: Walk, station: int, period: int | np.uint64, need_m: float) -> int:
     if power.most_changes >= 0:
         return walk.level[station, period]  # type: ignore[no-any-return]
     top = power.top_level[station]

@@ -62,8 +62,9 @@ class Searcher:
     def _turn_bill(self) -> float:
         part, power = self.layout.part, self.layout.day.power
         per_kwh = np.abs(power.per_kw).sum() / self.layout.cells.hours.sum()
-        fill_kwh = self.layout.day.water.fill_kw.sum() * self.layout.cells.hours.sum() / 2 / len(part.node)
-        return float((np.mean(part.district.request_kw[part.request] * self._turn_hours) + fill_kwh) * per_kwh)
+        fill_kw_per_lps = [each.fill_kw / (each.fill_lps or 1) for each in part.district.pumping.reservoirs]
+        kw = part.district.request_kw[part.request] + part.flow_lps * (fill_kw_per_lps @ self.layout.day.water.draws)
+        return float(np.mean(kw * self._turn_hours) * per_kwh)
 
     @cached_property
     def point_cost(self) -> float:

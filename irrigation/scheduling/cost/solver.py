@@ -31,8 +31,9 @@ MOST_CHAINS = 8
 SHORT_ROUNDS_SHARE = 0.08  # this and the next two: of the time limit
 SERVICE_SHARE = 0.2  # for the exact method, and as much again for annealing
 BOUND_SHARE = 0.3  # on one worker
-AGREEING_ROUNDS = 3  # that find nothing better, after which a small day is taken as solved
-CENT = 1e-4  # a hundredth of one: bills this close are the same
+IDLE_ROUNDS = 3  # that find nothing better, after which a day whose two best runs agree is taken as solved
+SAME = 1e-3  # of a typical turn's cost
+SAME_BILL = 1e-6  # in €
 
 
 class CostSolve:
@@ -104,26 +105,30 @@ class CostSolve:
 
     def _short_rounds(self) -> bool:
         """Ever longer runs of a fixed length, while they are quick. Returns whether they have stopped finding more."""
-        sweeps, agreeing, spent_s, last_s = FIRST_SWEEPS, 0, 0.0, 0.0
-        while agreeing < AGREEING_ROUNDS and not self.deadline.poll():
+        sweeps, idle, spent_s, last_s = FIRST_SWEEPS, 0, 0.0, 0.0
+        costs: list[float] = []
+        while not self.deadline.poll():
             if spent_s + last_s * GROWTH > SHORT_ROUNDS_SHARE * self.deadline.limit_s:
                 return False
             began, before, sweeps = self.deadline.seconds, self.verdict, sweeps * GROWTH
             kinds = range(CHAINS * (2 - self._serves_all))
             walks = self._round([Run(self.chosen, sweeps, for_service=at == 2, is_firm=at == 3) for at in kinds])
-            costs = sorted(walk.best_cost[0] for walk in walks)
-            agree = costs[1] - costs[0] <= CENT * self.searcher.turn_cost and self.verdict is before
-            agreeing, last_s = (agreeing + 1) * agree, self.deadline.seconds - began
+            costs = sorted([*costs, *(float(walk.best_cost[0]) for walk in walks)])
+            idle, last_s = (idle + 1) * (self.verdict is before), self.deadline.seconds - began
+            if idle >= IDLE_ROUNDS and (costs[1] - costs[0] <= SAME * self.searcher.turn_cost or np.isinf(costs[0])):
+                return True
             spent_s += last_s
-        return agreeing == AGREEING_ROUNDS
+        return False
 
     def _round(self, runs: Sequence[Run], others: Sequence[Callable[[], None]] = ()) -> list[Walk]:
         if self.deadline.poll():
             return []
         walks = [self.layout.new_walk((self.settings.seed, self._runs + at)) for at in range(len(runs))]
         self._runs += len(runs)
-        tasks = [*others, *(partial(self.searcher.run, *each, self.deadline) for each in zip(runs, walks, strict=True))]
-        futures = [self._pool.submit(task) for task in tasks]
+        futures = [self._pool.submit(task) for task in others]
+        futures += [
+            self._pool.submit(self.searcher.run, *each, self.deadline) for each in zip(runs, walks, strict=True)
+        ]
         while wait(futures, timeout=POLL_S).not_done:
             self.deadline.poll()
             if self.deadline.seconds >= self._next_report_s:
@@ -156,7 +161,7 @@ class CostSolve:
         gains = [verdict.valid - held.valid, held.worst_excess - verdict.worst_excess]
         gains += [values[chosen].sum() - values[self.chosen].sum() for values in self.searcher.earlier_aims]
         gain = verdict.objective - held.objective
-        gains += [gain * (abs(gain) > CENT**1.5), verdict.priority - held.priority]
+        gains += [gain * (abs(gain) > SAME_BILL), verdict.priority - held.priority]
         return next((gain > 0 for gain in gains if abs(gain) > 1e-9), False)
 
     def _options_of(self, turns: Schedule) -> Indices:
