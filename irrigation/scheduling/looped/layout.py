@@ -15,6 +15,7 @@ from irrigation.rules import judge, vacuum
 from irrigation.rules.operation import with_fixed_load
 from irrigation.rules.pressure import binds_shut_hydrants, least_head_m
 from irrigation.rules.pump_curve import curve_end_lps
+from irrigation.rules.worst import Simulate
 from irrigation.scheduling.capacity import NO_CAP, NO_NEED, whole_forest
 from irrigation.scheduling.looped.elimination import plan_elimination
 from irrigation.scheduling.looped.links import EpanetPipes, tabulate_links
@@ -34,11 +35,13 @@ class Margins:
     velocity_ms: dict[str, float] = field(default_factory=dict)
 
 
-def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[Part, Mesh]:
+def lay_out_looped(
+    district: District, margins: Margins | None = None, simulate: Simulate = simulate
+) -> tuple[Part, Mesh]:
     """The part holds the branches, with needs as absolute heads; a hydrant in the core is a branch without a pipe."""
     network, margins = district.network, margins or Margins()
     in_core = _core_nodes(district)
-    all_shut = judge(replace(district, baseline=None, fixed_load=()), {})
+    all_shut = judge(replace(district, baseline=None, fixed_load=()), {}, simulate)
     district, _ = with_fixed_load(district, {})
     usable = ~np.isnan(district.required_pressure_m) & ~all_shut.out_of_reach[:, 0]
     room_m = np.array([PRESSURE_MARGIN_M + margins.pressure_m.get(node.id, 0.0) for node in network.nodes])
@@ -48,7 +51,7 @@ def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[
     bore = Pipes.of_district(district).lps_per_ms[:, 0]
     cap_lps = np.maximum(district.settings.max_velocity_ms - room_ms, 1e-3) * bore
     cap_lps = np.minimum(cap_lps, [curve_end_lps(link) * (link.setting or 1) for link in network.links])
-    floor_m = _floors_m(district, all_shut.state.head_m[:, 0], room_m)
+    floor_m = _floors_m(district, all_shut.state.head_m[:, 0], room_m, simulate)
 
     forest = whole_forest(district)
     source, core = forest.source, in_core[forest.source]
@@ -75,7 +78,7 @@ def lay_out_looped(district: District, margins: Margins | None = None) -> tuple[
     return part, _mesh(district, in_core, cap_lps, roots, hangs_from)
 
 
-def _floors_m(district: District, rest_m: Floats, room_m: Floats) -> Floats:
+def _floors_m(district: District, rest_m: Floats, room_m: Floats, simulate: Simulate) -> Floats:
     """Against a vacuum, where there is one with everything open. A node that is dry at rest is left to the judge."""
     least_m = vacuum.least_head_m(district)
     if np.isnan(least_m).all():

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from irrigation.district import District
 from irrigation.district.tree import Indices
+from irrigation.hydraulics.epanet.held import HeldOpen
 from irrigation.rules import Breach, Verdict, judge
 from irrigation.scheduling.deadline import Deadline
 from irrigation.scheduling.looped.layout import Margins, lay_out_looped
@@ -17,6 +19,7 @@ from irrigation.scheduling.search.searcher import Searcher
 # A valve that the search takes as open can make EPANET report any deficit, so a margin grows by steps.
 LARGEST_STEP_M = 1.0
 LARGEST_STEP_MS = 0.1
+GRACE_S = 0.4  # past the deadline, for serving whoever still fits
 
 
 class LoopedSolver(PartSolver):
@@ -24,7 +27,8 @@ class LoopedSolver(PartSolver):
 
     def __init__(self, district: District, deadline: Deadline, seed: tuple[int, ...]) -> None:
         self._district, self._margins = district, Margins()
-        self._laid_out, self._mesh = lay_out_looped(district)
+        self._held, self._over_since_s = HeldOpen(), math.inf  # the toolkit is released with the solver
+        self._laid_out, self._mesh = lay_out_looped(district, self._margins, self._held)
         self._refused = self._stale = False
         super().__init__(self._laid_out, deadline, seed)
 
@@ -73,11 +77,18 @@ class LoopedSolver(PartSolver):
                     break
 
     def _judge(self, chosen: Indices) -> Verdict:
-        return judge(self._district, self.part.turns(chosen))
+        return judge(self._district, self.part.turns(chosen), self._held)
 
     def _new_searcher(self) -> Searcher:
         if self._stale:
-            self._laid_out, self._mesh = lay_out_looped(self._district, self._margins)
+            self._laid_out, self._mesh = lay_out_looped(self._district, self._margins, self._held)
             self._stale = False
         part = replace(self.part, forest=self._laid_out.forest, open_need_m=self._laid_out.open_need_m)
-        return Searcher(part, part.aims[self.aim], self._mesh)
+        searcher = Searcher(part, part.aims[self.aim], self._mesh)
+        searcher.is_late = self._is_late
+        return searcher
+
+    def _is_late(self) -> bool:
+        if self.deadline.poll():
+            self._over_since_s = min(self._over_since_s, self.deadline.seconds)
+        return self.deadline.seconds > self._over_since_s + GRACE_S

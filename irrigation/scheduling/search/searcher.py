@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ FOCUS_REACH, FOCUS_PERIODS = 120, 3  # they are drawn from so many requests, and
 FLAT_SHARE = 0.25  # where more options than this tie for best, long moves are not turned down at a glance
 FLAT_MOVE_COST = 5
 DIVE_SWEEPS, DIVE_HEAT = 2000, 0.45
+FITS_AT_A_TIME = 1000  # around loops, where a first fit can outlast a short time limit
 
 
 class Gait(NamedTuple):
@@ -51,6 +53,7 @@ class Searcher:
     """Safe to call from several threads at once: each call has its own walk."""
 
     def __init__(self, part: Part, value: Floats, mesh: Mesh | None = None) -> None:
+        self.is_late: Callable[[], bool] = lambda: False  # if so, a first fit ends where it is
         self.part, self.value, self.mesh = part, value, mesh
         self.layout: Layout = lay_out(part)
         self.movable = np.flatnonzero(np.diff(part.options.offsets) > 1)
@@ -69,9 +72,14 @@ class Searcher:
         ranked = np.lexsort((*(-key for key in reversed(keys)), np.argsort(order)[options.request]))
         rank[ranked] = -np.arange(len(options))
         script = np.column_stack([options.request[ranked], ranked])
-        cooling = Cooling(len(script), len(script) + 2, 0.0, 0.0, 1.0, 1.0, np.inf, 0.0, 0.0)
-        found = self._run(cooling, rank, 1e30, self.movable, script, chosen, 0, NEVER)
-        return chosen if found is None else found
+        walker, stride = self.new_walker(), max(len(script), 1) if self.mesh is None else FITS_AT_A_TIME
+        for moves in (script[first : first + stride] for first in range(0, len(script), stride)):
+            if self.is_late():
+                break
+            cooling = Cooling(len(moves), len(moves) + 2, 0.0, 0.0, 1.0, 1.0, np.inf, 0.0, 0.0)
+            found = self._run(cooling, rank, 1e30, self.movable, moves, chosen, 0, NEVER, walker)
+            chosen = chosen if found is None else found
+        return chosen
 
     def improve(self, chosen: Indices, round_number: int, seed: int, stop: np.ndarray, enough: float) -> Indices | None:
         """One round's search: short at first, since easy parts need no more, and at varying heat later."""

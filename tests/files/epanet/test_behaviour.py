@@ -1,5 +1,7 @@
 """What a file's network does by itself: read, judged and written as the toolkit has it."""
 
+import random
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -221,3 +223,21 @@ def test_tables_keep_what_the_network_does(tmp_path):
     district = read(behaving("rules", "CMH"))
     write_district(district, tmp_path)
     assert files.read(tmp_path).network == district.network
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_mangled_behaviour_gives_a_day_that_can_be_judged_or_an_input_error(seed):
+    rng, judged = random.Random(seed), 0
+    odd = ["", "0", "-1", "1e20", "1e-20", "nan", "0:00:01", "T", "X", "R", "OPEN", "ACTIVE", "AND", "*", "\n"]
+    for _ in range(40):
+        head, mark, tail = behaving(rng.choice(list(BEHAVIOURS)), "CMH").partition("[TANKS]")
+        lines = [line.split() for line in tail.splitlines()]
+        line = rng.choice([lines[1], *lines[-8:-1]])
+        start = rng.randrange(len(line))
+        line[start : start + rng.choice([0, 1, 1, 9])] = [rng.choice(odd)]
+        with suppress(InputError):
+            result = Result(read(head + mark + "\n".join(map(" ".join, lines))), TURNS)
+            assert all(map(str, (result.headline, *result.verdict.warnings))) and write_inp(result)
+            assert not (result.valid and np.isnan(result.verdict.pressure_m[result.verdict.is_open]).any())
+            judged += 1
+    assert judged > 3
