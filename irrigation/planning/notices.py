@@ -67,7 +67,7 @@ class Notice:
             news = Message("{outlet}: your turn cannot be longer, and stays {now}.", **figures)
         else:
             news = Message("{outlet}: your turn is now {now}, instead of {was}.", **figures)
-        return sentences(news, Message("A closed pipe has cut off its water.") if self.cut_off_by else None)
+        return news
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,8 @@ class Call:
         subject = Message("Your irrigation has changed.")
         if self.day:
             subject = Message("Your irrigation on {day} has changed.", day=f"{self.day:%d/%m/%Y}")
-        return sentences(greeting, subject, *(notice.for_the_grower for notice in self.notices))
+        why = Message("A closed pipe has cut off the water.") if any(n.cut_off_by for n in self.notices) else None
+        return sentences(greeting, subject, why, *(notice.for_the_grower for notice in self.notices))
 
     @property
     def outlets(self) -> Message:

@@ -9,12 +9,15 @@ from dataclasses import replace
 import numpy as np
 
 from irrigation.district import District, Request
-from irrigation.hydraulics.friction import Floats
+from irrigation.hydraulics import needs_epanet
+from irrigation.hydraulics.friction import Flags, Floats
 from irrigation.language import Message, counted
 from irrigation.planning.edits import with_amount
 from irrigation.planning.growers import grower_accounts, grower_of
 from irrigation.planning.study import Study, as_whole_district
 from irrigation.rules import list_rows
+from irrigation.rules.pressure import binds_shut_hydrants
+from irrigation.scheduling.capacity import fits_alone, whole_forest
 from irrigation.scheduling.result import Result
 
 HALVINGS = 30
@@ -37,7 +40,8 @@ def share_out(study: Study, doing: Message, district: District) -> Result:
     ]
     placed = study.solve(doing, district.with_requests(requests).with_settings(sharing_rule="priority"))
     exact = as_whole_district(replace(district, network=placed.district.network), placed)
-    if exact.valid and (not exact.unserved or study.stopped()):
+    is_placed = (r.id in exact.turns or not runs for r, runs in zip(district.requests, can_run(district), strict=True))
+    if exact.valid and (all(is_placed) or study.stopped()):
         return exact
     study.steps += 1
     return max(exact, study.solve(doing, district, exact), key=lambda result: (result.valid, evenness(result)))
@@ -57,7 +61,7 @@ def equal_minutes(district: District) -> Floats | None:
         .T
     )
     claim, lps = np.array([district.claim_of(request) for request in district.requests]), district.request_lps
-    lps = lps * district.network.tree.supplied[district.request_nodes]
+    lps = lps * can_run(district)
     grower = np.unique([grower_of(district, request) for request in district.requests], return_inverse=True)[1]
 
     def minutes_at(level: Floats) -> Floats:
@@ -83,6 +87,16 @@ def equal_minutes(district: District) -> Floats | None:
 
             level = raised(_least(lambda to: weights @ minutes_at(raised(to)) <= most, claim.max(keepdims=True)))  # noqa: B023
     return minutes_at(level) if level.any() else None
+
+
+def can_run(district: District) -> Flags:
+    """By request: whether water reaches it and, on a tree, whether it keeps every limit when it is open alone."""
+    from irrigation.scheduling.parts import place_requests
+
+    if needs_epanet(district):
+        return district.network.tree.supplied[district.request_nodes]
+    forest = whole_forest(district)
+    return fits_alone(forest, *place_requests(district, forest), binds_shut_hydrants(district))
 
 
 def _least(is_enough: Callable[[Floats], np.ndarray], high: Floats) -> Floats:
@@ -114,7 +128,10 @@ def share_notes(result: Result) -> list[Message]:
     for request in district.requests:
         own[grower_of(district, request)].append(request)
     usual_claim = float(np.median([district.claim_of(request) for request in district.requests]))
-    causes = Counter(_what_stops(result, own[account.grower], account.share - common, usual_claim) for account in apart)
+    stuck = {r.id for r, runs in zip(district.requests, can_run(district), strict=True) if not runs}
+    causes = Counter(
+        _what_stops(result, own[account.grower], account.share - common, usual_claim, stuck) for account in apart
+    )
     spread = Message(
         "Under equal shares {near:,} of {all:,} growers receive about {common:.0f} %; "
         "all receive from {lowest:.0f} to {highest:.0f} %.",
@@ -126,12 +143,12 @@ def share_notes(result: Result) -> list[Message]:
     return [spread, *(Message("{growers}: {cause}", growers=who, cause=cause) for who, cause in growers)]
 
 
-def _what_stops(result: Result, requests: list[Request], more: float, usual_claim: float) -> Message:
+def _what_stops(result: Result, requests: list[Request], more: float, usual_claim: float, stuck: set[str]) -> Message:
     district = result.district
-    asks, supplied = [district.ask(request) for request in requests], district.network.tree.supplied
+    asks = [district.ask(request) for request in requests]
     given = [district.minutes_of(r, result.turns[r.id]) if r.id in result.turns else 0 for r in requests]
-    if not all(supplied[district.network.node_index[request.hydrant]] for request in requests):
-        return Message("a closed pipe cuts off their water.")
+    if any(request.id in stuck for request in requests):
+        return Message("one of their outlets is cut off, or cannot run even alone.")
     if any(abs(district.claim_of(request) - usual_claim) > NEAR for request in requests):
         return Message("their importance, or what they missed before, gives them another share.")
     if not all(request.in_clock_time for request in requests):

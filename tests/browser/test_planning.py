@@ -246,6 +246,6 @@ def test_a_day_in_clock_time_is_replanned_at_its_minute_and_its_starts_are_a_few
     manager.open("/planning/replan", scenario=scenario.id, burst="main")
     manager.field("Replan from").fill("11:20")
     ask(manager, "Replan the day", "2 turns change, and 2 growers must be told.")
-    assert rows(manager)[0] == ["B", "B", "Blas", "Cut off by pipe main", "10:00–12:00", "10:00–11:20"]
+    assert rows(manager)[0] == ["B", "Blas", "Cut off by pipe main", "10:00–12:00", "10:00–11:20"]
     expect(page.get_by_role("link", name="600 000 001")).to_be_visible()
     assert save(manager, store, 0).current_result.unserved == ("C",)

@@ -149,6 +149,7 @@ def list_card(table: Table, source: str, links: list[str] | None = None, hint: s
         else number_column(column.key, say(column.title), column.decimals)
         for column in table.columns
         if any(row[column.key] not in (None, "") for row in rows)
+        and not (column.key == "hydrant" and "request" in keys)  # the request says where; the file has both
     ]
     search = search_box({"type": "planning-search", "table": table.key})
     download = button(
