@@ -105,9 +105,9 @@ def _has_ids(district: District) -> bool:
 def summary_table(
     title: Message, proposals: Sequence[Proposal], more: Sequence[tuple[Column, Sequence[Cell]]] = ()
 ) -> Table:
-    """Each proposal's key figures. `more` adds columns; those that would be all zero are left out."""
+    """Each proposal's key figures. `more` adds columns; those of energy are left out where there is none."""
     verdicts = [proposal.result.verdict for proposal in proposals]
-    optional = [
+    short = [
         (Column("shortened", Message("Shortened"), 0), [len(verdict.shortened) for verdict in verdicts]),
         (Column("unserved", Message("Not served"), 0), [len(verdict.unserved) for verdict in verdicts]),
     ]
@@ -120,7 +120,7 @@ def summary_table(
     columns: list[tuple[Column, Sequence[Cell]]] = [
         (Column("name", title), [proposal.name for proposal in proposals]),
         (Column("served", Message("Served"), 0), [len(verdict.turns) for verdict in verdicts]),
-        *(pair for pair in optional if any(pair[1])),
+        *short,
         (Column("volume_m3", Message("Water (m³)"), 0), [verdict.volume_m3 for verdict in verdicts]),
         *(by_the_clock if proposals[0].result.district.in_clock_time else by_priority),
         *(pair for pair in energy if any(pair[1])),
