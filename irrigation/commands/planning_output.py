@@ -12,13 +12,12 @@ from typing import Any
 
 from irrigation.commands import options
 from irrigation.commands.console import say
-from irrigation.commands.outcome import prepare_folder, write_schedule
+from irrigation.commands.outcome import prepare_folder, save, write_schedule
 from irrigation.commands.progress import stop_on_interrupt
 from irrigation.district import District
 from irrigation.district.horizon import Horizon
 from irrigation.files.exports.report import Report, reasons_for
 from irrigation.files.tables.output import csv_bytes
-from irrigation.files.writing import write_whole
 from irrigation.language import Message, format_number
 from irrigation.planning.findings import Column, Findings, Proposal, Table
 from irrigation.planning.study import StudyOptions
@@ -54,7 +53,7 @@ def present(findings: Findings, args: argparse.Namespace) -> None:
         prepare_folder(args.out)
         for table in tables:
             rows = [[column.key for column in table.columns], *table.rendered(args.language)]
-            write_whole(args.out / f"{table.key}.csv", csv_bytes(rows, args.language, mark=True))
+            save(args.out / f"{table.key}.csv", csv_bytes(rows, args.language, mark=True), args.language)
         for proposal in findings.proposals:
             _write_proposal(proposal, args.out / proposal.key, args)
     for message in (findings.headline, *findings.notes):
@@ -78,7 +77,7 @@ def _write_proposal(proposal: Proposal, folder: Path, args: argparse.Namespace) 
     report = Report(result, day, args.language, reasons=reasons_for(result, EXPLAINING_S))
     prepare_folder(folder)
     write_schedule(report, folder)
-    write_whole(folder / "day.json", documents.dumps(result).encode())
+    save(folder / "day.json", documents.dumps(result).encode(), args.language)
 
 
 def _print_table(table: Table, language: str) -> None:
