@@ -91,6 +91,12 @@
     fault = notice.autoClose === false ? notice.id : null;
   }
 
+  /** A page whose main figure is Plotly's is ready once that is drawn. */
+  function whenDrawn(place) {
+    if (place?.querySelector(".main-svg")) place.dataset.ready = "true";
+    else if (place?.isConnected) requestAnimationFrame(() => whenDrawn(place));
+  }
+
   let focused = null; // the control that changed the address, to be focused again on the new page
 
   window.irrigation = { go, remember, triggered };
@@ -106,6 +112,7 @@
       control?.querySelector("input:checked, input:not([type=radio], [type=hidden]), [aria-current], button")?.focus({ preventScroll: true });
       focused = null;
       document.getElementById("contents")?.classList.add("arrived");
+      whenDrawn(document.querySelector("[data-main-chart]"));
       if (location.pathname === "/") window.libraries.loadSoon();
     },
 
@@ -128,7 +135,7 @@
       if (!point) return;
       const plot = document.querySelector(`[data-chart="${dash.callback_context.triggered_id.name}"] .js-plotly-plot`);
       const trace = plot.data[point.curveNumber];
-      const address = trace.type === "heatmap" ? trace.customdata?.[point.y]?.[Math.floor(point.x)] : point.customdata;
+      const address = trace.type === "heatmap" ? `${trace.meta[point.y]}&period=${Math.floor(point.x) + 1}` : point.customdata;
       if (typeof address !== "string" || !address.startsWith("/")) return;
       go(withQuery(new URL(address, location.href), plot.layout.meta ?? {}).href);
     },

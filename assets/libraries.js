@@ -1,14 +1,12 @@
-// The grid, map and chart libraries take longer to run than the rest of a page, so each waits until a page needs it.
+// The grid and chart libraries take longer to run than the rest of a page, so each waits until a page needs it.
 (function () {
   const MARKS = {
     // a library → what an answer from the server holds if it needs it
     dash_ag_grid: '"namespace":"dash_ag_grid"',
-    dash_cytoscape: '"namespace":"dash_cytoscape"',
     Plotly: '"type":"Graph"',
   };
   const LIKELY = {
     // only a head start: what a page really needs is read from the answer
-    "/network": ["dash_cytoscape"],
     "/hydraulics": ["Plotly"],
     "/solve": ["Plotly"],
     "/compare": ["Plotly", "dash_ag_grid"],
@@ -17,7 +15,7 @@
   const loading = {};
 
   function load(name) {
-    const src = document.querySelector(`[data-library="${name}"]`)?.dataset.src ?? window._dashPlotlyJSURL;
+    const src = document.querySelector(`[data-library="${name}"]`).dataset.src;
     return (loading[name] ??= new Promise((onload, fail) => {
       const onerror = () => {
         delete loading[name];

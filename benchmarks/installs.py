@@ -28,7 +28,7 @@ PLATFORMS = {
     "x86_64-apple-darwin": PYTHONS[:-1],
     "aarch64-manylinux_2_28": PYTHONS,
 }
-NO_COMPILER = ("--only-binary", ":all:", "--no-binary", "dash-cytoscape")  # pure Python, but published as source
+NO_COMPILER = ("--only-binary", ":all:")
 TEST_TOOLS = ("pytest", "odfpy", "openpyxl", "playwright", "pypdf", "pyscipopt", "xlwt")
 QUICK = ("district", "hydraulics", "rules", "scheduling", "files", "language", "test_layers.py")
 SOLVED_WITHIN_S = 600  # the first solve compiles the search

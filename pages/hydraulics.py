@@ -8,6 +8,7 @@ from dash import Input, Output, dcc, html
 from irrigation.dashboard.actions import on_click
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import (
+    READY,
     addressed,
     badge,
     button,
@@ -21,7 +22,7 @@ from irrigation.dashboard.components.basics import (
     table,
     toolbar,
 )
-from irrigation.dashboard.figures.heatmaps import Readings, heatmap, pressures, velocities
+from irrigation.dashboard.figures.heatmaps import Readings, flow_heatmap, heatmap, pressures, sector_flows, velocities
 from irrigation.dashboard.translations import _, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.language import Message
@@ -35,6 +36,8 @@ MOST_LIMITING = 10
     __name__, "/hydraulics", Message("Hydraulics"), Message("How close each hydrant and pipe comes to its limit.")
 )
 def draw(view: View) -> list[Any]:
+    if not view.district.network.has_pipes:
+        return [flows_card(view)]
     result, by_name = view.solved, view.query.get("sort") == "name"
     pressure, velocity = both = [
         readings.of_sector(view.head) if view.head else readings for readings in (pressures(result), velocities(result))
@@ -64,12 +67,20 @@ def draw(view: View) -> list[Any]:
     ]
 
 
+def flows_card(view: View) -> html.Section:
+    """All that there is to see without pipes."""
+    sectors, title = view.district.network.sectors, _("Flow in each sector (l/s)")
+    flows = sector_flows(view.solved, sectors)
+    figure = flow_heatmap(flows, sectors, view.horizon, float(flows.max(initial=0)))
+    return card(title, chart("flow", figure, label=title, main=True), hint=_("Click a cell to see its turns."))
+
+
 def heatmap_card(view: View, title: str, hint: str, readings: Readings, rows: Sequence[int]) -> html.Section:
     readings = readings.rows([row for row in rows if row < len(readings.ids)])
     if not readings.ids:
-        return card(title, html.P(_("Nothing on this page."), className="hint"))
+        return card(title, html.P(_("Nothing on this page."), className="hint"), **READY)
     figure = heatmap(readings, view.horizon, of_sectors=view.head is None)
-    return card(title, chart(readings.quantity, figure, label=title), hint=hint)
+    return card(title, chart(readings.quantity, figure, label=title, main=True), hint=hint)
 
 
 def limiting(view: View, readings: Readings, what: str) -> html.Div:

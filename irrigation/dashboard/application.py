@@ -22,16 +22,22 @@ from irrigation.dashboard.translations import language
 from irrigation.dashboard.workplace.publishing import register_publishing_callbacks
 
 REACT_VERSION = "19.2.4"  # dash-mantine-components 3 draws nothing on React 18
-KEPT_BY_BROWSERS = ("/assets/", "/_dash-component-suites/plotly/")  # our scripts' addresses change when they do
+KEPT_BY_BROWSERS = "/assets/"  # our scripts' addresses change when they do
 KEPT_S = 24 * 3600
-LOADED_ON_NEED = re.compile(r'<script src="(/_dash-component-suites/(dash_ag_grid|dash_cytoscape)/[^"]+)"')
+# Plotly is its makers' bundle of the flat traces, a third of the whole. Dash takes the one that it finds loaded.
+LOADED_ON_NEED = {
+    "dash_ag_grid": re.compile(r'<script src="(/_dash-component-suites/dash_ag_grid/[^"]+)"'),
+    "Plotly": re.compile(r'<script src="(/assets/plotly/[^"]+)"'),
+}
 
 
 class _Dash(Dash):
     def interpolate_index(self, *parts: Any, **named_parts: Any) -> str:
         """State the language for screen readers and scripts, and leave the large libraries to `libraries.js`."""
         index = super().interpolate_index(*parts, **named_parts).replace("<html>", f'<html lang="{language()}">', 1)
-        return LOADED_ON_NEED.sub(r'<script type="text/plain" data-library="\2" data-src="\1"', index)
+        for name, tag in LOADED_ON_NEED.items():
+            index = tag.sub(rf'<script type="text/plain" data-library="{name}" data-src="\1"', index)
+        return index
 
 
 def build_dash(server: Flask, background_manager: Any) -> Dash:
@@ -66,7 +72,7 @@ def build_dash(server: Flask, background_manager: Any) -> Dash:
 
 
 def _let_browsers_keep(response: Response) -> Response:
-    """Otherwise each visit asks again for every icon, and has the server hash 5 MB of Plotly."""
+    """Otherwise each visit asks again for every icon and script."""
     if request.path.startswith(KEPT_BY_BROWSERS) and response.status_code in (200, 304):
         response.headers["Cache-Control"] = f"private, max-age={KEPT_S}"
     return response

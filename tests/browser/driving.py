@@ -24,9 +24,8 @@ QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "
 SETTLED = """() => document.querySelector('#contents.arrived')
     && !document.querySelector('[data-dash-is-loading="true"]')
     && [...document.querySelectorAll('[data-chart]')].every(chart => chart.querySelector('.main-svg'))
-    && !document.querySelector('#gantt:not([data-ready])')
-    && [...document.querySelectorAll('.grid-place')].every(it => it.querySelector('.ag-cell, .ag-overlay-wrapper *'))
-    && [...document.querySelectorAll('.map')].every(() => document.getElementById('map')?._cyreg?.cy.nodes().length)"""
+    && !document.querySelector(':is(#gantt, #map):not([data-ready])')
+    && [...document.querySelectorAll('.grid-place')].every(it => it.querySelector('.ag-cell, .ag-overlay-wrapper *'))"""
 
 
 @dataclass

@@ -32,11 +32,8 @@ def test_every_page_opens_in_the_browsers_language_and_fits(new_manager, add_sce
             manager.button("Menú").click()
         manager.go(titles[locale == "es-ES"])
         expect(page.locator("h1")).to_have_text(titles[locale == "es-ES"])
-        assert page.locator(".empty h2").all_inner_texts() in (
-            [],
-            ["Nothing is selected"],
-            ["No hay nada seleccionado"],
-        )
+        assert page.locator(".empty h2").all_inner_texts() == []
+        page.wait_for_selector("[data-ready=true]", state="attached")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert manager.query["scenario"] == str(scenario.id)
 
@@ -54,7 +51,7 @@ def test_the_switch_changes_words_numbers_and_exports(manager, add_scenario, sol
 
 def test_the_keyboard_sets_sector_and_period_and_the_address_shares_them(new_manager, add_scenario):
     manager, colleague = new_manager(), new_manager()
-    page = manager.open("/network", scenario=add_scenario().id)
+    page = manager.open("/network", scenario=add_scenario().id, period=1)
     manager.field("Sector").focus()
     page.keyboard.press("ArrowDown")
     expect(page.get_by_role("option").first).to_be_visible()
@@ -65,6 +62,7 @@ def test_the_keyboard_sets_sector_and_period_and_the_address_shares_them(new_man
     expect(manager.field("Sector")).to_be_focused()
     page.get_by_role("slider").press("ArrowRight")
     expect(page.locator("#map-time")).to_have_text("04:00–08:00")
+    manager.wait_until("location.search.includes('period=2')")
 
     other = colleague.open("/network", **manager.query)
     expect(other.locator("#map-time")).to_have_text("04:00–08:00")
@@ -75,15 +73,17 @@ def test_the_keyboard_sets_sector_and_period_and_the_address_shares_them(new_man
 
 
 def test_a_page_loads_only_its_own_libraries_and_tries_again_after_a_failure(manager, add_scenario):
-    loaded = "['Plotly', 'dash_ag_grid', 'dash_cytoscape'].filter(name => window[name])"
+    loaded = "['Plotly', 'dash_ag_grid'].filter(name => window[name])"
     page = manager.open("/scenarios", scenario=add_scenario().id)
-    assert page.evaluate(loaded) == []
-    page.route("**/dash_cytoscape/**", lambda route: route.abort())
-    page.get_by_role("link", name="Network", exact=True).click()
-    manager.notice("The server did not answer")
-    page.unroute("**/dash_cytoscape/**")
     manager.go("Network")
-    assert page.evaluate(loaded) == ["dash_cytoscape"]
+    assert page.evaluate(loaded) == []
+    page.route("**/plotly/**", lambda route: route.abort())
+    page.get_by_role("link", name="Hydraulics", exact=True).click()
+    manager.notice("The server did not answer")
+    page.unroute("**/plotly/**")
+    manager.go("Hydraulics")
+    assert page.evaluate(loaded) == ["Plotly"]
+    assert page.evaluate("performance.getEntriesByType('resource').filter(it => it.decodedBodySize > 2e6)") == []
     manager.faults.clear()  # the request that was made to fail
 
 

@@ -16,7 +16,7 @@ from pypdf import PdfReader
 from irrigation.dashboard.differences import moved_requests
 from irrigation.dashboard.figures.gantt import district_gantt
 from irrigation.dashboard.figures.heatmaps import heatmap, pressures
-from irrigation.dashboard.figures.network_map import map_elements
+from irrigation.dashboard.figures.network_map import map_data
 from irrigation.dashboard.view import View
 from irrigation.dashboard.workplace.chart_data import chart_data
 from irrigation.district import Horizon, Turn
@@ -75,7 +75,7 @@ def figures(result):
         district_gantt(rows, horizon, result.district.network.sectors),
         [row[1:] for row in chart_data(result, DAY)["requests"]],
         heatmap(pressures(result), horizon, of_sectors=False).to_json(),
-        map_elements(result, None, 1),
+        map_data(result, horizon),
         result.schedule.loc[:, :"priority"].to_csv(),
     ]
 

@@ -66,15 +66,18 @@ def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], *, even: bool = 
     return html.Div(html.Table([head, body]), className="table even" if even else "table", tabIndex=0)
 
 
-def chart(name: str, figure: go.Figure, *, label: str) -> html.Div:
-    """The graph's id is `chart_id(name)`. A click on a point whose `customdata` is an address goes there."""
+def chart(name: str, figure: go.Figure, *, label: str, main: bool = False) -> html.Div:
+    """The graph's id is `chart_id(name)`. A click on a point whose `customdata` is an address goes there.
+
+    The page's `main` one gets `data-ready` once it is drawn.
+    """
     graph = dcc.Graph(
         id=chart_id(name),
         figure=figure,
         config={"displayModeBar": False, "responsive": True, "doubleClick": False, "showTips": False},
         style={"height": figure.layout.height},
     )
-    described: dict[str, Any] = {"aria-label": label, "data-chart": name}
+    described: dict[str, Any] = {"aria-label": label, "data-chart": name} | ({"data-main-chart": ""} if main else {})
     return html.Div(graph, role="img", **described)
 
 

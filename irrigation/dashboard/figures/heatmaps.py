@@ -11,7 +11,15 @@ import plotly.graph_objects as go
 from numpy.typing import NDArray
 
 from irrigation.dashboard.address import address
-from irrigation.dashboard.figures.style import BROKEN_TO_SAFE, clock_axis, figure, plain, row_axis, row_margin
+from irrigation.dashboard.figures.style import (
+    BROKEN_TO_SAFE,
+    DRY_TO_WET,
+    clock_axis,
+    figure,
+    plain,
+    row_axis,
+    row_margin,
+)
 from irrigation.dashboard.translations import _, number
 from irrigation.district import Network, NodeKind
 from irrigation.district.horizon import Horizon
@@ -105,32 +113,63 @@ def heatmap(readings: Readings, horizon: Horizon, *, of_sectors: bool, reach: fl
 
     A sector's cell links to that sector's rows, and any other cell to the map.
     """
-    reach, rows, periods = reach or readings.reach, range(len(readings.ids)), horizon.all
+    reach, rows = reach or readings.reach, range(len(readings.ids))
+    links = [
+        address("/hydraulics", sector=readings.ids[row]) if of_sectors else address("/network", **readings.place(row))
+        for row in rows
+    ]
     labels = [[readings.shown(value) for value in row] for row in readings.value.tolist()]
-
-    def link(row: int, period: int) -> str:
-        if of_sectors:
-            return address("/hydraulics", sector=readings.ids[row], period=period)
-        return address("/network", **readings.place(row), period=period)
-
     room, slack = readings.shown(reach), readings.slack
     off_the_step = np.where(slack < -TOLERANCE, np.minimum(slack, -reach / 100), np.maximum(slack, reach / 100))
+    ticks = {-reach: _("{amount} past", amount=room), 0: _("At the limit"), reach: _("{amount} spare", amount=room)}
+    return _cells(readings.ids, links, off_the_step, labels, horizon, BROKEN_TO_SAFE, ticks)
+
+
+def sector_flows(result: Result, sectors: Sequence[str]) -> NDArray[np.float64]:
+    """Sectors × periods: the peak, in l/s."""
+    steps = result.verdict.steps
+    district = steps.district
+    own = np.array([district.network.sector_of(request.hydrant) for request in district.requests], object)
+    flows = [steps.by_period(np.maximum, steps.total(district.request_lps[own == s], own == s)) for s in sectors]
+    return np.array(flows).reshape(len(sectors), district.horizon.periods)
+
+
+def flow_heatmap(flows_lps: NDArray[np.float64], sectors: Sequence[str], horizon: Horizon, most: float) -> go.Figure:
+    """A cell links to its sector's turns."""
+    links = [address("/schedule", sector=sector) for sector in sectors]
+    labels = [[number(flow, unit="l/s") for flow in row] for row in flows_lps.tolist()]
+    ticks = {flow: number(flow, unit="l/s") for flow in (0.0, most or 1.0)}
+    return _cells(sectors, links, flows_lps, labels, horizon, DRY_TO_WET, ticks)
+
+
+def _cells(
+    names: Sequence[str],
+    links: list[str],
+    colours: NDArray[np.float64],
+    labels: list[list[str]],
+    horizon: Horizon,
+    scale: Sequence[tuple[float, str]],
+    ticks: dict[float, str],
+) -> go.Figure:
+    """A click adds its period to its row's link. Many periods run together as a band, with no gaps and no figures."""
+    is_coarse, spans = horizon.periods <= MOST_LABELLED_PERIODS, horizon.labels
     trace = go.Heatmap(
-        z=np.round(off_the_step, 4).tolist(),
+        z=np.round(colours, 4).tolist(),
         x=list(range(horizon.periods + 1)),
-        zmin=-reach,
-        zmax=reach,
-        colorscale=list(BROKEN_TO_SAFE),
-        xgap=2,
+        zmin=min(ticks),
+        zmax=max(ticks),
+        colorscale=list(scale),
+        xgap=2 * is_coarse,
         ygap=2,
-        text=[[label.partition("\u00a0")[0] for label in row] for row in labels],
-        texttemplate="%{text}" if len(periods) <= MOST_LABELLED_PERIODS else None,
+        text=[[label.partition("\u00a0")[0] for label in row] for row in labels] if is_coarse else None,
+        texttemplate="%{text}" if is_coarse else None,
         textfont={"size": 11},
         hoverinfo="text",
         hovertext=[
-            [f"{plain(readings.ids[r])} · {horizon.span(p)}<br>{labels[r][p - 1]}" for p in periods] for r in rows
+            [f"{name} · {span}<br>{label}" for span, label in zip(spans, row, strict=True)]
+            for name, row in zip(map(plain, names), labels, strict=True)
         ],
-        customdata=[[link(row, period) for period in periods] for row in rows],
+        meta=links,
         colorbar={
             "orientation": "h",
             "thickness": 8,
@@ -139,14 +178,15 @@ def heatmap(readings: Readings, horizon: Horizon, *, of_sectors: bool, reach: fl
             "y": 0,
             "yanchor": "top",
             "tickangle": 0,
-            "tickvals": [-reach, 0, reach],
-            "ticktext": [_("{amount} past", amount=room), _("At the limit"), _("{amount} spare", amount=room)],
+            "tickfont": {"size": 11},
+            "tickvals": list(ticks),
+            "ticktext": list(ticks.values()),
         },
     )
     return figure(
         [trace],
-        height=AXIS_AND_SCALE_PX + ROW_PX * max(len(rows), 2),
-        margin=row_margin(readings.ids, b=56),
-        xaxis=clock_axis(horizon, side="top", showgrid=False),
-        yaxis=row_axis(readings.ids),
+        height=AXIS_AND_SCALE_PX + ROW_PX * max(len(names), 2),
+        margin=row_margin(names, b=56),
+        xaxis=clock_axis(horizon, side="top", showgrid=False, ticks="outside", ticklen=4, ticklabelstandoff=1),
+        yaxis=row_axis(names),
     )

@@ -1,33 +1,39 @@
-"""The network as Cytoscape elements.
+"""The network as the map's script takes it: `assets/map/1-network.js` reads what this writes.
 
-Each element carries its colour class for every period, so that the browser changes period without asking the server.
+It holds every node's and pipe's colour for every period, so that the browser changes the time without the server.
 """
 
 from __future__ import annotations
 
+import base64
+import json
 import math
+import zlib
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from irrigation.dashboard.figures.heatmaps import pipe_sectors
-from irrigation.dashboard.figures.style import FONT, INK
+from irrigation.dashboard.figures.style import clock_ticks
 from irrigation.dashboard.translations import _, number
 from irrigation.district import LinkStatus, Network, NodeKind
+from irrigation.district.horizon import Horizon
 from irrigation.rules import TOLERANCE
 from irrigation.scheduling import Result
 
 Points = NDArray[np.float64]
 
-PALETTE = ("#a50026", "#f46d43", "#f5c04a", "#74add1", "#3661a5", "#c3ccd2")  # from broken to safe, then idle
-IDLE = len(PALETTE) - 1
+PALETTE = ("#a50026", "#f46d43", "#f5c04a", "#74add1", "#3661a5", "#c3ccd2", "#7a1fa2")  # from broken to safe, then:
+IDLE, CUT_OFF = 5, 6
+UNCHECKED = 3  # an open hydrant where there are no pipes
+OPEN = 8  # added to a hydrant's colour
 MARGIN_STEPS_M = (-TOLERANCE, 1.0, 5.0, 10.0)
 VELOCITY_STEPS = (0.95, 0.75, 0.4)  # shares of the limit
 STILL_MS = 1e-4
-TRUNK_MM, MAIN_MM = 400, 200  # pipes this wide are drawn thicker
-SPACING = 22.0  # map units for each node, so that marks keep their size whatever the coordinates' unit
+BORE_STEPS_MM = (200, 400)  # pipes this wide are drawn thicker
+SIDE = 100_000  # places are whole numbers up to this
+NODE_LETTERS = {NodeKind.HYDRANT: "h", NodeKind.SECTOR_HEAD: "s", NodeKind.RESERVOIR: "r"}
 
 
 def pressure_legend() -> list[tuple[str, str]]:
@@ -45,7 +51,7 @@ def pressure_legend() -> list[tuple[str, str]]:
 def velocity_legend(limit_ms: float) -> list[tuple[str, str]]:
     steps = [number(limit_ms * share, ".1f") for share in (1, *VELOCITY_STEPS)]
     ranges = [f"{low}–{high}" for high, low in pairwise(steps)]
-    return list(zip(PALETTE, [_("Too fast"), *ranges, f"< {steps[-1]}", _("No flow")], strict=True))
+    return list(zip(PALETTE, [_("Too fast"), *ranges, f"< {steps[-1]}", _("No flow")], strict=False))
 
 
 def has_coordinates(network: Network) -> bool:
@@ -54,76 +60,73 @@ def has_coordinates(network: Network) -> bool:
     return len(placed) > len(network.nodes) / 2 and len(set(placed)) > 1
 
 
-def map_elements(result: Result, sector: str | None, period: int) -> list[dict[str, Any]]:
-    """Elements are named by position (`n12`, `e7`), so that no id from a file ends up in a selector."""
-    network, verdict = result.district.network, result.verdict
-    links = [index for index, found in enumerate(pipe_sectors(network)) if sector in (None, found)]
-    ends = {index: _ends(network, index) for index in links}
-    if sector is not None:  # the pipe that feeds the sector would pull the far-off reservoir into view
-        feeder = int(network.tree.link[network.node_index[sector]])
-        ends.pop(feeder, None)
-    members = {index for index, node in enumerate(network.nodes) if sector in (None, network.sector_of(node.id))}
-    nodes = sorted(members.union(*ends.values()))
-    points = _scaled(_coordinates(network) if has_coordinates(network) else _schematic(network, nodes), nodes)
-
-    node_shades, link_shades = _digits(_node_shades(result)), _digits(_link_shades(result))
-    opened, loops = _digits(verdict.is_open), set(network.tree.loop_links.tolist())
-    elements: list[dict[str, Any]] = []
-    for index in nodes:
-        node = network.nodes[index]
-        data = {"id": f"n{index}", "name": node.id}
-        if node.kind == NodeKind.HYDRANT:
-            shades, opens = node_shades[index], opened[index]
-            data |= {"shades": shades, "opens": opens, "shade": shades[period - 1] + opens[period - 1]}
-        position = {"x": points[index][0], "y": points[index][1]}
-        elements.append({"data": data, "position": position, "classes": node.kind.value})
-    for index, (start, end) in ends.items():
-        link, shades = network.links[index], link_shades[index]
-        data = {"id": f"e{index}", "name": link.id, "source": f"n{start}", "target": f"n{end}"}
-        data |= {"shades": shades, "shade": shades[period - 1]}
-        kinds = (
-            "closed" if link.status == LinkStatus.CLOSED else "loop" if index in loops else "",
-            _bore(link.diameter_mm),
-        )
-        elements.append({"data": data, "classes": " ".join(kinds).strip()})
-    return elements
-
-
-def map_stylesheet(elements: int) -> list[dict[str, Any]]:
-    """A hydrant's `shade` is its colour's digit, then 1 if it is open; a pipe's is the digit alone."""
-    letters = 14 + math.sqrt(elements) / 4  # a larger network is seen from further away
-    label = {
-        "label": "data(name)", "font-family": FONT, "font-weight": 600, "color": INK, "text-margin-y": -4,
-        "text-outline-color": "white", "text-outline-width": 3, "z-index": 9,
-    }  # fmt: skip
-    rules: dict[str, dict[str, Any]] = {
-        "node": {"width": 3, "height": 3, "background-color": PALETTE[IDLE]},
-        "edge": {"curve-style": "haystack", "haystack-radius": 0, "width": 2},
-        ".main": {"width": 3.5},
-        ".trunk": {"width": 5},
-        ".hydrant": {"width": 7, "height": 7},
-        '.hydrant[shade $= "1"]': {"width": 13, "height": 13, "border-width": 1.5, "border-color": INK},
-        ".sector_head, .reservoir": {**label, "width": 20, "height": 20, "background-color": INK, "font-size": letters},
-        ".sector_head": {"shape": "diamond"},
-        ".reservoir": {"shape": "round-rectangle"},
+def map_data(result: Result, horizon: Horizon, sector: str | None = None) -> dict[str, Any]:
+    """A list for each field, with a place for each node or pipe. A sector is its head's place."""
+    network, plots = result.district.network, result.district.plots
+    links, index = network.links if network.has_pipes else (), network.node_index
+    owners = dict.fromkeys(holder.owner for holder in (*network.nodes, *plots))
+    owner_at = {owner: place for place, owner in enumerate(owners)}
+    is_placed, loops = has_coordinates(network), set(network.tree.loop_links.tolist())
+    x, y = _scaled(_coordinates(network) if is_placed else _schematic(network) if links else _blocks(network))
+    times = horizon.clock_times
+    return {
+        "nodes": {
+            "name": list(index),
+            "kind": "".join(NODE_LETTERS.get(node.kind, "r" if node.holds_head else "j") for node in network.nodes),
+            "owner": [owner_at[node.owner] for node in network.nodes],
+            "sector": network.tree.sector.tolist(),
+            "x": x,
+            "y": y,
+        },
+        "pipes": {
+            "name": [link.id for link in links],
+            "kind": "".join(
+                "c" if link.status == LinkStatus.CLOSED else "l" if at in loops else "p"
+                for at, link in enumerate(links)
+            ),
+            "bore": "".join(map(str, np.digitize([link.diameter_mm for link in links], BORE_STEPS_MM).tolist())),
+            "from": [index[link.from_node] for link in links],
+            "to": [index[link.to_node] for link in links],
+        },
+        "plots": [(plot.id, index[plot.hydrant], owner_at[plot.owner]) for plot in plots],
+        "owners": list(owners),
+        "states": base64.b64encode(zlib.compress(states(result).T.tobytes(), 1)).decode(),
+        "sector": None if sector is None else index[sector],
+        "schematic": not is_placed,
+        "times": [horizon.span_label(span) for span in pairwise(_edges(horizon))],
+        "ticks": [(tick, times[tick]) for tick in clock_ticks(horizon) if tick < horizon.periods],
+        "palette": PALETTE,
     }
-    for digit, colour in enumerate(PALETTE):
-        rules[f'node[shade ^= "{digit}"]'] = {"background-color": colour}
-        rules[f'edge[shade = "{digit}"]'] = {"line-color": colour}
-    rules[".loop"] = {"line-style": "dashed"}
-    rules[".closed"] = {"line-style": "dotted", "line-color": INK}
-    rules[".chosen"] = {**label, "font-size": 16, "underlay-color": "#7b52ab", "underlay-opacity": 0.4}
-    rules["node.chosen"] = {"underlay-padding": 9, "underlay-shape": "ellipse"}
-    rules["edge.chosen"] = {"underlay-padding": 6}
-    return [{"selector": selector, "style": style} for selector, style in rules.items()]
 
 
-def _ends(network: Network, link: int) -> tuple[int, int]:
-    return network.node_index[network.links[link].from_node], network.node_index[network.links[link].to_node]
+def packed(data: dict[str, Any]) -> str:
+    """As one text, which Dash need not walk through."""
+    words = {
+        "map": _("Map of the network"),
+        "time": _("Time of day"),
+        "open": _("Open hydrants: {count}", count="{count}"),
+        "find": _("Find a grower, plot, hydrant or pipe"),
+        "nothing": _("Nothing found"),
+        "pipe": _("Pipe"),
+        "zoomIn": _("Zoom in"),
+        "zoomOut": _("Zoom out"),
+        "showAll": _("Show all"),
+    }
+    return json.dumps({**data, "words": words}, separators=(",", ":"), ensure_ascii=False)
 
 
-def _bore(diameter_mm: float) -> str:
-    return "trunk" if diameter_mm >= TRUNK_MM else "main" if diameter_mm >= MAIN_MM else ""
+def states(result: Result) -> NDArray[np.uint8]:
+    """Nodes and then pipes × periods: a place in the palette, plus `OPEN` for an open hydrant."""
+    network, is_open = result.district.network, result.verdict.is_open
+    if not network.has_pipes:
+        return np.where(is_open, UNCHECKED + OPEN, IDLE).astype(np.uint8)
+    is_dry = ~network.tree.supplied[:, None] & ~is_open
+    nodes = np.where(is_dry, CUT_OFF, _node_shades(result)) + OPEN * is_open
+    return np.concatenate([nodes.astype(np.uint8), _link_shades(result).astype(np.uint8)])
+
+
+def _edges(horizon: Horizon) -> list[float]:
+    return [period * horizon.period_minutes for period in range(horizon.periods + 1)]
 
 
 def _node_shades(result: Result) -> NDArray[np.int64]:
@@ -140,10 +143,6 @@ def _link_shades(result: Result) -> NDArray[np.int64]:
     return np.digitize(velocity, steps, right=True)
 
 
-def _digits(table: NDArray[Any]) -> list[str]:
-    return [row.tobytes().decode() for row in (table.astype(np.uint8) + ord("0"))]
-
-
 def _coordinates(network: Network) -> Points:
     points = np.array([(node.x, node.y) for node in network.nodes], float) * (1, -1)
     centre, tree = np.nanmean(points, axis=0), network.tree
@@ -154,28 +153,36 @@ def _coordinates(network: Network) -> Points:
     return points
 
 
-def _schematic(network: Network, nodes: list[int]) -> Points:
+def _schematic(network: Network) -> Points:
     """Water runs from left to right; each end of a branch has a row, and each node sits amid what it feeds."""
-    shown, parent = set(nodes), network.tree.parent.tolist()
-    order = [node for node in network.tree.order.tolist() if node in shown]
-    feeders = {parent[node] for node in order}
-    depth, rows = np.zeros(len(parent)), 0
+    parent, order = network.tree.parent.tolist(), network.tree.order.tolist()
+    feeders, depth, rows = set(parent), np.zeros(len(parent)), 0
     first, last = np.full(len(parent), np.inf), np.full(len(parent), -np.inf)
     for node in order:
-        depth[node] = depth[parent[node]] + 1 if parent[node] in shown else 0
+        depth[node] = depth[parent[node]] + 1 if parent[node] >= 0 else 0
         if node not in feeders:
             first[node] = last[node] = rows = rows + 1
     for node in reversed(order):
-        if parent[node] in shown:
+        if parent[node] >= 0:
             first[parent[node]] = min(first[parent[node]], first[node])
             last[parent[node]] = max(last[parent[node]], last[node])
-    points = np.zeros((len(parent), 2))
-    points[order, 0] = depth[order] / max(depth.max(), 1) * 1.4
-    points[order, 1] = (first[order] + last[order]) / 2 / max(rows, 1)
+    return np.nan_to_num(np.column_stack([depth / max(depth.max(), 1), (first + last) / 2 / max(rows, 1)]))
+
+
+def _blocks(network: Network) -> Points:
+    """Without pipes: each sector's head, and beside it its hydrants in rows."""
+    across, points = math.ceil(math.sqrt(len(network.nodes))), np.zeros((len(network.nodes), 2))
+    row, count = -2, 0
+    for node in network.tree.order.tolist():
+        if network.nodes[node].holds_head:
+            row, count = row + 2 + max(count - 1, 0) // across, 0
+            points[node] = -1.5, row
+        else:
+            points[node] = count % across, row + count // across
+            count += 1
     return points
 
 
-def _scaled(points: Points, nodes: list[int]) -> list[list[float]]:
-    low, high = points[nodes].min(axis=0), points[nodes].max(axis=0)
-    side = SPACING * math.sqrt(max(len(nodes), 400)) * 1.5
-    return np.round((points - low) * side / (float((high - low).max()) or 1.0), 1).tolist()
+def _scaled(points: Points) -> list[list[int]]:
+    low, high = points.min(axis=0), points.max(axis=0)
+    return np.round((points - low) * SIDE / (float((high - low).max()) or 1.0)).astype(int).T.tolist()

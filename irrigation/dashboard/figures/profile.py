@@ -1,14 +1,32 @@
-"""Ground and hydraulic head along the pipes from a sector head to a node."""
+"""A node's or a pipe's own charts: its day, and the ground and hydraulic head on the way to it."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import accumulate
 
 import plotly.graph_objects as go
 
-from irrigation.dashboard.figures.style import AMBER, WATER, figure, plain
+from irrigation.dashboard.figures.style import AMBER, INK, WATER, clock_axis, figure, plain, through_the_day
 from irrigation.dashboard.translations import _
+from irrigation.district.horizon import Horizon
 from irrigation.scheduling import Result
+
+
+def day_figure(values: Sequence[float], limit: float | None, unit: str, horizon: Horizon, period: int) -> go.Figure:
+    """The limit is a dashed line, and `period` a band."""
+    band = {"type": "rect", "yref": "paper", "x0": period - 1, "x1": period, "y0": 0, "y1": 1}
+    shapes = [band | {"fillcolor": INK, "opacity": 0.15, "line": {"width": 0}}]
+    if limit is not None:
+        level = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": limit, "y1": limit}
+        shapes.append(level | {"line": {"color": AMBER, "dash": "dash", "width": 1.5}})
+    return figure(
+        [through_the_day(values, horizon, f"%{{y:,.2f}} {unit}", line_color=WATER)],
+        height=150,
+        margin={"l": 40, "b": 24},
+        shapes=shapes,
+        xaxis=clock_axis(horizon, showgrid=False),
+    )
 
 
 def profile_figure(result: Result, node_id: str, period: int) -> go.Figure:

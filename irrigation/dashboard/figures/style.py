@@ -27,7 +27,9 @@ BROKEN_TO_SAFE = (
     (0.8, "#abd9e9"),
     (1, "#74add1"),
 )
-MOST_CLOCK_TICKS = 8
+DRY_TO_WET = ((0, "#f3f8fa"), (1, "#4aa0bd"))
+MOST_CLOCK_STEPS = 6  # as many as fit on a phone
+TICK_HOURS = (1, 2, 3, 4, 6, 8, 12, 24)
 LETTER_PX, MOST_LETTERS_GUESSED = 8, 12
 
 
@@ -63,13 +65,32 @@ def figure(traces: Sequence[Any], *, height: int, **layout: Any) -> go.Figure:
 
 
 def clock_ticks(horizon: Horizon) -> list[int]:
-    return list(range(0, horizon.periods + 1, math.ceil(horizon.periods / MOST_CLOCK_TICKS)))
+    """Edges of periods, counted from 0. Where the periods allow it, they are round hours on the clock."""
+    hours = next((step for step in TICK_HOURS if horizon.minutes <= 60 * step * MOST_CLOCK_STEPS), 24)
+    round_hours = {f"{hour:02}:00" for hour in range(0, 24, hours)}
+    ticks = [edge for edge, time in enumerate(horizon.clock_times) if time in round_hours]
+    if horizon.periods > MOST_CLOCK_STEPS and len(ticks) >= MOST_CLOCK_STEPS / 2:
+        return ticks
+    return list(range(0, horizon.periods + 1, math.ceil(horizon.periods / MOST_CLOCK_STEPS)))
 
 
 def clock_axis(horizon: Horizon, **more: Any) -> dict[str, Any]:
     """An axis on which period p runs from p − 1 to p."""
     ticks, times = clock_ticks(horizon), horizon.clock_times
-    return {"range": [0, horizon.periods], "tickvals": ticks, "ticktext": [times[tick] for tick in ticks], **more}
+    labels = {"tickvals": ticks, "ticktext": [times[tick] for tick in ticks], "tickangle": 0, "tickfont": {"size": 11}}
+    return {"range": [0, horizon.periods], **labels, **more}
+
+
+def through_the_day(values: Sequence[float], horizon: Horizon, form: str, **more: Any) -> go.Scatter:
+    """A level line for each period, on a `clock_axis`. `form` is how the hover writes a value."""
+    return go.Scatter(
+        y=[*values, values[-1]],
+        text=[*horizon.labels, horizon.labels[-1]],
+        mode="lines",
+        line_shape="hv",
+        hovertemplate=f"%{{text}}: {form}<extra></extra>",
+        **more,
+    )
 
 
 def row_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
@@ -81,4 +102,4 @@ def row_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
 def row_margin(names: Sequence[str], **more: int) -> dict[str, int]:
     """Room for the rows' names, and for clock times on top. Plotly would find it too, but by drawing all twice."""
     letters = min(max(map(len, names), default=0), MOST_LETTERS_GUESSED)
-    return {"l": 20 + LETTER_PX * letters, "r": 30, "t": 36, **more}
+    return {"l": 16 + LETTER_PX * letters, "r": 20, "t": 36, **more}

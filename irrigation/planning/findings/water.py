@@ -123,9 +123,7 @@ def stretches_of(why: WhyThisHour, horizon: Horizon) -> list[list[Hour]]:
 def _stretch_table(why: WhyThisHour, horizon: Horizon) -> Table:
     def row(hours: list[Hour]) -> tuple[Message, Message]:
         first, last = (horizon.minute_label(horizon.spans(hour.turn)[0][0]) for hour in (hours[0], hours[-1]))
-        starts = (
-            Message("{parts}", parts=f"{first}–{last}" if len(hours) > 1 else first)
-        )
+        starts = Message("{parts}", parts=f"{first}–{last}" if len(hours) > 1 else first)
         return starts, on_the_clock(max(hours, key=lambda hour: hour.priority).reason, labels)
 
     labels = horizon.labels

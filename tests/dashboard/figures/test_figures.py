@@ -5,10 +5,13 @@ import pytest
 
 from irrigation.dashboard.differences import differing_inputs, moved_requests
 from irrigation.dashboard.figures.gantt import district_gantt
-from irrigation.dashboard.figures.heatmaps import heatmap, pressures, velocities
-from irrigation.dashboard.figures.network_map import map_elements
+from irrigation.dashboard.figures.heatmaps import heatmap, pressures, sector_flows, velocities
+from irrigation.dashboard.figures.network_map import CUT_OFF, OPEN, map_data, states
+from irrigation.dashboard.figures.style import clock_ticks
 from irrigation.district import SolverSettings, Turn
+from irrigation.district.horizon import Horizon
 from irrigation.district.synthetic import generate_with_witness
+from irrigation.planning.changes import ClosePipe
 from irrigation.scheduling import Result
 from irrigation.scheduling.timetable import timetable
 
@@ -50,18 +53,47 @@ def test_heatmap_and_map_show_as_broken_just_what_the_judge_does(crowded, kind, 
     cells = np.argwhere(np.array(heatmap(rows, crowded.district.horizon, of_sectors=False).data[0].z) < 0).tolist()
     assert broken
     assert {(rows.ids[row], column + 1) for row, column in cells} == broken
-    drawn = [e["data"] for e in map_elements(crowded, None, 1) if ("source" in e["data"]) == (kind == "velocity")]
-    assert {(d["name"], at) for d in drawn for at, shade in enumerate(d.get("shades", ""), 1) if shade == "0"} == broken
+    network = crowded.district.network
+    nodes, pipes = np.split(states(crowded) % OPEN, [len(network.nodes)])
+    names, shades = (network.links, pipes) if kind == "velocity" else (network.nodes, nodes)
+    red = {(names[row].id, column + 1) for row, column in np.argwhere(shades == 0).tolist()}
+    assert red == broken
+
+
+def test_the_map_marks_just_the_hydrants_behind_a_closed_pipe_as_cut_off(result):
+    network = result.district.network
+    fed = int(network.tree.path(network.node_index[network.hydrants[0].id])[1])
+    shut = Result(ClosePipe(network.links[network.tree.link[fed]].id).apply(result.district), {})
+    behind = [fed in network.tree.path(node) for node in range(len(network.nodes))]
+    assert (states(shut)[: len(behind), 0] == CUT_OFF).tolist() == behind
 
 
 def test_without_coordinates_water_runs_from_left_to_right(result):
     network = result.district.network
     bare = replace(network, nodes=tuple(replace(node, x=None, y=None) for node in network.nodes))
-    elements = map_elements(Result(replace(result.district, network=bare), result.turns), network.sectors[0], 1)
-    places = {e["data"]["id"]: (e["position"]["x"], e["position"]["y"]) for e in elements if "position" in e}
-    pipes = [e["data"] for e in elements if "source" in e["data"]]
-    assert len(set(places.values())) == len(places) == len(pipes) + 1
-    assert all(places[pipe["source"]][0] < places[pipe["target"]][0] for pipe in pipes)
+    data = map_data(Result(replace(result.district, network=bare), result.turns), result.district.horizon)
+    x, y, pipes = data["nodes"]["x"], data["nodes"]["y"], data["pipes"]
+    assert len(set(zip(x, y, strict=True))) == len(network.nodes)
+    assert all(x[start] < x[end] for start, end in zip(pipes["from"], pipes["to"], strict=True))
+
+
+def test_the_sectors_flows_add_up_to_the_districts(result):
+    flows = sector_flows(result, result.district.network.sectors)
+    assert flows.sum(axis=0) == pytest.approx(result.verdict.total_flow_lps)
+
+
+@pytest.mark.parametrize(
+    ("periods", "hours", "first", "times"),
+    [
+        (5, 4, 0, "00:00 04:00 08:00 12:00 16:00 20:00"),
+        (128, 0.25, 0, "00:00 06:00 12:00 18:00 00:00 06:00"),
+        (96, 0.25, 6.5, "08:00 12:00 16:00 20:00 00:00 04:00"),
+        (8, 1, 0.5, "00:30 02:30 04:30 06:30 08:30"),
+    ],
+)
+def test_time_ticks_are_round_hours_where_the_periods_allow(periods, hours, first, times):
+    horizon = Horizon(periods, hours, first, "UTC")
+    assert [horizon.clock_times[tick] for tick in clock_ticks(horizon)] == times.split()
 
 
 def test_differences_name_what_changed_and_who_moved(result):
