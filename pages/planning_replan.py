@@ -11,7 +11,7 @@ from irrigation.dashboard.planning.layout import last_question, planning_page, s
 from irrigation.dashboard.translations import _
 from irrigation.dashboard.view import View
 from irrigation.language import Message
-from irrigation.planning import ClosePipe
+from irrigation.planning import ClosePipe, OpenPipe
 
 
 @planning_page(
@@ -32,9 +32,10 @@ def draw(view: View) -> list[Any]:
         ("withdraw", _("A request is withdrawn")),
         ("move", _("A turn must move")),
     ]
-    burst, changes = view.query.get("burst", ""), question.changes
-    if district.network.has_pipes and burst in district.network.link_index:
-        changes = (ClosePipe(burst),)
+    changes = question.changes
+    for key, change in (("burst", ClosePipe), ("repaired", OpenPipe)):  # from the map
+        if district.network.has_pipes and view.query.get(key) in district.network.link_index:
+            changes = (change(view.query[key]),)
     fields = [
         time_input("at", _("Replan from"), question.at or "", description=_("Leave empty for now.")),
         change_editor(district, _("What happened"), kinds, changes),
