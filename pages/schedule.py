@@ -138,8 +138,8 @@ def carry_out(order: dict[str, Any], data: dict[str, Any], shown: dict[str, Any]
     desk, kind = Desk(View.of(data)), order["kind"]
     desk.view.require_same_schedule()
     if kind != "move":
-        said = _("Undone.") if kind == "undo" else _("Done again.")
-        return redraw(desk.view, desk.save(Patch.read(order["patch"])), said, kind, shown)
+        done = _("Undone.") if kind == "undo" else _("Done again.")
+        return redraw(desk.view, desk.save(Patch.read(order["patch"])), done, kind, shown)
     name = order["request"]
     view = desk.save(desk.move(name, order["opens"]))
     said = [_("{outlet} moved to {times}.", outlet=name, times=view.horizon.turn_label(view.solved.turns[name]))]

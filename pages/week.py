@@ -91,7 +91,7 @@ def day_row(district: DistrictInfo, status: DayStatus, most_m3: float) -> html.D
     day, summary = status.day, status.summary
     href = address("/schedule", district=district.id, date=day)
     date_words = day_name(day, "d MMM") + (f" · {_('Today')}" if day == district.today else "")
-    water = None
+    water: Any = None
     if summary:
         bar = html.Div(html.Div(style={"width": f"{summary.volume_m3 / (most_m3 or 1):.1%}"}))
         water = [bar, number(summary.volume_m3, unit="m³")]

@@ -88,7 +88,7 @@ def page_head(title: str, hint: str, *controls: Any) -> html.Header:
     )
 
 
-def view_stores(view: View | None, **query: Any) -> list[dcc.Store]:
+def view_stores(view: View | None, **query: Any) -> list[Any]:
     """The view for the page's callbacks, what the address must hold to name it, and the place for `ask`."""
     data = view.data if view else {"query": {"scenario": None, "publication": None}}
     arrival = dcc.Store(id="arrival", data={"query": data["query"] | query})

@@ -68,7 +68,7 @@ def turn_panel(desk: Desk, pick: Pick) -> html.Section:
         form = [note([_("This turn has begun, and the past cannot be changed."), " ", replan])]
     else:
         main = button(_("Change…") if row else _("Add the turn…"), action_id("put"))
-        cancel = row and button(_("Cancel the turn…"), action_id("cancel"), variant="default")
+        cancel = button(_("Cancel the turn…"), action_id("cancel"), variant="default") if row else None
         form = [
             *turn_fields(district, view.horizon, request, opens),
             html.Div(id="turn-fault"),
