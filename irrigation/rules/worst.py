@@ -68,7 +68,7 @@ def _operate(
         readings = _read_steady(district, steps, simulate)
     operation = _worst_by_period(district, turns, steps, readings)
     vars(operation)["steps"] = steps
-    return operation, readings.run and readings.run.snapshot
+    return operation, readings.run.snapshot if readings.run else None
 
 
 def _read_steady(district: District, steps: Steps, simulate: Simulate) -> _Readings:
@@ -106,8 +106,9 @@ def _read_day(steps: Steps, held: HeldOpen, resume: Snapshot | None, last_period
         found[rows] = counted[:, stop] > counted[:, first]
         return found
 
-    at_rest = _out_of_reach(district, rest.state.head_m), vacuum.is_too_high(district, rest.state.head_m)
-    return _Readings(run.step, np.diff(run.edges_s) / period_s, run.state, *map(meanwhile, at_rest), run=run)
+    out_of_reach = meanwhile(_out_of_reach(district, rest.state.head_m))
+    too_high = meanwhile(vacuum.is_too_high(district, rest.state.head_m))
+    return _Readings(run.step, np.diff(run.edges_s) / period_s, run.state, out_of_reach, too_high, run)
 
 
 def _out_of_reach(district: District, rest_m: Floats) -> Flags:

@@ -72,6 +72,8 @@ class PartModel:
 def build_model(district: District, loss_tolerance_m: float = LOSS_TOLERANCE_M) -> pyo.ConcreteModel:
     """The whole day. Head loss is a set of tangents under the true curve, so this is a relaxation."""
     district, closed_pipes = prepare(district, SolverSettings())
+    if district.network.behaviour.changes_over_time or district.network.behaviour.has_background:
+        raise refusal(Message("The model cannot hold tanks, controls or flows in the background."))
     if needs_epanet(district):
         raise refusal(Message("The model needs a branched network. Open the loops first."))
     if not loss_tolerance_m > 0:

@@ -10,6 +10,7 @@ import pytest
 from irrigation.district import Baseline, EarlierNetwork, LinkStatus, Load, Request, SolverSettings, Turn
 from irrigation.files.epanet import read_inp
 from irrigation.hydraulics.epanet import day, toolkit
+from irrigation.planning import ClosePipe, replan
 from irrigation.rules import Breach, judge
 from irrigation.scheduling.extended import enumeration
 from irrigation.scheduling.solving import solve
@@ -55,7 +56,7 @@ def test_the_local_search_alone_serves_as_many_and_claims_no_bound(seed, monkeyp
     found = solve(
         district,
         ENOUGH,
-        on_progress=lambda point: served.append(3 - point.unserved),
+        on_progress=lambda point: served.append(0 if point.unserved is None else 3 - point.unserved),
         should_stop=lambda: len(served) > 2 and served[-1] >= len(best.turns),
     )
     assert found.valid and len(found.turns) == len(best.turns)
@@ -200,7 +201,13 @@ def test_the_sample_files_give_their_right_values(shared, name, served, objectiv
 @pytest.mark.parametrize("limits", [{}, {"max_velocity_ms": 6, "min_pressure_m": 20}])
 def test_the_replay_confirms_a_town_networks_schedule_or_its_cause(shared, name, limits):
     data = (shared / "networks" / name).read_bytes()
-    result = solve(read_inp(data, name).with_settings(**limits), SolverSettings(time_limit=1.5))
+    unserved = [1000]
+    result = solve(
+        read_inp(data, name).with_settings(**limits),
+        ENOUGH,
+        on_progress=lambda point: unserved.append(1000 if point.unserved is None else point.unserved),
+        should_stop=lambda: unserved[-1] < 10,
+    )
     with Replay(data) as replay:
         if result.valid:
             assert result.turns and not replay.faults(spans_of(result), **limits)
@@ -221,3 +228,11 @@ def test_on_a_tree_with_summits_the_bound_and_the_schedule_are_enumerations(seed
     best = max((len(day), verdict.objective) for day in days if (verdict := judge(district, day)).valid)
     result = solve(district, replace(ENOUGH, gap=0))
     assert (result.valid, len(result.turns), result.objective, result.bound) == (True, *best, best[1])
+
+
+def test_a_burst_at_noon_is_replanned_with_the_tank_as_the_morning_left_it():
+    day = solve(from_a_tank(17).with_settings(flow_cap_lps=10), ENOUGH)
+    last = max(day.turns, key=lambda name: day.turns[name].start)
+    after = replan(day, [ClosePipe(f"P{last[1]}")], 2, time_limit=10).result
+    assert after.valid and after.unserved == (last,)
+    assert after.verdict.extremes.end_level_m["T"] == pytest.approx(2 - 288 / 226.98, abs=1e-3)

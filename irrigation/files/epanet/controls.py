@@ -52,9 +52,9 @@ class ControlReader:
     def _control(self, row: Line) -> Control | None:
         source, action = self._source, self._action(row, 1, 2)
         if row.word(4).startswith("TIME"):
-            return action and Control(action, "TIME", seconds(source, row, 5))
+            return Control(action, "TIME", seconds(source, row, 5)) if action else None
         if row.word(4).startswith("CLOCK"):
-            return action and Control(action, "CLOCKTIME", seconds(source, row, 5) % DAY_S)
+            return Control(action, "CLOCKTIME", seconds(source, row, 5) % DAY_S) if action else None
         if not self._has_node(row, 5):
             return None
         node, when = self._nodes[row.fields[5]], source.choice(row, 6, Message("the relation"), _same("ABOVE BELOW"))

@@ -29,6 +29,7 @@ class Search:
         self._unreached = trials.unreached[trials.loaded.request_nodes][:, trials.period]
         self._failed = self._unreached.copy()  # requests × columns: where a request is not worth another try
         self._failed_options = np.zeros(len(self._options), bool)  # those that cover no column, as a stop does
+        self._is_reached = (self._options.pays(self._unreached.astype(float)) == 0).astype(float)  # by option
         self._can_move = np.diff(self._options.offsets) > 1
         self._may_be_served = self._best_left() != trials.shut
         self.current = trials.best
@@ -51,8 +52,7 @@ class Search:
         rng, options, before, failed = self._rng, self._options, self.current, self._failed.copy()
         chosen, kicked = before.chosen.copy(), np.zeros(len(before.chosen), bool)
         is_better = self._trials.rank < self._trials.rank[chosen][options.request]
-        is_reached = options.pays(self._unreached) == 0
-        weights = (is_reached + 0.02) * np.where(is_better, 1, BACKWARD) * self._can_move[options.request]
+        weights = (self._is_reached + 0.02) * np.where(is_better, 1, BACKWARD) * self._can_move[options.request]
         weights = weights / np.diff(options.offsets)[options.request] + 1e-12
         for option in rng.choice(len(options), rng.geometric(LONE_KICKS), p=weights / weights.sum()).tolist():
             chosen[options.request[option]], kicked[options.request[option]] = option, True
@@ -90,8 +90,7 @@ class Search:
     def _scattered(self) -> Indices:
         """For each request, any whole turn at a time when it has pressure."""
         options = self._options
-        is_reached = (options.pays(self._unreached) == 0).astype(float)
-        return options.best(is_reached, options.minutes, self._rng.random(len(options)))
+        return options.best(self._is_reached, options.minutes, self._rng.random(len(options)))
 
     def _settle(self, trial: Trial, kicked: Flags | bool) -> Trial:
         """The unserved go first, and those who were forced aside last, so that nobody just takes the room back."""
@@ -99,7 +98,7 @@ class Search:
 
     def _best_left(self) -> Indices:
         """Each request's best option that has not failed."""
-        is_left = (self._options.pays(self._failed) == 0) & ~self._failed_options
+        is_left = (self._options.pays(self._failed.astype(float)) == 0) & ~self._failed_options
         return self._options.best(is_left.astype(float), -self._trials.rank.astype(float))
 
     def _repair(self, chosen: Indices, spared: Flags | None = None) -> Trial:
