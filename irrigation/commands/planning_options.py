@@ -184,7 +184,8 @@ def _request(text: str) -> Request:
             fields=[*REQUEST_TEXTS, *REQUEST_NUMBERS],
         )
         raise refusal(cause)
-    return Request(**{name: _number(value) if name in REQUEST_NUMBERS else value for name, value in fields.items()})
+    fields |= {name: _number(value) for name, value in fields.items() if name in REQUEST_NUMBERS}
+    return Request(**fields)
 
 
 def _node_fields(text: str) -> dict[str, Any]:

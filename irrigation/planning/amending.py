@@ -78,10 +78,10 @@ class _Amendment:
         short = [
             name for name, turn in self._turns.items() if day.minutes_given(name) < before.horizon.minutes_open(turn)
         ]
-        for name, verdict in self._moves.items():
-            if day.turns.get(name) != verdict.turn or (short and self._same_limits):
+        for name, move in self._moves.items():
+            if day.turns.get(name) != move.turn or (short and self._same_limits):
                 cause = Message("No way was found to make room for {outlet} there.", outlet=name)
-                raise refusal(sentences(cause, verdict.message))
+                raise refusal(sentences(cause, move.message))
         if not all(isinstance(change, ClosePipe) for change in self._changes):  # a limit may have been eased
             short += [
                 r.id

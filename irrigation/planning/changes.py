@@ -234,7 +234,7 @@ class SetLimit:
         if self.period is None:
             caps = [self.value] * count
         for place in map(int, places[self.period - 1 : self.last_period or self.period] if self.period else ()):
-            if self.last_period is None or (caps[place] is not None and caps[place] < self.value):
+            if self.last_period is None or ((cap := caps[place]) is not None and cap < self.value):
                 caps[place] = self.value
         return district.with_settings(**{name: tuple(caps)})
 

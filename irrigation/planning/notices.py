@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from irrigation.district import District, LinkKind, LinkStatus, Request, Turn
+from irrigation.district import District, LinkKind, LinkStatus, Node, Plot, Request, Turn
 from irrigation.district.turns import Span
 from irrigation.language import Message
 from irrigation.planning.wording import all_of, sentences
@@ -114,7 +114,8 @@ def notices_between(before: Result, after: Result, day: date | None = None) -> t
     day = day or new.day or old.day
     then, now = old.horizon.on(day), new.horizon.on(day)
     shift = now.minute_of(then.at_minute(0))
-    phones = {each.owner: each.phone for each in (*new.network.hydrants, *new.plots) if each.owner and each.phone}
+    holders: list[Node | Plot] = [*new.network.hydrants, *new.plots]
+    phones = {each.owner: each.phone for each in holders if each.owner and each.phone}
     found: list[tuple[float, Notice]] = []
     for name in old.request_of | new.request_of:
         asked, asks = old.request_of.get(name), new.request_of.get(name)

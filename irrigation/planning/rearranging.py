@@ -135,7 +135,9 @@ class Rearrangement:
         placer, far = self._placer(work, turns, left)
         left = [r for r in left if not (r.id in back and placer.place(r, [back[r.id]]))]
         for request in left:
-            placer.place(request, self._running_on(work, request) + placer.wishes_of(request))
+            in_full = self._running_on(work, request) + placer.wishes_of(request, whole=True)
+            if not placer.place(request, in_full) and work.ask(request).fewest_minutes < work.ask(request).minutes:
+                placer.place(request, placer.wishes_of(request))
         for request in left * may_move:
             if _is_short(work, request, placer.turns):
                 placer.make_room(request)

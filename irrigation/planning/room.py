@@ -45,7 +45,8 @@ class Room:
     def obstacles(self, turn: Turn) -> list[Obstacle]:
         found = self._bottlenecks.obstacles(turn) if self._bottlenecks else []
         found += self._allowances.exceeded(self.request, turn)
-        return found or list(filter(None, [self._trials and self._trials.obstacle(self.request, turn)]))
+        judged = self._trials.obstacle(self.request, turn) if self._trials and not found else None
+        return [judged] if judged else found
 
     def first_that_fits(self, turns: Sequence[Turn]) -> Turn | None:
         if not turns:
@@ -53,7 +54,7 @@ class Room:
         fits = self._allowances.counts(self.request, turns) == 0
         if self._bottlenecks:
             fits &= self._bottlenecks.distances(turns) == 0
-        likely = [turns[index] for index in np.flatnonzero(fits)]
+        likely = [turns[index] for index in np.flatnonzero(fits).tolist()]
         if self._trials is None:
             return next(iter(likely), None)
         if self._bottlenecks is None:

@@ -13,7 +13,7 @@ from irrigation.dashboard.components.basics import button, icon, named, select, 
 from irrigation.dashboard.components.details import hydrant_choices
 from irrigation.dashboard.planning.forms import Typed, choice, head_choice, number_input, text_input, time_input
 from irrigation.dashboard.translations import _, number, say
-from irrigation.district import District, LinkKind, LinkStatus, Request, refusal
+from irrigation.district import District, LinkKind, LinkStatus, Node, Plot, Request, refusal
 from irrigation.jobs.studies import Question
 from irrigation.language import Message
 from irrigation.planning import (
@@ -136,7 +136,7 @@ def request_choices(district: District) -> list[tuple[str, str]]:
 
 def _outlet_choices(district: District) -> list[tuple[str, str]]:
     divided = {plot.hydrant for plot in district.plots}
-    outlets = [
+    outlets: list[Plot | Node] = [
         *district.plots,
         *(node for node in district.network.hydrants if node.id not in divided | district.plot_of.keys()),
     ]
