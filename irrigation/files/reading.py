@@ -55,6 +55,9 @@ def read_pumping_files(path: Source, district: District, *, mapping: Choices = N
     tables = {role: table for role in ROW_KINDS if (table := reading._pick(found, role))}
     if not (tables or any(map(is_omie, uploads))):
         raise reading._nothing_found("energy", name_of(path))
+    for table in tables.values():
+        if not table.rows:
+            raise refusal(Message("the table is empty."), table.name)
     return reading.checked(replace(district, pumping=reading.pumping(tables, uploads, district)))
 
 

@@ -21,7 +21,7 @@ from irrigation.district.pumping.tables import Pumping
 from irrigation.district.pumping.timeline import market_day_s, market_days, row_minutes
 from irrigation.language import Message
 
-MOST_ROWS = {"pumps": 2000, "curves": 20_000, "reservoirs": 200, "energy": 40_000, "market": 40_000, "tariff": 6}
+MOST_ROWS = {"pumps": 2000, "curves": 20_000, "reservoirs": 200, "energy": 40_000, "market": 40_000, "tariff": 100}
 MOST_COMBINATIONS = 256  # of one station's pumps: eight that all differ
 FEWEST_CURVE_POINTS = 3
 HOUR_MINUTES = 60

@@ -19,7 +19,7 @@ class EnergyRow:
         shape="clock", required=True, spanish="Hora", synonyms="hour, from, desde")
     price_per_kwh: float | None = declare(
         None, Message("Price"), Message("What a kWh from the grid costs. It may be negative."),
-        unit="€/kWh", quantity="price", low=-20, high=20, spanish="Precio (€/kWh)", synonyms="price, precio")
+        unit="€/kWh", quantity="price", low=-20, high=20, spanish="Precio (€/kWh)", synonyms="price, price per, precio")
     solar_kw: float | None = declare(
         None, Message("Solar power"), Message("What the solar plant gives."),
         unit="kW", low=0, high=1e6, spanish="Solar (kW)", synonyms="solar, sun, sol, fotovoltaica")

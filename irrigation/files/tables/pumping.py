@@ -45,9 +45,11 @@ def read_pumping(tables: Mapping[str, Table], network: Network, decimal: str | N
             continue
         rows: tuple[Any, ...] = ()
         if table.rows and table.require(*(field.column for field in fields if field.required)):
+            table.drop_remarks(next(iter(fields)).column, set(network.node_index))
             cells = Cells(table, decimal)
             given = _own_columns(cells, role, network.node_index, [pump.id for pump in base.pumps])
             rows = tuple(kind(**record) for record in read_records(cells, fields, **given))
+            rows = () if table.findings.problems else rows  # their stand-ins would only be reported again
         if role == "supply" and len(rows) > 1:
             table.refuse(Message("this table takes one row."), table.places[1])
         base = replace(base, supply=(*rows, Supply())[0]) if role == "supply" else replace(base, **{role: rows})  # type: ignore[arg-type]
@@ -64,6 +66,10 @@ def pumping_records(pumping: Pumping) -> dict[str, Sequence[dict[str, Any]]]:
 
 def _own_columns(cells: Cells, role: str, nodes: Collection[str], pumps: Collection[str]) -> dict[str, Sequence[Any]]:
     if role == "pumps":
+        if not all(drives := cells.table.texts("drive")):
+            cells.table.warn(
+                Message("a pump with no drive is read as one of fixed speed."), cells.table.places[drives.index("")]
+            )
         return {"id": cells.ids("id"), "station": cells.references("station", nodes)}
     if role == "curves":
         return {"pump": cells.references("pump", pumps)}

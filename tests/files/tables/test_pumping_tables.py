@@ -23,7 +23,7 @@ EVERY_TABLE = {
 
 
 def with_file(text, name="energy.csv"):
-    return read_pumping_files(Upload(name, text.encode()), hillside(energy=()))
+    return read_pumping_files(Upload(name, text.encode()), hillside(energy=(), goal="priority"))
 
 
 @pytest.mark.parametrize(("name", "language"), [("folder", "en"), ("folder", "es"), ("book.xlsx", "es")])
@@ -42,12 +42,18 @@ def test_prices_may_be_by_the_megawatt_hour_with_dates_or_in_hours_from_one():
     assert counted.pumping.energy[0] == EnergyRow("00:00", 0.01) and "hour 1 is read as" in str(counted.warnings[0])
 
 
+def test_a_total_is_left_out_and_a_missing_drive_is_said():
+    district = with_file("id,station,flow_lps,head_m,efficiency\nP,S,10,60,0.7\nTotal,,10,,", "pumps.csv")
+    assert len(district.pumping.pumps) == 1 and "one of fixed speed" in " ".join(map(str, district.warnings))
+
+
 @pytest.mark.parametrize(
     ("name", "text", "words"),
     [
         ("energy.csv", "time,price\n00:00,0.1\nnoon,0.2", 'energy.csv, row 3: time is "noon"'),
         ("energy.csv", "time,price\n00:00,0.1\n09:00,0.1\n08:00,0.2", "energy.csv, row 4: 08:00 is not after"),
         ("energy.csv", "time,price\n00:00,154", "energy.csv, row 2: price_per_kwh is 154"),
+        ("energy.csv", "time,price\n", "energy.csv: the table is empty"),
         ("tariff.csv", "period,price\nP7,0.1", 'tariff.csv, row 2: period is "P7"'),
         ("pumps.csv", "id,station,drive\nP,S,turbo", 'pumps.csv, row 2: drive is "turbo"'),
         ("omie.1", "MARGINALPDBC;\n2026;06;17;1;9;x;", 'omie.1, row 2: "x" is not a price'),
