@@ -28,7 +28,9 @@ def run(args: argparse.Namespace) -> int:
 
     if (format := args.out.suffix.lower()[1:]) not in FORMATS:
         raise refusal(Message("The name must end in .lp or .mps."), str(args.out))
-    model = build_model(options.read_day(args))
+    if (district := options.read_day(args)).settings.goal == "cost":
+        raise refusal(Message("The lowest bill is not a linear model. Add --goal priority."))
+    model = build_model(district)
     with TemporaryDirectory() as folder:
         write_model(model, draft := Path(folder) / f"model.{format}", format)
         path = save(args.out, draft.read_bytes(), args.language)

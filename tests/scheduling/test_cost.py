@@ -80,8 +80,8 @@ def test_a_small_day_equals_enumeration_and_its_bound_is_never_above_the_bill(ki
         assert result.cost_bound <= best.cost + 1e-9
 
 
-def test_the_bound_is_close_where_requests_hardly_rub_on_one_another():
-    result = solve(hillside(), PATIENT)
+def test_the_bound_is_close_where_friction_is_small_and_the_pumps_have_room():
+    result = solve(hillside(flow_lps=6), PATIENT)
     assert 0.9 * result.verdict.cost < result.cost_bound <= result.verdict.cost
 
 
@@ -153,6 +153,11 @@ def test_stop_keeps_a_judged_schedule_and_its_setpoints_survive_storage():
     assert all(judge(result.district, point.turns).cost == -point.objective for point in seen if point.turns)
     stored = documents.loads(documents.dumps(result), type(result))
     assert stored.setpoints == result.setpoints != () and stored.verdict.cost == result.verdict.cost
+
+
+def test_even_with_no_time_there_is_a_schedule():
+    result = solve(generate_pumped(30, 2).on(DAY), SolverSettings(time_limit=0.01))
+    assert result.valid and not result.unserved
 
 
 def test_the_lowest_bill_needs_prices_and_the_exact_method():

@@ -134,8 +134,9 @@ class Searcher:
                 self._sweep(day, walk, chunk, temperature, temperature, flag, fall=fall)
                 sweeps += chunk
                 chunk = min(max(int(CHUNK_S * chunk / (deadline.seconds - now + 1e-6)), 1), 2 * chunk)
-        for _ in range(1 if deadline.is_up() else MENDING_TRIES):  # after a Stop too, so that its work is not lost
-            if self._sweep(day, walk, MENDING_SWEEPS, cold, cold / 10, NEVER, rise=MENDING_RISE, fall=1.0):
+        for _ in range(MENDING_TRIES):  # after a Stop too, so that its work is not lost
+            holds = self._sweep(day, walk, MENDING_SWEEPS, cold, cold / 10, NEVER, rise=MENDING_RISE, fall=1.0)
+            if holds or (deadline.is_up() and np.isfinite(walk.best_cost[0])):
                 break
         if np.isfinite(walk.best_cost[0]) and not deadline.is_up():
             self._sweep(day, walk, 0, 1.0, 1.0, flag, start=walk.best.copy())

@@ -121,7 +121,7 @@ class CostSolve:
         return False
 
     def _round(self, runs: Sequence[Run], others: Sequence[Callable[[], None]] = ()) -> list[Walk]:
-        if self.deadline.poll():
+        if self.deadline.poll() and self._runs:  # however short the time, there is a first schedule
             return []
         walks = [self.layout.new_walk((self.settings.seed, self._runs + at)) for at in range(len(runs))]
         self._runs += len(runs)
