@@ -25,6 +25,7 @@ from irrigation.planning.pressure import lowest_pressure
 from irrigation.planning.replanning import replan
 from irrigation.planning.request_changes import CancelRequest, MoveTurn, PutRequest, SetRequest, SetWindow
 from irrigation.planning.restrictions import asked_m3, propose_restrictions
+from irrigation.planning.savings import saving
 from irrigation.planning.unserved import explain_unserved
 from irrigation.planning.week import plan_week
 from irrigation.planning.widening import pipes_worth_widening
@@ -54,6 +55,7 @@ __all__ = [
     "plan_week",
     "propose_restrictions",
     "replan",
+    "saving",
     "trade_off",
     "try_new_hydrants",
     "what_if",
