@@ -108,7 +108,7 @@ def check_page(server):
     paths = re.findall(r'(?:src|href)="(/[^"?]+\.(?:js|css))[?"]', server.http.get(server.url).text)
     if not any(path.startswith("/assets/") for path in paths):
         raise RuntimeError("the first page has none of the project's own assets")
-    for path in (*paths, "/_dash-layout"):
+    for path in (*paths, "/_dash-layout", "/help", "/help/images/today.png"):
         server.http.get(server.url + path).raise_for_status()
     return len(paths)
 

@@ -87,6 +87,7 @@ def _account() -> html.Div:
     if user.logged_in:
         role = _("Manager") if user.is_manager else _("Viewer: read only")
         parts.append(html.Div([html.Div(user.name), html.Div(role, className="hint")], className="who"))
+    parts.append(html.A([icon("help"), _("Help")], href="/help"))
     if user.is_manager:
         parts.append(html.A([icon("settings"), _("Administration")], href="/admin"))
     if user.logged_in:

@@ -6,16 +6,15 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from flask import Blueprint, Response, g, redirect, request, url_for
+from flask import Blueprint, Response, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from irrigation.dashboard.access import current_user, manager_only, store
-from irrigation.dashboard.menu import menu_entries
 from irrigation.dashboard.translations import _, day_name, language, say
 from irrigation.files.tables.output import csv_bytes
 from irrigation.language import Message, counted
 from irrigation.server.links import growers_of, reach_warning
-from irrigation.server.responses import page
+from irrigation.server.responses import frame, page
 from irrigation.store import Refused, Role
 from irrigation.store.audit import ACTIONS
 from irrigation.store.users import MIN_PASSWORD_LENGTH
@@ -26,11 +25,7 @@ CHANGES_IN_A_ROW = 5
 VERSIONS_SPELT_OUT = 4  # each needs two schedules read; older ones are a click away
 
 blueprint = Blueprint("admin", __name__, url_prefix="/admin")
-
-
-@blueprint.context_processor
-def _frame() -> dict[str, Any]:
-    return {"menu": menu_entries(), "user": g.get("user")}
+blueprint.context_processor(frame)
 
 
 @blueprint.get("")

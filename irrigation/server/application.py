@@ -16,7 +16,7 @@ from irrigation.jobs.dispatcher import Dispatcher
 from irrigation.jobs.local import LocalSolvers
 from irrigation.jobs.managers import LocalManager, RemoteManager
 from irrigation.jobs.remote import RemoteSolvers, make_celery
-from irrigation.server import admin, api, growers
+from irrigation.server import admin, api, growers, manual
 from irrigation.server.guard import install_guard
 from irrigation.server.headers import install_headers
 from irrigation.server.logins import install_logins
@@ -70,7 +70,7 @@ def create_server(config: ServerConfig) -> Flask:
             server.wsgi_app = ProxyFix(server.wsgi_app, x_for=hops, x_proto=1, x_host=1)  # type: ignore[method-assign]
     for install in (install_headers, install_error_responses, install_logins, install_guard):
         install(server)
-    for blueprint in (admin.blueprint, api.blueprint, growers.blueprint):
+    for blueprint in (admin.blueprint, api.blueprint, growers.blueprint, manual.blueprint):
         server.register_blueprint(blueprint)
     server.add_url_rule("/healthz", view_func=health)
     return server

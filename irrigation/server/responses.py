@@ -5,11 +5,12 @@ from __future__ import annotations
 import logging
 from typing import Any
 
-from flask import Flask, jsonify, render_template, request
+from flask import Flask, g, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException
 
+from irrigation.dashboard.menu import menu_entries
 from irrigation.dashboard.translations import language, say
 from irrigation.district import InputError
 from irrigation.language import Message
@@ -33,6 +34,11 @@ class Denied(Exception):
 def page(template: str, **values: Any) -> str:
     words = {key: say(message) for key, message in WORDS.items()}
     return render_template(template, t=words, language=language(), **values)
+
+
+def frame() -> dict[str, Any]:
+    """What `framed.html` needs to draw the dashboard's menu."""
+    return {"menu": menu_entries(), "user": g.get("user")}
 
 
 def wants_page() -> bool:

@@ -48,7 +48,7 @@ if (shownOnce) window.history.replaceState(null, "", shownOnce.dataset.address);
 // The dashboard keeps its date in the address. Going back to it from here returns to the same day.
 if (document.getElementById("menu")) {
   const from = document.referrer ? new URL(document.referrer) : null;
-  if (from?.origin === location.origin && !from.pathname.startsWith("/admin")) {
+  if (from?.origin === location.origin && !/^\/(admin|help)/.test(from.pathname)) {
     const kept = [...from.searchParams].filter(([key]) => ["scenario", "publication", "district", "date"].includes(key));
     sessionStorage.setItem("dashboard", new URLSearchParams(kept));
   }
