@@ -66,11 +66,15 @@ class Station:
 
 
 def list_stations(district: District) -> tuple[Station, ...]:
-    """In the order of the nodes. A district is frozen, so it keeps the answer."""
-    if "_stations" not in vars(district):
-        heads = (node for node in district.network.nodes if node.pump_lift_m)
-        vars(district)["_stations"] = tuple(_station(district.network, district.pumping, node) for node in heads)
-    return vars(district)["_stations"]  # type: ignore[no-any-return]
+    """In the order of the nodes. A network is frozen, so it keeps the answer for the last pumps that it had."""
+    network, pumping = district.network, district.pumping
+    kept: tuple[Pumping, tuple[Station, ...]] | None = vars(network).get("_stations")
+    if kept is None or kept[0] is not pumping:
+        heads = [node for node in network.nodes if node.pump_lift_m]
+        rigid = _rigid_heads(network) if any(node.lowest_pressure_m is not None for node in heads) else set()
+        stations = tuple(_station(network, pumping, node, node.id in rigid) for node in heads)
+        kept = vars(network)["_stations"] = pumping, stations
+    return kept[1]
 
 
 def nodes_below(network: Network, head: str) -> Flags:
@@ -80,12 +84,12 @@ def nodes_below(network: Network, head: str) -> Flags:
     return np.isin(tree.sector, [other for other in heads if index in tree.path(other, from_source=True)])
 
 
-def _station(network: Network, pumping: Pumping, node: Node) -> Station:
+def _station(network: Network, pumping: Pumping, node: Node, is_rigid: bool) -> Station:
     pumps, feeds = pumping.pumps_at(node.id), nodes_below(network, node.id)
     ids = {pump.id for pump in pumps}
     own = Pumping(pumps, tuple(point for point in pumping.curves if point.pump in ids))
     lowest_m = node.lowest_pressure_m
-    if lowest_m is None or not _heads_move_together(network, node, feeds):
+    if lowest_m is None or is_rigid:
         lowest_m = node.pressure_m or 0.0
     solar_only = any(pump.solar_only for pump in pumps)
     return Station(node, network.node_index[node.id], feeds, _pump_set(own) if pumps else None, solar_only, lowest_m)
@@ -96,14 +100,13 @@ def _pump_set(pumping: Pumping) -> PumpSet:
     return PumpSet.of(pumping.pumps, pumping)
 
 
-def _heads_move_together(network: Network, station: Node, feeds: Flags) -> bool:
-    """Below a head with only pipes and no other source, a metre less at the head is a metre less everywhere."""
-    if (network.tree.sector[feeds] != network.node_index[station.id]).any() or not network.has_pipes:
-        return False
+def _rigid_heads(network: Network) -> set[str]:
+    """Those below which a metre less at the head is not a metre less everywhere: with a valve, a pump or a head."""
+    sector, index = network.tree.sector.tolist(), network.node_index
+    rigid = set() if network.has_pipes else set(sector)
     for link in network.links:
-        inside = [feeds[network.node_index[end]] for end in (link.from_node, link.to_node)]
-        is_intake = link.to_node == station.id and not inside[0]
-        is_own_pipe = link.kind == LinkKind.PIPE and all(inside)
-        if link.status != LinkStatus.CLOSED and any(inside) and not (is_intake or is_own_pipe):
-            return False
-    return True
+        start, end = index[link.from_node], index[link.to_node]
+        if link.status != LinkStatus.CLOSED and (link.kind != LinkKind.PIPE or sector[start] != sector[end]):
+            is_intake = sector[end] == end and network.tree.parent[end] == start
+            rigid |= {sector[start]} if is_intake else {sector[start], sector[end]}
+    return {network.nodes[head].id for head in rigid if head >= 0}

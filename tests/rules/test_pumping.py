@@ -63,6 +63,14 @@ def test_water_is_not_drawn_over_a_ridge_by_a_vacuum():
     assert judge(district, at_hours(district, B=0)).setpoints[0].pressure_m[0] == 50.1
 
 
+def test_a_station_that_feeds_another_head_keeps_its_full_pressure():
+    district = hillside([Request("A", minutes=60)])
+    booster = Node("B", NodeKind.SECTOR_HEAD, 15, 50, pump_lift_m=20, lowest_pressure_m=41)
+    nodes = tuple(booster if node.id == "B" else node for node in district.network.nodes)
+    district = replace(district, network=replace(district.network, nodes=nodes))
+    assert [point.pressure_m[0] for point in judge(district, at_hours(district, A=0)).setpoints] == [60, 41]
+
+
 @pytest.mark.parametrize("changes", [0, 1, 2, None])
 def test_the_pressures_are_the_cheapest_with_so_few_changes(changes):
     cost, periods = np.random.default_rng(0).random((6, 3)), np.arange(6)

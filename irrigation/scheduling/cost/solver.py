@@ -28,6 +28,7 @@ REPORT_AGE_SHARE, REPORTING_SHARE = 0.02, 1 / 30  # judging takes at most this s
 FIRST_SWEEPS, GROWTH = 25, 3
 CHAINS = 2  # in a short round
 MOST_CHAINS = 8
+FEW_REQUESTS = 50
 SHORT_ROUNDS_SHARE = 0.08  # this and the next two: of the time limit
 SERVICE_SHARE = 0.2  # for the exact method, and as much again for annealing
 BOUND_SHARE = 0.3  # on one worker
@@ -54,7 +55,7 @@ class CostSolve:
         self.verdict: Verdict = judge(district, self.part.turns(self.chosen))
         self.bound: BillBound | None = None
         self._reported: Verdict | None = None
-        self._judged: set[bytes] = set()
+        self._is_valid = {self.chosen.tobytes(): self.verdict.valid}
         self._next_report_s, self._judging_s, self._runs = 0.0, 0.0, 0
 
     def run(
@@ -92,7 +93,7 @@ class CostSolve:
         if converged:
             self._round([], proving)
         else:
-            until_s, is_tight = limit_s - self._judging_s * (self.workers + 1), not self._serves_all
+            until_s, is_tight = limit_s - 1.5 * self._judging_s, not self._serves_all
             runs = [
                 Run(self.chosen, until_s=until_s, keeps_service=is_tight and not at % 2, is_firm=is_tight and at == 1)
                 for at in range(self.workers)
@@ -134,27 +135,28 @@ class CostSolve:
             if self.deadline.seconds >= self._next_report_s:
                 began = self.deadline.seconds
                 if runs and not runs[0].sweeps:  # the clock decides such a round anyway
-                    self._offer_best(walks, 1)
+                    self._offer_best([min(walks, key=lambda walk: walk.best_cost[0])])
                 self._report("searching", began)
         for future in futures:
             future.result()
-        self._offer_best(walks, len(walks))
+        self._offer_best(walks)
         return walks
 
-    def _offer_best(self, walks: Sequence[Walk], count: int) -> None:
-        for walk in sorted(walks, key=lambda walk: walk.best_cost[0])[:count]:
-            if np.isfinite(walk.best_cost[0]):
-                self._offer(walk.best.copy())
+    def _offer_best(self, walks: Sequence[Walk]) -> None:
+        """Where judging is slow, the next best is tried only if the judge refuses the best."""
+        for walk in sorted(walks, key=lambda walk: walk.best_cost[0]):
+            if np.isfinite(walk.best_cost[0]) and self._offer(walk.best.copy()) and len(self.chosen) > FEW_REQUESTS:
+                return
 
-    def _offer(self, chosen: Indices) -> None:
-        """Only what the judge passes replaces a valid schedule."""
-        began = self.deadline.seconds
-        if chosen.tobytes() not in self._judged:
-            self._judged.add(chosen.tobytes())
+    def _offer(self, chosen: Indices) -> bool:
+        """Returns whether it is valid. Only what the judge passes replaces a valid schedule."""
+        began, key = self.deadline.seconds, chosen.tobytes()
+        if key not in self._is_valid:
             verdict = judge(self.district, in_order(self.district, self.part.turns(chosen)))
             if self._is_better(chosen, verdict):
                 self.chosen, self.verdict = chosen, verdict
-            self._judging_s = self.deadline.seconds - began
+            self._is_valid[key], self._judging_s = verdict.valid, self.deadline.seconds - began
+        return self._is_valid[key]
 
     def _is_better(self, chosen: Indices, verdict: Verdict) -> bool:
         held = self.verdict
