@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc, html, no_update, set_props
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
 from irrigation.dashboard.access import manager_only, store
-from irrigation.dashboard.actions import in_browser, notify, on_click, show
+from irrigation.dashboard.actions import ask, in_browser, notify, on_click, show
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import (
     button,
@@ -21,11 +21,12 @@ from irrigation.dashboard.components.basics import (
 )
 from irrigation.dashboard.components.progress import CHARTS, chart_cards, progress_figures, progress_stats, solve_state
 from irrigation.dashboard.components.settings_form import FORM_INPUTS, FORM_STATE, form_values, settings_form
-from irrigation.dashboard.editing.settings import read_settings, with_settings
-from irrigation.dashboard.translations import _
+from irrigation.dashboard.editing.settings import change_of_water, read_settings, with_settings
+from irrigation.dashboard.translations import _, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.dashboard.watcher import register_watcher, watcher
-from irrigation.district import InputError
+from irrigation.dashboard.workplace.publishing import answers
+from irrigation.district import InputError, check_district
 from irrigation.language import Message
 from irrigation.scheduling import Progress
 from irrigation.store.records import Run
@@ -60,8 +61,8 @@ def draw(view: View) -> list[Any]:
         columns(
             stack(
                 card(None, buttons, html.Div(id="solve-problems"), html.Div(solve_state(view, run), id="solve-state")),
-                html.Div(progress_stats(history), id="solve-stats"),
-                *chart_cards(history, view.scenario.solver),
+                html.Div(progress_stats(history, is_bill(view, active)), id="solve-stats"),
+                *chart_cards(history, view.scenario.solver, is_bill(view, active)),
             ),
             card(
                 _("Settings"),
@@ -81,28 +82,50 @@ def history_of(view: View, active: Run | None) -> tuple[Progress, ...]:
     return active.history if active else view.result.history if view.result else ()
 
 
-def save_form(data: dict[str, Any], form: tuple[Any, ...]) -> tuple[View, bool]:
-    """The saved view, and whether the day changed so that the form must be drawn again."""
+def is_bill(view: View, active: Run | None) -> bool:
+    """Whether the history's objective is minus the bill."""
+    return (view.scenario.district if active else view.district).settings.goal == "cost"
+
+
+def save_form(data: dict[str, Any], form: tuple[Any, ...], then: str | None) -> tuple[View, bool]:
+    """The saved view, and whether the form must be drawn again.
+
+    A change to everyone's water is first put as a question, whose answer does `then`. None if it has been answered.
+    """
     view, fields = View.of(data), form_values(*form)
     before = view.scenario.district
     try:
-        settings = read_settings(before.settings, fields, before.network.sectors)
-        view = view.save(district=with_settings(before, settings), solver=read_settings(view.scenario.solver, fields))
+        after = check_district(with_settings(before, read_settings(before.settings, fields, before.network.sectors)))
+        solver = read_settings(view.scenario.solver, fields)
     except InputError as error:
         set_props("solve-problems", {"children": problem_list(error.problems, _("These settings cannot be used"))})
         raise
     set_props("solve-problems", {"children": None})
+    if then and (warning := change_of_water(before, after)):
+        answer = button(_("Change their water"), {"type": "settings-confirm", "then": then})
+        ask(_("This changes the growers' water"), note(say(warning), "warning"), answers(answer))
+        raise PreventUpdate
+    view = view.save(district=after, solver=solver)
     set_props("view", {"data": view.data})
-    after = view.scenario.district.horizon
-    if after.periods != before.horizon.periods:
+    if then and after.requests != before.requests:
         notify(_("The requests were fitted to the new periods, each keeping its hours."), "info")
-    return view, after.edges != before.horizon.edges
+    return view, after.horizon.edges != before.horizon.edges or after.settings.goal != before.settings.goal
 
 
 @on_click(Input("save-settings", "n_clicks"), VIEW, *FORM_STATE)
 @manager_only
 def save_settings(_clicks: int, data: dict[str, Any], *form: Any) -> None:
-    save_form(data, form)
+    save_form(data, form, "save")
+    notify(_("Saved."))
+    show()
+
+
+@on_click(Input({"type": "settings-confirm", "then": ALL}, "n_clicks"), VIEW, *FORM_STATE)
+@manager_only
+def confirm(_clicks: list[int], data: dict[str, Any], *form: Any) -> None:
+    view, _new_day = save_form(data, form, None)
+    if ctx.triggered_id["then"] == "solve":
+        store().runs.submit(view.scenario.id)
     notify(_("Saved."))
     show()
 
@@ -110,7 +133,7 @@ def save_settings(_clicks: int, data: dict[str, Any], *form: Any) -> None:
 @on_click(Output("solve-run", "data"), Input("solve", "n_clicks"), VIEW, *FORM_STATE)
 @manager_only
 def start(_clicks: int, data: dict[str, Any], *form: Any) -> Any:
-    view, new_day = save_form(data, form)
+    view, new_day = save_form(data, form, "solve")
     run = store().runs.submit(view.scenario.id)
     if new_day:
         show()
@@ -152,14 +175,15 @@ def follow(_news: Any, run_id: int | None, data: dict[str, Any]) -> tuple[Any, .
     run = store().runs.get(run_id)
     view = View.of(data)
     history, solver = history_of(view, run if run.active else None), view.scenario.solver
-    figures: dict[str, Any] = progress_figures(history, solver)
+    for_cost = is_bill(view, run if run.active else None)
+    figures: dict[str, Any] = progress_figures(history, solver, for_cost)
     if not history and not history_of(view, None):  # they are empty already, and redrawing would delay the first point
         figures = dict.fromkeys(figures, no_update)
     elif solver.method != "published":
         figures["residual"] = no_update  # it is hidden
     return (
         solve_state(view, run),
-        progress_stats(history),
+        progress_stats(history, for_cost),
         run.active or not view.can_edit,
         not (run.active and view.can_edit),
         solver.method != "published",

@@ -1,18 +1,21 @@
-"""How scenarios differ: in what was asked, and in who irrigates when."""
+"""How scenarios differ: in what was asked, and in what each grower gets."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from irrigation.dashboard.editing.settings import setting_label
 from irrigation.dashboard.translations import NOTHING, _, number, say
 from irrigation.district import District, SolverSettings
 from irrigation.district.specs import Spec, specs
 from irrigation.scheduling import Result
-from irrigation.scheduling.timetable import timetable
+from irrigation.scheduling.timetable import Entry
 
 MOST_NAMED = 4
+SAME_M3 = 0.05
 Difference = tuple[str, list[str]]  # what differs, and how it stands in each scenario
 
 
@@ -21,6 +24,7 @@ def differing_inputs(districts: Sequence[District], solvers: Sequence[SolverSett
     rows = [*_settings([district.settings for district in districts]), *_settings(solvers)]
     tables: dict[str, list[Mapping[str, Any]]] = {
         _("Requests"): [district.request_of for district in districts],
+        _("Plots"): [district.plot_of for district in districts],
         _("Nodes"): [{node.id: node for node in district.network.nodes} for district in districts],
         _("Pipes"): [{link.id: link for link in district.network.links} for district in districts],
     }
@@ -29,18 +33,54 @@ def differing_inputs(districts: Sequence[District], solvers: Sequence[SolverSett
             rows.append(
                 (label, [_("{count:,} in all", count=len(first)), *(_departure(first, other) for other in others)])
             )
+    if any(district.pumping != districts[0].pumping for district in districts):
+        same = [_("The same") if each.pumping == districts[0].pumping else _("Different") for each in districts[1:]]
+        rows.append((_("Pumps and prices"), [NOTHING, *same]))
     if any(district.baseline != districts[0].baseline for district in districts):
         rows.append((_("Replanned"), [_("Yes") if district.baseline else _("No") for district in districts]))
     return rows
 
 
-def moved_requests(results: Sequence[Result]) -> list[str]:
-    """The ids of those whose hours are not the same in every result; being unserved counts as hours of its own."""
-    hours = [
-        {id: tuple((p.opens, p.closes) for p in row.pulses) for id, row in timetable(r.district, r.turns).items()}
-        for r in results
-    ]
-    return sorted(id for id in set().union(*hours) if len({each.get(id, ()) for each in hours}) > 1)
+class Share(NamedTuple):
+    """What one grower gets."""
+
+    volume_m3: float = 0.0
+    turns: tuple[tuple[str, str], ...] = ()  # each one's outlet and clock times
+
+
+class Outcome(NamedTuple):
+    """The growers who fare otherwise than in another scenario. Gains and losses are in m³, the largest first."""
+
+    gains: dict[str, float]
+    losses: dict[str, float]
+    moved: list[str]  # the same water at other hours
+
+
+def shares(rows: Iterable[Entry]) -> dict[str, Share]:
+    """By grower. An outlet without an owner stands for one."""
+    found: dict[str, Share] = {}
+    for row in sorted(rows, key=lambda row: (row.plot or row.hydrant, [pulse.offset for pulse in row.pulses])):
+        outlet = row.plot or row.hydrant
+        volume_m3, turns = found.get(row.owner or outlet, Share())
+        own = ((outlet, row.dated_times),) if row.pulses else ()
+        found[row.owner or outlet] = Share(volume_m3 + row.volume_m3, turns + own)
+    return found
+
+
+def outcome(first: Mapping[str, Share], other: Mapping[str, Share]) -> Outcome:
+    pairs = {name: (first.get(name, Share()), other.get(name, Share())) for name in sorted({*first, *other})}
+    more = {name: now.volume_m3 - was.volume_m3 for name, (was, now) in pairs.items()}
+    ranked = sorted(more, key=lambda name: -abs(more[name]))
+    return Outcome(
+        {name: more[name] for name in ranked if more[name] > SAME_M3},
+        {name: -more[name] for name in ranked if more[name] < -SAME_M3},
+        [name for name, (was, now) in pairs.items() if abs(more[name]) <= SAME_M3 and was.turns != now.turns],
+    )
+
+
+def bill_of(result: Result) -> float | None:
+    """None unless every hour has a price: one that has none is not free."""
+    return None if np.isnan(result.district.timeline.price_per_kwh).any() else result.verdict.cost
 
 
 def _settings(each: Sequence[Any]) -> Iterator[Difference]:

@@ -70,9 +70,13 @@ def test_upload_solve_pin_compare_and_export(manager, store, tmp_path):
 
     manager.go("Compare")
     expect(page.locator("#inputs")).to_contain_text(f"Changed: 1 ({hydrant})")
-    moved = sum(before.turns.get(name) != after.result.turns.get(name) for name in after.district.request_of)
-    expect(page.locator("#moved")).to_contain_text(f"{moved} hydrants have" if moved > 1 else "One hydrant has")
-    assert {trace["name"] for trace in manager.traces("overlaid")} == {"Daily plan", "Pinned"}
+    expect(page.locator("#moved")).to_contain_text("One grower has")
+    expect(page.locator("#moved")).to_contain_text(f"{hydrant} 16:00–20:00")
+    colours = {trace["name"]: trace["line"]["color"] for trace in manager.traces("flows")}
+    with manager.next_page():
+        page.get_by_text("Solving", exact=True).click()
+    assert {trace["name"]: trace["line"]["color"] for trace in manager.traces("overlaid")} == colours
+    assert set(colours) == {"Daily plan", "Pinned"}
 
     manager.go("Schedule")
     rows = csv.DictReader(io.StringIO(manager.export("(CSV)")[1].decode("utf-8-sig")))

@@ -1,9 +1,13 @@
 """Uploads, grids and settings."""
 
 import io
+from dataclasses import replace
 
 import openpyxl
 from playwright.sync_api import expect
+
+from irrigation.district import Settings
+from irrigation.district.synthetic.generator import generate_day
 
 NODES = """id;parent;kind;Z9;length_m;diameter_mm;pressure_m;area_ha
 S;;sector_head;10;;;40;
@@ -141,6 +145,30 @@ def test_settings_are_checked_and_saved_with_their_periods_and_sectors(manager, 
     saved = store.scenarios.get(scenario.id).district.settings
     assert (saved.min_pressure_m, saved.sector_budgets_m3) == (22.5, {sector: 900})
     assert saved.flow_cap_lps == (None, 40, None, None, None)
+
+
+def test_shorter_periods_are_saved_only_once_the_change_of_water_is_confirmed(manager, add_scenario, store):
+    scenario = add_scenario()
+    page = manager.open("/solve", scenario=scenario.id)
+    page.get_by_text("The day's times", exact=True).click()
+    manager.field("Length of a period (h)").fill("2")
+    manager.button("Save").click()
+    expect(page.get_by_role("dialog")).to_contain_text("change the water of 60 of the 60 requests")
+    assert store.scenarios.get(scenario.id).district.settings.period_hours == 4
+    with manager.next_page():
+        manager.button("Change their water").click()
+    assert store.scenarios.get(scenario.id).district.settings.period_hours == 2
+
+
+def test_a_clock_days_settings_go_by_the_hour_and_survive_the_form(manager, add_scenario, store):
+    settings = Settings(tariff_per_kwh=tuple(hour / 100 for hour in range(24)), power_cap_kw=(500,))
+    scenario = add_scenario(generate_day(hydrants=20, sectors=1, settings=settings))
+    page = manager.open("/solve", scenario=scenario.id)
+    page.get_by_text("The day's times", exact=True).click()
+    manager.field("Starts every (min)").fill("30")
+    with manager.next_page():
+        manager.button("Save").click()
+    assert store.scenarios.get(scenario.id).district.settings == replace(scenario.district.settings, grid_minutes=30)
 
 
 def test_the_published_method_charts_its_residual(manager, add_scenario, store):

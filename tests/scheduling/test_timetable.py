@@ -13,9 +13,8 @@ import pytest
 from icalendar import Calendar
 from pypdf import PdfReader
 
-from irrigation.dashboard.differences import moved_requests
-from irrigation.dashboard.figures.gantt import district_gantt
-from irrigation.dashboard.figures.heatmaps import heatmap, pressures
+from irrigation.dashboard.differences import moved_requests, shares
+from irrigation.dashboard.figures.heatmaps import heatmap, pressures, sector_flows
 from irrigation.dashboard.figures.network_map import map_data
 from irrigation.dashboard.view import View
 from irrigation.dashboard.workplace.chart_data import chart_data
@@ -72,7 +71,8 @@ def content(result, format):
 def figures(result):
     rows, horizon = rows_of(result), result.district.horizon
     return [
-        district_gantt(rows, horizon, result.district.network.sectors),
+        sector_flows(result, result.district.network.sectors).tolist(),
+        shares(rows),
         [row[1:] for row in chart_data(result, DAY)["requests"]],
         heatmap(pressures(result), horizon, of_sectors=False).to_json(),
         map_data(result, horizon),

@@ -8,7 +8,7 @@ import dash_mantine_components as dmc
 import plotly.graph_objects as go
 from dash import html
 
-from irrigation.dashboard.components.basics import card, chart, link_button, note, stat, stats
+from irrigation.dashboard.components.basics import card, chart, link_button, named, note, stat, stats
 from irrigation.dashboard.components.summary import gap_text, tone_of
 from irrigation.dashboard.figures import convergence
 from irrigation.dashboard.translations import _, number, say
@@ -23,7 +23,11 @@ def solve_state(view: View, run: Run | None) -> list[Any]:
     if run and run.active:
         seconds = run.history[-1].seconds if run.history else 0.0
         used = min(100 * seconds / view.scenario.solver.time_limit, 100)
-        return [note(say(run.status), id="solving"), dmc.Progress(value=max(used, 2), animated=True, size="sm")]
+        label = named(_("Time taken"))
+        return [
+            note(say(run.status), id="solving"),
+            dmc.Progress(value=max(used, 2), animated=True, size="sm", **label),
+        ]
     notes = []
     if run and run.state != RunState.DONE:
         notes.append(note(say(run.status), "info" if run.state == RunState.STOPPED else "warning"))
@@ -35,23 +39,29 @@ def solve_state(view: View, run: Run | None) -> list[Any]:
     return [*notes, note(html.Strong(say(view.result.headline), id="headline"), tone_of(view.result), onward)]
 
 
-def progress_stats(history: convergence.History) -> html.Div | None:
+def progress_stats(history: convergence.History, is_bill: bool) -> html.Div | None:
     if not history:
         return None
     last = history[-1]
+    if is_bill:
+        bill, least = (number(value and -value, ",.2f", "€") for value in (last.objective, last.bound))
+        best = stat(_("Cost"), bill, _("at least {bound}", bound=least) if last.bound is not None else None)
+    else:
+        most = _("at most {bound}", bound=number(last.bound)) if last.bound is not None else None
+        best = stat(_("Priority points"), number(last.objective), most)
     return stats(
         [
             stat(_("Time taken"), number(last.seconds, ".1f", "s")),
-            stat(_("Priority points"), number(last.objective)),
+            best,
             stat(_("From the best possible"), gap_text(last.gap)),
             stat(_("Not served"), number(last.unserved), tone="warning" if last.unserved else None),
         ]
     )
 
 
-def progress_figures(history: convergence.History, solver: SolverSettings) -> dict[str, go.Figure]:
+def progress_figures(history: convergence.History, solver: SolverSettings, is_bill: bool) -> dict[str, go.Figure]:
     figures = (
-        convergence.convergence_figure(history),
+        convergence.convergence_figure(history, is_bill),
         convergence.gap_figure(history, solver.gap),
         convergence.violation_figure(history),
         convergence.residual_figure(history, solver.sigma),
@@ -59,11 +69,11 @@ def progress_figures(history: convergence.History, solver: SolverSettings) -> di
     return dict(zip(CHARTS, figures, strict=True))
 
 
-def chart_cards(history: convergence.History, solver: SolverSettings) -> list[Any]:
-    figures = progress_figures(history, solver)
+def chart_cards(history: convergence.History, solver: SolverSettings, is_bill: bool) -> list[Any]:
+    figures = progress_figures(history, solver, is_bill)
 
     def titled(name: str, title: str, hint: str, **props: Any) -> html.Section:
-        return card(title, chart(name, figures[name], label=title), hint=hint, **props)
+        return card(title, chart(name, figures[name], label=title, main=name == "convergence"), hint=hint, **props)
 
     small = [
         titled("gap", _("From the best possible"), _("The solve ends at the dashed line.")),

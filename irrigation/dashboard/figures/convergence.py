@@ -7,7 +7,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from irrigation.dashboard.figures.style import AMBER, MUTED, RED, SERIES, WATER, figure, plain
+from irrigation.dashboard.figures.style import AMBER, MUTED, RED, WATER, figure, plain
 from irrigation.dashboard.translations import _
 from irrigation.scheduling import Progress
 
@@ -15,14 +15,17 @@ History = Sequence[Progress]
 SMALL_PX = 190
 
 
-def convergence_figure(history: History) -> go.Figure:
+def convergence_figure(history: History, is_bill: bool = False) -> go.Figure:
+    """Under the goal of cost the objective is minus the bill, and is drawn as the bill."""
+    sign, bound = (-1, _("Best possible, at least")) if is_bill else (1, _("Best possible, at most"))
     traces = [
-        _steps(history, "objective", _("Best schedule"), WATER),
-        _steps(history, "bound", _("Best possible, at most"), AMBER, dash="dash"),
+        _steps(history, "objective", _("Best schedule"), WATER, scale=sign),
+        _steps(history, "bound", bound, AMBER, dash="dash", scale=sign),
     ]
     if any(point.iterate_objective is not None for point in history):
-        traces.append(_steps(history, "iterate_objective", _("Latest iteration"), MUTED, dash="dot"))
-    return _over_time(traces, 320, {"title": _("Priority points"), "tickformat": ",~f"}, showlegend=True)
+        traces.append(_steps(history, "iterate_objective", _("Latest iteration"), MUTED, dash="dot", scale=sign))
+    title = f"{_('Cost')} (€)" if is_bill else _("Priority points")
+    return _over_time(traces, 320, {"title": title, "tickformat": ",~f"}, showlegend=True)
 
 
 def gap_figure(history: History, target: float) -> go.Figure:
@@ -47,11 +50,10 @@ def residual_figure(history: History, sigma: float) -> go.Figure:
     return figure([residual, goal], height=SMALL_PX, xaxis={"title": _("Iteration"), "tickformat": "d"}, yaxis=yaxis)
 
 
-def overlaid_convergence(histories: Sequence[tuple[str, History]]) -> go.Figure:
-    """Each scenario's best schedule as a full line, and its bound as a dashed one."""
+def overlaid_convergence(histories: Sequence[tuple[str, str, History]]) -> go.Figure:
+    """From each scenario's name, colour and history: a full line for the best schedule, a dashed one for the bound."""
     traces = []
-    for index, (name, history) in enumerate(histories):
-        colour = SERIES[index % len(SERIES)]
+    for index, (name, colour, history) in enumerate(histories):
         best = _steps(history, "objective", plain(name), colour)
         bound = _steps(history, "bound", plain(name), colour, dash="dash")
         traces += [best.update(legendgroup=str(index)), bound.update(legendgroup=str(index), showlegend=False)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
@@ -31,6 +31,15 @@ DRY_TO_WET = ((0, "#f3f8fa"), (1, "#4aa0bd"))
 MOST_CLOCK_STEPS = 6  # as many as fit on a phone
 TICK_HOURS = (1, 2, 3, 4, 6, 8, 12, 24)
 LETTER_PX, MOST_LETTERS_GUESSED = 8, 12
+
+
+def scenario_colours(ids: Iterable[int]) -> dict[int, str]:
+    """Each has its own wherever it stands in a comparison, unless an older one there has the same."""
+    colours: dict[int, str] = {}
+    for id in sorted(ids):
+        turn = (SERIES[(id - 1 + step) % len(SERIES)] for step in range(len(SERIES)))
+        colours[id] = next(colour for colour in turn if colour not in colours.values())
+    return colours
 
 
 def plain(name: object) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -24,7 +23,6 @@ from irrigation.planning.changes import Change
 from irrigation.planning.moments import minute_of_day
 from irrigation.store.neighbours import dated
 
-HOURS = 24
 _ANY_FIELD = {"type": "planning-field", "name": ALL}
 FIELDS = (State(_ANY_FIELD, "id"), State(_ANY_FIELD, "value"), State(_ANY_FIELD, "label"))
 """Pass these to a callback, and their three values to `Typed`."""
@@ -81,28 +79,7 @@ def time_input(name: str, label: str, value: str = "", **props: Any) -> dmc.Time
 
 def settings_inputs(view: View, question: Question, *names: str) -> list[Any]:
     district = view.scenario.district
-    settings, sectors = question.settings or district.settings, district.network.sectors
-    return [
-        field
-        for name in names
-        for field in setting_fields(
-            settings, [name], edges=_edges(view, name, getattr(settings, name)), sectors=sectors
-        )
-    ]
-
-
-def _edges(view: View, name: str, value: Any) -> list[str]:
-    """In clock time a setting keeps its own steps. Without any, a price is by the hour and a cap is for all day."""
-    horizon, settings = view.scenario.district.horizon.on(view.day), view.scenario.district.settings
-    count = len(value) if isinstance(value, tuple) else 0
-    if not horizon.in_clock_time:
-        return horizon.clock_times
-    if count == settings.periods:
-        return settings.horizon.clock_times
-    if count > 1 or name == "tariff_per_kwh":
-        count = count if count > 1 else HOURS
-        return replace(settings.horizon, periods=count, period_hours=HOURS / count).clock_times
-    return [_("All day"), ""]
+    return setting_fields(question.settings or district.settings, names, district, view.day)
 
 
 def water_inputs(view: View, question: Question) -> list[Any]:

@@ -4,7 +4,7 @@ import pytest
 from flask import Flask
 
 from irrigation.dashboard.editing.numbers import read_number, typed_number
-from irrigation.dashboard.editing.settings import read_settings, with_settings
+from irrigation.dashboard.editing.settings import change_of_water, read_settings, with_settings
 from irrigation.dashboard.editing.tables import rows_of, with_rows
 from irrigation.district import District, InputError, Link, Network, Node, NodeKind, Request, Settings
 
@@ -84,6 +84,31 @@ def test_shorter_periods_keep_each_requests_hours(district):
     fitted = with_settings(district, settings)
     assert fitted.requests[0] == Request("007", 4, (1, 1, 2, 2, 3, 3, 4, 4, 5.5, 5.5), 3, (1, 2, 7, 8), 2.0, 2, 2)
     assert fitted.settings.tariff_per_kwh == (1, 1, 2, 2, 3, 3, 4, 4, 5, 5)
+
+
+def test_periods_of_another_length_say_how_the_water_changes(district):
+    def warning(district, **settings):
+        return change_of_water(district, with_settings(district, replace(district.settings, **settings)))
+
+    was = sum(map(district.volume_of, district.requests))
+    assert f"{was / 2:,.0f} m³ instead of {was:,.0f} m³" in str(warning(district, period_hours=2))
+    assert "2 of the 2" in str(warning(district, periods=8, period_hours=3))
+    assert warning(district, periods=10, period_hours=2) is None
+    assert warning(district.with_requests([Request("B", minutes=90)]), periods=8, period_hours=3) is None
+
+
+def test_an_hour_without_a_price_is_refused_unless_the_whole_day_has_one():
+    typed = {"tariff_per_kwh": ["0.2", "", "0", " ", ""]}
+    with pytest.raises(InputError, match="some hours have no price"):
+        read_settings(Settings(), typed)
+    assert read_settings(Settings(), typed | {"tariff_per_kwh:rest": ["0.1"]}).tariff_per_kwh == (0.2, 0.1, 0, 0.1, 0.1)
+    assert read_settings(Settings(), {"tariff_per_kwh": [""] * 5}).tariff_per_kwh == ()
+
+
+def test_a_named_window_is_read_as_people_write_it_or_refused():
+    assert read_settings(Settings(), {"night_window": ["de 21 a 7"]}).night_window == "21:00-07:00"
+    with pytest.raises(InputError, match="Night: write two times"):
+        read_settings(Settings(), {"night_window": ["late"]})
 
 
 def test_a_blank_is_none_only_where_the_setting_allows_it():

@@ -1,13 +1,13 @@
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
 
-from irrigation.dashboard.differences import differing_inputs, moved_requests
-from irrigation.dashboard.figures.gantt import district_gantt
+from irrigation.dashboard.differences import bill_of, differing_inputs, outcome, shares
 from irrigation.dashboard.figures.heatmaps import heatmap, pressures, sector_flows, velocities
 from irrigation.dashboard.figures.network_map import CUT_OFF, OPEN, map_data, states
-from irrigation.dashboard.figures.style import clock_ticks
+from irrigation.dashboard.figures.style import clock_ticks, scenario_colours
 from irrigation.district import SolverSettings, Turn
 from irrigation.district.horizon import Horizon
 from irrigation.district.synthetic import generate_with_witness
@@ -28,16 +28,6 @@ def result():
 @pytest.fixture(scope="module")
 def crowded(result):
     return Result(result.district, {name: Turn(1, turn.duration) for name, turn in result.turns.items()})
-
-
-def test_the_district_gantt_counts_every_hydrant_once_in_bars_that_do_not_overlap(result):
-    bars = district_gantt(rows_of(result), result.district.horizon, result.district.network.sectors).data[0]
-    assert sum(int(text.split("<br>")[1].split()[0]) for text in bars.hovertext) == len(result.turns)
-    boxes = list(zip(bars.base, bars.x, bars.y, bars.width, strict=True))
-    for index, (start, length, row, width) in enumerate(boxes):
-        for other, other_length, other_row, other_width in boxes[:index]:
-            apart = start + length <= other or other + other_length <= start
-            assert apart or abs(row - other_row) >= (width + other_width) / 2
 
 
 def test_a_sectors_row_is_the_worst_of_its_hydrants(result):
@@ -96,12 +86,39 @@ def test_time_ticks_are_round_hours_where_the_periods_allow(periods, hours, firs
     assert [horizon.clock_times[tick] for tick in clock_ticks(horizon)] == times.split()
 
 
-def test_differences_name_what_changed_and_who_moved(result):
+def test_differences_name_what_changed(result):
     district = result.district
     other = replace(district.with_settings(min_pressure_m=22.5), requests=district.requests[1:])
     assert differing_inputs([district, other], [SolverSettings()] * 2) == [
         ("Minimum pressure (m)", ["25", "22.5"]),
         ("Requests", ["90 in all", f"Removed: 1 ({district.requests[0].hydrant})"]),
     ]
-    first, *rest = result.turns
-    assert moved_requests([result, Result(district, {name: result.turns[name] for name in rest})]) == [first]
+
+
+def test_a_comparison_tells_who_gains_who_loses_and_who_only_moves(result):
+    rows = {row.owner: row for row in rows_of(result) if row.turn.duration == 1}
+    dropped, added, moved, *_ = rows.values()
+    before = {name: turn for name, turn in result.turns.items() if name != added.id}
+    after = {name: turn for name, turn in result.turns.items() if name != dropped.id}
+    after[moved.id] = Turn(moved.turn.start % 5 + 1, 1)
+    found = outcome(*(shares(rows_of(Result(result.district, turns))) for turns in (before, after)))
+    assert found.gains == pytest.approx({added.owner: added.volume_m3})
+    assert found.losses == pytest.approx({dropped.owner: dropped.volume_m3})
+    assert found.moved == [moved.owner]
+
+
+def test_the_same_hours_on_another_date_are_no_difference(result):
+    days = (timetable(result.district, result.turns, date(2026, 7, day)).values() for day in (1, 2))
+    assert outcome(*map(shares, days)) == ({}, {}, [])
+
+
+@pytest.mark.parametrize(("tariff", "is_known"), [((), False), ((1, None, 1, 1, 1), False), ((0,), True)])
+def test_a_day_with_an_hour_that_has_no_price_has_no_bill(result, tariff, is_known):
+    priced = Result(result.district.with_settings(tariff_per_kwh=tariff), result.turns)
+    assert (bill_of(priced) is not None) == is_known
+
+
+def test_a_scenario_keeps_its_colour_whatever_it_stands_beside_and_none_is_shared():
+    assert scenario_colours([2, 5]) == scenario_colours([5, 2])
+    assert scenario_colours([2, 5])[5] == scenario_colours([5, 9])[5]
+    assert len(set(scenario_colours([1, 7, 13, 2, 8, 14]).values())) == 6
