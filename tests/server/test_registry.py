@@ -41,6 +41,7 @@ class Findings:
 def whole_app(folder):
     app = create_app(ServerConfig(folder, login_required=True, demo=False, solves=0))
     with closing(app.extensions["irrigation"]) as services:
+        services.dispatcher.close()  # or a job would write between one look at the data and the next
         store = services.store
         add_scenario(store, publish=True)
         add_scenario(store, starts=(1, 2, None))
@@ -65,7 +66,11 @@ class Sweep:
             live.backup(self.snapshot)
 
     def contents(self):
-        return contents(self.store, leave_out=["login_attempts"])
+        """Without the exports that are queued, since a viewer may ask for one."""
+        found = contents(self.store, leave_out=["login_attempts"])
+        found["runs"] = [row for row in found["runs"] if row.kind != "export"]
+        found["counters"] = [row for row in found["counters"] if row.name != "runs"]
+        return found
 
     def routes(self):
         for attempt in route_attempts(self.app, DAY):
