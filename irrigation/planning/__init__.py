@@ -27,6 +27,7 @@ from irrigation.planning.request_changes import CancelRequest, MoveTurn, PutRequ
 from irrigation.planning.restrictions import asked_m3, propose_restrictions
 from irrigation.planning.savings import saving
 from irrigation.planning.unserved import explain_unserved
+from irrigation.planning.usual import compare_with_usual, usual_day
 from irrigation.planning.week import plan_week
 from irrigation.planning.widening import pipes_worth_widening
 
@@ -48,6 +49,7 @@ __all__ = [
     "asked_m3",
     "carry_over",
     "check_move",
+    "compare_with_usual",
     "explain_unserved",
     "grower_accounts",
     "lowest_pressure",
@@ -58,6 +60,7 @@ __all__ = [
     "saving",
     "trade_off",
     "try_new_hydrants",
+    "usual_day",
     "what_if",
     "who_to_tell",
     "why_this_hour",

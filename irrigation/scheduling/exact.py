@@ -45,10 +45,12 @@ class ExactSolve:
         self.history: list[Progress] = []
         self.looped = looped
         self.solvers: list[PartSolver]
+        self._judge: Callable[[dict[str, Turn]], Verdict] = partial(judge, district)
         if looped:
             from irrigation.scheduling.looped.solver import LoopedSolver
 
-            self.solvers = [LoopedSolver(district, deadline, (settings.seed,))]
+            solver = LoopedSolver(district, deadline, (settings.seed,))
+            self.solvers, self._judge = [solver], solver.verdict_on
         else:
             parts = split(whole_part(district))
             self.solvers = [PartSolver(part, deadline, (settings.seed, index)) for index, part in enumerate(parts)]
@@ -162,7 +164,7 @@ class ExactSolve:
         point = replace(self.history[-1], phase=phase) if self.history else Progress(0.0, phase)
         is_new = self._verdict is None or turns != self._verdict.turns
         if is_new:
-            verdict = self._verdict = judge(self.district, turns)
+            verdict = self._verdict = self._judge(turns)
             objective = verdict.objective if verdict.valid else None
             point = replace(
                 point, objective=objective, unserved=len(verdict.unserved), worst_violation=verdict.worst_excess

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from dataclasses import replace
 
 import numpy as np
 
-from irrigation.district import District
+from irrigation.district import District, Turn
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.epanet.held import HeldOpen
 from irrigation.rules import Breach, Verdict, judge
 from irrigation.scheduling.deadline import Deadline
 from irrigation.scheduling.looped.layout import Margins, lay_out_looped
 from irrigation.scheduling.part_solver import PartSolver
+from irrigation.scheduling.parts import in_order
 from irrigation.scheduling.search.searcher import Searcher
 
 # A valve that the search takes as open can make EPANET report any deficit, so a margin grows by steps.
 LARGEST_STEP_M = 1.0
 LARGEST_STEP_MS = 0.1
-GRACE_S = 0.4  # past the deadline, for serving whoever still fits
+GRACE_S = 0.3  # past the deadline, for serving whoever still fits
 
 
 class LoopedSolver(PartSolver):
@@ -29,6 +31,7 @@ class LoopedSolver(PartSolver):
         self._district, self._margins = district, Margins()
         self._held, self._over_since_s = HeldOpen(), math.inf  # the toolkit is released with the solver
         self._laid_out, self._mesh = lay_out_looped(district, self._margins, self._held)
+        self._verdicts = deque[Verdict](maxlen=2)
         self._refused = self._stale = False
         super().__init__(self._laid_out, deadline, seed)
 
@@ -77,7 +80,14 @@ class LoopedSolver(PartSolver):
                     break
 
     def _judge(self, chosen: Indices) -> Verdict:
-        return judge(self._district, self.part.turns(chosen), self._held)
+        return self.verdict_on(self.part.turns(chosen))
+
+    def verdict_on(self, turns: dict[str, Turn]) -> Verdict:
+        """The last two are kept: a schedule that was offered is soon reported, or learnt from."""
+        known = next((verdict for verdict in self._verdicts if verdict.turns == turns), None)
+        if known is None:
+            self._verdicts.append(known := judge(self._district, in_order(self._district, turns), self._held))
+        return known
 
     def _new_searcher(self) -> Searcher:
         if self._stale:
