@@ -1,6 +1,10 @@
 import ast
+import re
+from collections import defaultdict
 from pathlib import Path
 from string import Formatter
+
+from babel.messages.pofile import read_po
 
 from irrigation.language import Message, counted
 from irrigation.language.message import catalogue
@@ -45,3 +49,18 @@ def test_braces_in_a_value_stay_text():
 
 def test_one_takes_the_singular():
     assert [str(counted("{n} pipe", "{n} pipes", n)) for n in (1, 2)] == ["1 pipe", "2 pipes"]
+
+
+def test_a_sentence_has_one_translation_whichever_file_holds_it():
+    found = defaultdict(set)
+    for path in (ROOT / "irrigation" / "language" / "es").glob("*.po"):
+        with path.open(encoding="utf-8") as file:
+            for entry in (entry for entry in read_po(file) if entry.id):
+                found[entry.id].add(entry.string)
+    assert {english: spanish for english, spanish in found.items() if len(spanish) > 1} == {}
+
+
+def test_the_spanish_keeps_to_the_glossary_and_to_usted():
+    """Each of these has another word in docs/glossary.md."""
+    strays = re.compile(r"\b(petici[oó]n(es)?|franjas?|topes?|ficheros?|operarios?|rol|t[uú]|tus|puedes)\b", re.I)
+    assert [spanish for spanish in catalogue("es").values() if strays.search(spanish)] == []
