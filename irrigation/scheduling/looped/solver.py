@@ -21,13 +21,14 @@ from irrigation.scheduling.search.searcher import Searcher
 # A valve that the search takes as open can make EPANET report any deficit, so a margin grows by steps.
 LARGEST_STEP_M = 1.0
 LARGEST_STEP_MS = 0.1
-GRACE_S = 0.3  # past the deadline, for serving whoever still fits
+GRACE_S = 0.2  # past the deadline, for serving whoever still fits
 
 
 class LoopedSolver(PartSolver):
     can_prove = False  # around a loop, head loss is not convex in the draws, so the cuts would prove nothing
 
     def __init__(self, district: District, deadline: Deadline, seed: tuple[int, ...]) -> None:
+        deadline.poll()  # so that a caller who keeps its own clock knows that the solve has begun
         self._district, self._margins = district, Margins()
         self._held, self._over_since_s = HeldOpen(), math.inf  # the toolkit is released with the solver
         self._laid_out, self._mesh = lay_out_looped(district, self._margins, self._held)

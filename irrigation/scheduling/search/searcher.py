@@ -35,7 +35,7 @@ FOCUS_REACH, FOCUS_PERIODS = 120, 3  # they are drawn from so many requests, and
 FLAT_SHARE = 0.25  # where more options than this tie for best, long moves are not turned down at a glance
 FLAT_MOVE_COST = 5
 DIVE_SWEEPS, DIVE_HEAT = 2000, 0.45
-FITS_AT_A_TIME = 1000  # around loops, where a first fit can outlast a short time limit
+FITS_AT_A_TIME = 200  # around loops, where a first fit can outlast a short time limit
 
 
 class Gait(NamedTuple):
