@@ -113,7 +113,8 @@ def promises(district: District) -> Iterator[Row]:
     crowded = [planning.MoveTurn(v.request.id, v.turn.spans[0][0]) for v in verdicts if v.is_crowded][:SAMPLES]
     amended, seconds = _timed([partial(planning.amend, day, [move], NOW) for move in crowded])
     moved = [len(each.notices) - 1 if each else "refused" for each in amended]
-    yield "making room for a move: 2 s", f"{_spread(seconds)}; others moved: {moved}", max(seconds, default=0) < 2
+    if crowded:
+        yield "making room for a move: 2 s", f"{_spread(seconds)}; others moved: {moved}", max(seconds) < 2
 
     pipes = [next(link.id for link in network.links if link.from_node == head) for head in network.sectors[:3]]
     bursts, seconds = _timed([partial(planning.amend, day, [planning.ClosePipe(pipe)], NOW) for pipe in pipes])
@@ -146,7 +147,7 @@ def _timed(calls: Sequence[Callable[[], Any]]) -> tuple[list[Any], list[float]]:
 
 
 def _spread(seconds: list[float]) -> str:
-    return f"median {np.median(seconds):.2f} s, longest {max(seconds):.2f} s" if seconds else "none"
+    return f"median {np.median(seconds):.2f} s, longest {max(seconds):.2f} s"
 
 
 def main() -> int:
