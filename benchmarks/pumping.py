@@ -29,7 +29,7 @@ SYNTHETIC: dict[str, dict[str, Any]] = {
     "flat-no-sun": {"rise_m": 0, "sun": False, "seed": 3},
     "four-stations": {"stations": 4, "seed": 4},
 }
-RECORDS = {"sample": 154.05}
+RECORDS = {"sample": 152.17}
 WITHIN = {15: 0.05, 60: 0.02}  # seconds → how far above the best known
 MOST_MB, MOST_GAP, MOST_OFF_THE_REFEREE = 700, 0.10, 0.005
 Row = tuple[str, str, str, bool]  # what, target, measured, met
