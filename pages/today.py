@@ -12,6 +12,7 @@ from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import card, columns, note, stack
 from irrigation.dashboard.components.flow import flow_bars
 from irrigation.dashboard.components.summary import Item, attention, key_figures, link_rows, summary_in_words
+from irrigation.dashboard.energy.bill import bill_place
 from irrigation.dashboard.translations import _, day_heading, day_name, say
 from irrigation.dashboard.view import View
 from irrigation.dashboard.workplace.publishing import day_bar
@@ -48,6 +49,7 @@ def solved_day(view: View, district: DistrictInfo) -> list[Any]:
     return [
         card(None, day_bar(view)),
         key_figures(result, view.horizon),
+        *bill_place(view, in_full=False),
         columns(
             card(_("Flow through the day"), flow_bars(result, view.horizon, view.link), hint=hint),
             stack(card(_("Needs attention"), needs, id="attention"), published_card(district, view)),

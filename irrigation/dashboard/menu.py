@@ -11,6 +11,7 @@ def menu_entries() -> tuple[tuple[str, str, str], ...]:
         ("/week", _("Week"), "week"),
         ("/network", _("Network"), "topology-star-3"),
         ("/hydraulics", _("Hydraulics"), "gauge"),
+        ("/energy", _("Energy"), "bolt"),
         ("/solve", _("Solve"), "player-play"),
         ("/planning", _("Hard days"), "cloud-storm"),
         ("/scenarios", _("Scenarios"), "stack-2"),

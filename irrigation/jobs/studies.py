@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date
@@ -17,9 +18,12 @@ from irrigation.planning.changes import Change
 from irrigation.planning.findings import Findings
 from irrigation.planning.moments import minute_of_day
 from irrigation.planning.restrictions import with_budget_percent
+from irrigation.planning.saving import saving
 from irrigation.planning.study import StudyOptions
 from irrigation.scheduling import Result
 from irrigation.store import documents
+
+SAVING = "saving"
 
 
 @dataclass(frozen=True)
@@ -139,6 +143,16 @@ def _trade_off(job: Job) -> Findings:
     return findings.trade_off_findings(planning.trade_off(job.changed, job.question.count or 0, **job.options))
 
 
+def saving_params(result: Result) -> dict[str, Any]:
+    """The growers' own hours depend on who is served and on the neighbouring days, but not on the turns."""
+    basis = repr((sorted(result.turns), result.district.fixed_load))
+    return Question().params | {"basis": hashlib.sha256(basis.encode()).hexdigest()}
+
+
+def _saving(job: Job) -> Result:
+    return saving(job.solved, **job.options).usual
+
+
 def _what_if(job: Job) -> Findings:
     comparison = planning.what_if(job.beside_neighbours, job.question.changes, at=job.minute, **job.options)
     return findings.comparison_findings(comparison, job.horizon)
@@ -159,7 +173,8 @@ def _widening(job: Job) -> Findings:
     return findings.widening_findings(answer)
 
 
-STUDIES = {
+STUDIES: dict[str, Callable[[Job], Findings | Result]] = {
+    SAVING: _saving,
     "restrictions": _restrictions,
     "week": _week,
     "replan": _replan,

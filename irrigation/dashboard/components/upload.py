@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from base64 import b64decode
 from dataclasses import replace
+from functools import partial
 from hashlib import sha256
 from typing import Any
 
@@ -21,12 +22,13 @@ from irrigation.dashboard.components.settings_form import number_field
 from irrigation.dashboard.editing.numbers import read_number, typed_number
 from irrigation.dashboard.editing.settings import setting_label
 from irrigation.dashboard.editing.uploads import FLOWS, Uploaded, Use, read_upload
+from irrigation.dashboard.energy.keeping import keep
 from irrigation.dashboard.translations import _, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.district import District, InputError, Settings, check_district
 from irrigation.district.joining import with_network
 from irrigation.district.specs import specs
-from irrigation.files.reading import totals
+from irrigation.files.reading import read_pumping_files, totals
 from irrigation.files.tables.clock_words import WINDOW_SETTINGS
 from irrigation.files.tables.vocabulary import LOCAL_AREAS_M2
 
@@ -46,7 +48,7 @@ def upload_tab(view: View | None) -> list[Any]:
         html.Button(invitation, className="drop", disabled=locked), id="upload", multiple=True, disabled=locked,
         className_active="dropping", style_active={}, style_disabled={},
     )  # fmt: skip
-    hint = _("A register or a network makes a new district. A table of requests alone replaces this scenario's.")
+    hint = _("A register or a network makes a new district. Requests, pumps or prices alone go to this one.")
     if view and not view.scenario.district.network.has_pipes:
         hint = _("This district has no pipes yet. Drop its network here to have pressures checked, or new requests.")
     warnings = view.scenario.district.warnings if view else ()
@@ -73,11 +75,12 @@ def _downloads(view: View | None) -> html.Section:
     return card(_("Templates and data"), *buttons)
 
 
+def dropped(contents: list[str], names: list[str]) -> list[files.Upload]:
+    return [files.Upload(name, b64decode(text.partition(",")[2])) for name, text in zip(names, contents, strict=True)]
+
+
 def _read(contents: list[str], names: list[str], mapping: MappingJson, typed: Typed, view: View | None) -> Uploaded:
-    uploads = [
-        files.Upload(name, b64decode(text.partition(",")[2])) for name, text in zip(names, contents, strict=True)
-    ]
-    return read_upload(uploads, mapping, typed, view.scenario.district if view else None)
+    return read_upload(dropped(contents, names), mapping, typed, view.scenario.district if view else None)
 
 
 def _view_of(data: dict[str, Any]) -> View | None:
@@ -91,16 +94,17 @@ def _preview_card(
     awaits_flows = reading.lacks_district and "hydrant_flow_lps" not in typed
     if reading.lacks_district:
         parts.append(_own_district_note(reading, view, awaits_flows))
-    parts.append(_flow_fields(reading, typed))
+    parts.append(None if reading.only_pumping else _flow_fields(reading, typed))
     notes = preview.warnings
     if district := preview.district:
-        parts.append(note([html.Div(line) for line in _found(district, reading.only_requests)], "good"))
+        lines = _pumping_found(district) if reading.only_pumping else _found(district, reading.only_requests)
+        parts.append(note([html.Div(line) for line in lines], "good"))
         notes = tuple(warning for warning in notes if warning.message != totals(district))
     elif not awaits_flows:
         parts.append(problem_list(preview.problems, _("These files cannot be used yet")))
     if notes and not awaits_flows:
         parts.append(problem_list(notes, _("Please check"), "warning"))
-    if preview.tables:
+    if preview.tables and not reading.only_pumping:
         parts.append(_setting_fields(reading, typed, view))
     if reading.uses:
         parts.append(_accept(reading, name, view))
@@ -149,11 +153,25 @@ def _found(district: District, only_requests: bool) -> list[str]:
     return [f"{_('Ready.')} {say(totals(district))}", " ".join([first, *plots])]
 
 
+def _pumping_found(district: District) -> list[str]:
+    """With the day's range of prices, so that a wrong unit shows."""
+    pumping, prices = district.pumping, district.timeline.price_per_kwh
+    counts = {"pumps": len(pumping.pumps), "reservoirs": len(pumping.reservoirs)}
+    lines = [f"{_('Ready.')} {_('Pumps: {pumps:,}; reservoirs: {reservoirs:,}.', **counts)}"]
+    if district.timeline.price_source != "none":
+        lines.append(
+            _("This day's prices run from {low:.4f} to {high:.4f} €/kWh.", low=prices.min(), high=prices.max())
+        )
+    return lines
+
+
 def _accept(reading: Uploaded, name: str | None, view: View | None) -> html.Div:
     labels = {
         "district": _("Create the district"),
         "requests": _("Replace this scenario's requests"),
         "standing": _("Use them from now on"),
+        "pumping": _("Use them from now on"),
+        "pumping-once": _("Use them in this scenario alone"),
         "network": _("Add this network to {name}", name=view.district.name if view else ""),
     }
     parts: list[Any] = []
@@ -249,6 +267,10 @@ def _use(use: Use | None, contents: list[str], names: list[str], read: Any, name
     district = reading.preview.district
     if district is None or (use := use or reading.uses[0]) not in reading.uses:
         raise InputError(reading.preview.problems)
+    if view and reading.only_pumping:
+        edit = partial(read_pumping_files, dropped(contents, names), mapping=read["mapping"])
+        keep(view, edit, lasting=use == "pumping")
+        return show(view.link("/energy"))
     if view is None or use == "district":
         created = store().districts.create(name, district)
         scenario_id = store().scenarios.create(created.id, _("Daily plan"), created.today).id

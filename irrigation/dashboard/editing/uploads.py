@@ -1,4 +1,4 @@
-"""What an upload can be used for: a new district, a district's requests, or the network that it lacked."""
+"""What an upload can be used for: a new district, a district's requests, pumps or prices, or its network."""
 
 from __future__ import annotations
 
@@ -10,9 +10,13 @@ from irrigation import files
 from irrigation.district import District, InputError, check_district
 from irrigation.district.joining import with_network
 from irrigation.files.previews import preview_requests
+from irrigation.files.prices import is_omie
+from irrigation.files.reading import read_pumping_files
 from irrigation.files.tables.clock_words import WINDOW_SETTINGS
+from irrigation.files.tables.pumping import ROW_KINDS
+from irrigation.files.uploads import gather
 
-Use = Literal["district", "requests", "standing", "network"]
+Use = Literal["district", "requests", "standing", "network", "pumping", "pumping-once"]
 FLOWS = ("hydrant_flow_lps", "sector_flow_lps")  # the mapping's
 
 
@@ -21,6 +25,7 @@ class Uploaded:
     preview: files.Preview
     uses: tuple[Use, ...] = ()  # the likeliest first
     only_requests: bool = False  # it was read against the district on screen
+    only_pumping: bool = False  # pumps or prices, for the district on screen
     lacks_district: bool = False  # requests, for hydrants that are not those of the district on screen
 
 
@@ -32,7 +37,10 @@ def read_upload(
     settings = {name: value for name, value in typed.items() if name not in FLOWS}
     own = files.preview(uploads, mapping | flows, **settings)
     roles = {table.role for table in own.tables} & files.ROLES.keys()
-    if "requests" not in roles or roles - {"requests", "sectors"} or any(u.suffix == ".inp" for u in uploads):
+    is_model = any(upload.suffix == ".inp" for upload in uploads)
+    if shown and not is_model and roles <= ROW_KINDS.keys() and (roles or _has_market_files(uploads)):
+        return _as_pumping(own, uploads, mapping, shown)
+    if "requests" not in roles or roles - {"requests", "sectors"} or is_model:
         if own.district and shown and "requests" not in roles and _is_its_network(own.district, shown):
             return _as_network(own, shown)
         return Uploaded(own, ("district",) if own.district else ())
@@ -51,6 +59,24 @@ def read_upload(
     if own.district or _are_strangers(asked, shown):
         return Uploaded(own if has_flows else asked, as_new, lacks_district=not has_flows)
     return Uploaded(asked, only_requests=True)
+
+
+def _has_market_files(uploads: Sequence[files.Upload]) -> bool:
+    try:
+        return any(map(is_omie, gather(list(uploads))))
+    except InputError:  # the preview tells what is wrong with it
+        return False
+
+
+def _as_pumping(
+    own: files.Preview, uploads: Sequence[files.Upload], mapping: dict[str, Any], shown: District
+) -> Uploaded:
+    try:
+        read = read_pumping_files(list(uploads), replace(shown, warnings=()), mapping=mapping)
+    except InputError as error:
+        return Uploaded(replace(own, district=None, problems=error.problems, warnings=()), only_pumping=True)
+    preview = replace(own, district=read, problems=(), warnings=read.warnings)
+    return Uploaded(preview, ("pumping", "pumping-once"), only_pumping=True)
 
 
 def _are_strangers(asked: files.Preview, shown: District) -> bool:

@@ -91,9 +91,10 @@ def _proposals(view: View, run: Run, summary: Table, can_save: bool) -> list[Any
         id = {"type": "planning-save", "run": run.id, "position": position, "publish": publish}
         return button(label, id, disabled=not can_save, **props)
 
+    label = _("Open it") if run.kind == "trade-off" else _("Save as a scenario")
     actions = [
         html.Div(
-            save(_("Save as a scenario"), position, size="xs", variant="light"),
+            save(label, position, size="xs", variant="light"),
             id={"type": "planning-saved", "position": position},
             className="links",
         )

@@ -9,7 +9,8 @@ from dash import ALL, MATCH, Input, Output, State, callback, clientside_callback
 from dash.exceptions import PreventUpdate
 
 from irrigation.dashboard.access import manager_only, store
-from irrigation.dashboard.actions import download, notify, on_click
+from irrigation.dashboard.actions import download, notify, on_click, show
+from irrigation.dashboard.address import address
 from irrigation.dashboard.components.basics import problem_list
 from irrigation.dashboard.components.settings_form import FORM_STATE, form_values
 from irrigation.dashboard.planning import change_editor as editor
@@ -157,6 +158,8 @@ def _register_keeping() -> None:
         for position, proposal in enumerate(findings.proposals):
             if clicked["position"] in (position, EVERY_PROPOSAL):
                 saved = save_proposal(view, say(proposal.name), proposal.result, proposal.days_ahead)
+                if run.kind == "trade-off":
+                    show(address("/energy", scenario=saved.id))
                 set_props(
                     {"type": "planning-saved", "position": position},
                     {"children": saved_links(saved.id, view.scenario.id)},

@@ -31,7 +31,7 @@ def trade_off_figure(points: Table, picked: int | None) -> go.Figure:
             _("{cost:,.2f} €, {priority:,.0f} priority points", cost=cost, priority=priority)
             for cost, priority in zip(costs, priorities, strict=True)
         ],
-        customdata=[address("/planning/energy", point=number) for number in numbers],
+        customdata=[address("/energy", point=number) for number in numbers],
     )
     return figure(
         [curve],

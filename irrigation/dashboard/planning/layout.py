@@ -48,7 +48,6 @@ def tabs(view: View, current: str) -> html.Div:
         ("/planning/restrictions", _("Restrictions")),
         ("/planning/week", _("The week")),
         ("/planning/replan", _("Replan")),
-        ("/planning/energy", _("Energy")),
         ("/planning/what-if", _("What if")),
     )
     links = [

@@ -69,6 +69,7 @@ def write_pdf(report: Report) -> bytes:
         for reason in reasons:
             pages.write(reason)
     if report.has_stations:
+        pages.new_page()
         write_operators_pages(pages, report)
     return pages.to_pdf()
 

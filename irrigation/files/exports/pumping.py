@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from irrigation.files.exports import colours
-from irrigation.files.exports.pages import MARGIN, TEXT_WIDTH, Pages
+from irrigation.files.exports.pages import MARGIN, TEXT_WIDTH, Frame, Pages
 from irrigation.files.exports.report import Report
 from irrigation.language import Message, format_number
 from irrigation.rules.pumping.running import SheetRow
@@ -44,9 +44,20 @@ def bill_notes(result: Result) -> list[Message]:
     return [Message("The solar power is an estimate for a clear sky: clouds will raise the bill.")] * is_estimate
 
 
+def write_operators_pdf(report: Report) -> bytes:
+    pages = Pages(Frame.of(report))
+    write_operators_pages(pages, report)
+    return pages.to_pdf()
+
+
+def operators_lines(report: Report, station: str) -> list[list[str]]:
+    """The cells under `HEADINGS`."""
+    rows = (row for row in report.result.verdict.running.sheet if row.station == station)
+    return [_cells(report, stretch) for stretch in _stretches(rows)]
+
+
 def write_operators_pages(pages: Pages, report: Report) -> None:
     """The bill, then each station's day: a line for each stretch with the same pressure and the same pumps."""
-    pages.new_page()
     pages.last.bookmarks.append(title := report.say(Message("Sheet for the stations' operator")))
     pages.write(title, bold=True)
     if figures := bill_figures(report.result):
