@@ -18,7 +18,7 @@ from irrigation.planning.changes import Change
 from irrigation.planning.findings import Findings
 from irrigation.planning.moments import minute_of_day
 from irrigation.planning.restrictions import with_budget_percent
-from irrigation.planning.saving import saving
+from irrigation.planning.savings import saving
 from irrigation.planning.study import StudyOptions
 from irrigation.scheduling import Result
 from irrigation.store import documents

@@ -17,7 +17,7 @@ from irrigation.dashboard.translations import _, number, say
 from irrigation.dashboard.view import VIEW, View
 from irrigation.dashboard.watcher import register_watcher, watcher
 from irrigation.jobs.studies import SAVING, saving_params
-from irrigation.planning.saving import Saving
+from irrigation.planning.savings import Saving
 from irrigation.rules.pumping.running import Bill
 from irrigation.scheduling import Result
 from irrigation.store import Refused

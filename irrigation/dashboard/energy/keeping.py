@@ -31,9 +31,9 @@ def keep(view: View, edit: Edit, *, lasting: bool) -> None:
 
 def _pass_on(district_id: int, day: date, edit: Edit) -> bool:
     try:
-        if (scenario := store().days.scenario(district_id, day)) is not None:
-            if (edited := edit(scenario.district)) != scenario.district:
-                store().scenarios.save(scenario.id, scenario.revision, district=edited)
+        scenario = store().days.scenario(district_id, day)
+        if scenario and (edited := edit(scenario.district)) != scenario.district:
+            store().scenarios.save(scenario.id, scenario.revision, district=edited)
     except (InputError, StoreError):
         return False
     return True
