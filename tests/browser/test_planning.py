@@ -121,21 +121,6 @@ def test_a_burst_is_replanned_and_published_and_the_day_is_replanned_again(manag
     assert rows(manager) == [["B", MARKUP, "New turn", "08:00–12:00"]]
 
 
-def test_a_scenario_is_picked_from_the_energy_curve(manager, add_scenario, store, day):
-    page = manager.open("/planning/energy", scenario=add_scenario(day).id)
-    manager.button("Draw the curve").click()
-    expect(page.locator("#planning-state")).to_contain_text("No sector head has a pump")
-    for start, price in (("00:00", "0.3"), ("04:00", "0.2"), ("08:00", "0.1")):
-        manager.field(start).fill(price)
-    manager.field("S: lift (m)").fill("30")
-    ask(manager, "Draw the curve", "The day's cost can fall from 5.65 € to 3.14 €")
-    [curve] = manager.traces("planning-curve")
-    with manager.next_page():
-        manager.click_at("planning-curve", curve["x"][-1], curve["y"][-1])
-    expect(page.locator("tr.picked")).to_contain_text("3.14")
-    assert save(manager, store, len(curve["x"]) - 1).current_result.verdict.cost == pytest.approx(3.1392)
-
-
 def test_what_if_answers_its_four_questions(manager, add_scenario, store, day):
     page = manager.open("/planning/what-if", scenario=add_scenario(day).id)
     pick(manager, "Pipe", "main")

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from dash import Input, Output, State, callback, dcc, html
 from dash.exceptions import PreventUpdate
 
-from irrigation.dashboard.access import store
+from irrigation.dashboard.access import manager_only, store
 from irrigation.dashboard.components.basics import Tone, link_button, note, stat, stats
 from irrigation.dashboard.components.summary import has_pumps
 from irrigation.dashboard.translations import _, number, say
@@ -20,7 +19,6 @@ from irrigation.jobs.studies import SAVING, saving_params
 from irrigation.planning.savings import Saving
 from irrigation.rules.pumping.running import Bill
 from irrigation.scheduling import Result
-from irrigation.store import Refused
 from irrigation.store.records import Run, RunState
 
 
@@ -28,6 +26,7 @@ from irrigation.store.records import Run, RunState
 class Compared:
     saving: Saving | None = None
     run: Run | None = None
+    is_due: bool = False  # nobody has asked for it yet
 
 
 def bill_place(view: View, *, in_full: bool) -> list[Any]:
@@ -38,6 +37,7 @@ def bill_place(view: View, *, in_full: bool) -> list[Any]:
     return [
         html.Div(_contents(view, found, in_full), id="bill", className="stack"),
         dcc.Store(id="bill-in-full", data=in_full),
+        dcc.Store(id="bill-due", data=found.is_due),
         *watcher("bill", found.run.id if found.run and found.run.active else None),
     ]
 
@@ -56,15 +56,18 @@ def compared(view: View) -> Compared:
     params, run = saving_params(result), runs.latest(view.scenario.id, SAVING)
     if run and not (run.params == params and runs.is_current(run.id) and run.state != RunState.INTERRUPTED):
         run = None
-    if run is None and view.can_edit:
-        with suppress(Refused):  # the queue is full, and the bill is worth showing without it
-            run = runs.submit(view.scenario.id, SAVING, params)
     usual = runs.answer(run.id, Result) if run and run.state == RunState.DONE else None
-    return Compared(usual and Saving(result, usual), run)
+    return Compared(usual and Saving(result, usual), run, run is None and view.can_edit)
 
 
 def register_bill_callbacks() -> None:
     register_watcher("bill")
+
+    @callback(Output("bill-run", "data"), Input("bill-due", "data"), VIEW)
+    def ask_if_due(is_due: bool | None, data: dict[str, Any]) -> int:
+        if not is_due:
+            raise PreventUpdate
+        return _ask(View.of(data))
 
     @callback(
         Output("bill", "children"),
@@ -78,6 +81,11 @@ def register_bill_callbacks() -> None:
             raise PreventUpdate
         view = View.of(data)
         return _contents(view, compared(view), in_full)
+
+
+@manager_only
+def _ask(view: View) -> int:
+    return store().runs.submit(view.scenario.id, SAVING, saving_params(view.solved)).id
 
 
 def _contents(view: View, found: Compared, in_full: bool) -> list[Any]:
@@ -101,7 +109,7 @@ def _in_words(view: View, found: Compared) -> tuple[Any, Tone]:
     if found.saving:
         words.append(html.Strong(say(found.saving.message)))
         tone = "good" if found.saving.euros >= 0 else "info"
-    elif found.run and found.run.active:
+    elif found.is_due or (found.run and found.run.active):
         words.append(_("Working out what that saves…"))
     elif found.run:
         words.append(_("The saving could not be worked out. {cause}", cause=found.run.status))

@@ -41,6 +41,7 @@ def inputs(kind: type, table: str, row: str, record: Any, names: str, *, explain
     for spec in (specs(kind)[name] for name in names.split()):
         id, value = field_id(table, row, spec.name), getattr(record, spec.name, spec.default)
         words = {"label": label_of(spec), "description": say(spec.help) if explained else None, **props}
+        words["inputWrapperOrder"] = ["label", "input", "description"]
         if spec.shape == "choice":
             choices = ((key, say(choice)) for key, choice in spec.choices.items())
             made.append(select(words.pop("label"), choices, value, id=id, **words))

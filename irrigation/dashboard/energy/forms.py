@@ -134,25 +134,21 @@ def pumps_tab(view: View) -> list[Any]:
     choices = ((head, _("{name} · pumped", name=head) if head in stations else head) for head in heads)
     picker = addressed("station", select(None, choices, name, **SEARCHABLE, **named(_("Station"))))
 
-    def station_field(field: str, label: str, description: str, **props: Any) -> Any:
-        return inputs(Node, "station", "", node, field, label=label, description=description, **props)[0]
+    def station_field(field: str, description: str, **props: Any) -> Any:
+        return inputs(Node, "station", "", node, field, description=description, **props)[0]
 
     powers = (("grid", _("The grid, and any sun")), ("sun", _("Only the sun")))
     power = "sun" if any(pump.solar_only for pump in pumps) else "grid"
     station = [
         station_field(
             "pump_lift_m",
-            _("Lift at full pressure (m)"),
             _("What the pumps add to reach {full}. Empty if it is not pumped.", full=number(node.pressure_m, "g", "m")),
         ),
         station_field(
             "lowest_pressure_m",
-            _("Lowest pressure (m)"),
             _("How far the operator may turn it down. Empty if it stays the same."),
         ),
-        station_field(
-            "pump_efficiency", _("Efficiency (%)"), _("Used only while no pumps are listed below."), placeholder="75"
-        ),
+        station_field("pump_efficiency", _("Used only while no pumps are listed below."), placeholder="75"),
         select(_("Runs on"), powers, power, id=field_id("station", "", "power")),
     ]
     fixed = None
@@ -279,6 +275,7 @@ def register_form_callbacks() -> None:
             show()
 
     @on_click(Input("energy-solve", "n_clicks"), *form, busy="energy-solve")
+    @manager_only
     def save_and_solve(_clicks: int, *state: Any) -> None:
         if view := _save([], *state):
             store().runs.submit(view.scenario.id)

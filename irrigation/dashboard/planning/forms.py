@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, State, html
+from dash import ALL, State
 
 from irrigation.dashboard.components.basics import SEARCHABLE, select
 from irrigation.dashboard.components.settings_form import number_field, setting_fields
@@ -18,7 +18,7 @@ from irrigation.district import District, InputError, SolverSettings, refusal
 from irrigation.district.checks import check_settings
 from irrigation.jobs.studies import Question
 from irrigation.language import Message
-from irrigation.planning import SetPump, asked_m3
+from irrigation.planning import asked_m3
 from irrigation.planning.changes import Change
 from irrigation.planning.moments import minute_of_day
 from irrigation.store.neighbours import dated
@@ -95,32 +95,13 @@ def water_inputs(view: View, question: Question) -> list[Any]:
     ]
 
 
-def pump_inputs(district: District, *, opened: bool) -> html.Details:
-    fields = []
-    for position, head in enumerate(map(district.network.node, district.network.sectors)):
-        efficiency = head.pump_efficiency and round(100 * head.pump_efficiency, 6)
-        fields += [
-            number_input(f"lift-{position}", _("{head}: lift (m)", head=head.id), head.pump_lift_m, size="xs"),
-            number_input(
-                f"efficiency-{position}",
-                _("{head}: efficiency (%)", head=head.id),
-                efficiency,
-                size="xs",
-                placeholder="75",
-            ),
-        ]
-    hint = html.P(_("Leave the lift empty where a head has no pump."), className="hint")
-    body = html.Div(fields, className="planning-pairs planning-scroll")
-    return html.Details([html.Summary(_("Pumps")), hint, body], open=opened, className="setting-group")
-
-
 def read_question(
     district: District, typed: Typed, settings: Mapping[str, list[Any]], changes: Sequence[Change]
 ) -> Question:
     question = Question(
         read_settings(district.settings, settings, district.network.sectors) if settings else None,
         typed.number("budget_percent"),
-        (*changes, *_pumps(district, typed)),
+        tuple(changes),
         typed.number("count", needed="count" in typed, whole=True),
         typed.number("from_period", whole=True) or 1,
         typed.text("head", needed="head" in typed),
@@ -139,14 +120,3 @@ def _moment(typed: Typed) -> str | None:
     if "at" in typed:
         return typed.text("at")[:5]
     return "" if typed.text("day") == "published" else None
-
-
-def _pumps(district: District, typed: Typed) -> list[Change]:
-    pumps: list[Change] = []
-    for position, head in enumerate(map(district.network.node, district.network.sectors)):
-        if f"lift-{position}" in typed:
-            lift_m, percent = typed.number(f"lift-{position}") or 0.0, typed.number(f"efficiency-{position}")
-            efficiency = None if percent is None else round(percent / 100, 8)
-            if (lift_m, efficiency) != (head.pump_lift_m or 0.0, head.pump_efficiency):
-                pumps.append(SetPump(head.id, lift_m, efficiency))
-    return pumps
