@@ -91,10 +91,12 @@
     fault = notice.autoClose === false ? notice.id : null;
   }
 
-  /** A page whose main figure is Plotly's is ready once that is drawn. */
-  function whenDrawn(place) {
-    if (place?.querySelector(".main-svg")) place.dataset.ready = "true";
-    else if (place?.isConnected) requestAnimationFrame(() => whenDrawn(place));
+  /** The Gantt chart and the map say themselves when they are ready. Any other page is once its chart or grid is drawn. */
+  function markReady(page) {
+    if (!page?.isConnected || page.querySelector("#gantt, #map, [data-ready]")) return;
+    const main = page.querySelector("[data-main-chart], .grid-place");
+    if (!main || main.querySelector(".main-svg, .ag-cell, .ag-overlay-wrapper *")) (main ?? page).dataset.ready = "true";
+    else setTimeout(markReady, 20, page);
   }
 
   let focused = null; // the control that changed the address, to be focused again on the new page
@@ -112,7 +114,7 @@
       control?.querySelector("input:checked, input:not([type=radio], [type=hidden]), [aria-current], button")?.focus({ preventScroll: true });
       focused = null;
       document.getElementById("contents")?.classList.add("arrived");
-      whenDrawn(document.querySelector("[data-main-chart]"));
+      markReady(document.getElementById("contents"));
       if (location.pathname === "/") window.libraries.loadSoon();
     },
 

@@ -1,12 +1,12 @@
 """How long a manager waits, on the demo at pilot size: `python -m benchmarks.pages`.
 
 Each figure is the median of several tries, in headless Chromium on the same machine as the server. Exits 1 on a miss.
+Visits with an empty browser cache are in `first_visit.py`.
 """
 
 import argparse
 import sys
 import tempfile
-from contextlib import closing
 from statistics import median
 
 from tests.browser.driving import SETTLED, Manager, chromium, demo_data, serving
@@ -38,7 +38,9 @@ TIMER = """async () => {
     return (performance.now() - began) / 1000;
 }"""
 NEXT_PERIOD = """window.before = document.getElementById('map-time').textContent;
-    document.querySelector('[role=slider]').dispatchEvent(new KeyboardEvent('keydown', {key: '%s', bubbles: true}))"""
+    const slider = document.querySelector('.map-time input');
+    slider.value = %d;
+    slider.dispatchEvent(new Event('input'))"""
 PERIOD_SHOWN = "() => document.getElementById('map-time').textContent !== window.before"
 FIRST_POINT = "() => document.querySelector('[data-chart=convergence] .js-plotly-plot').data[0].x.length"
 
@@ -67,11 +69,6 @@ def first_point(manager, store, scenario):
     return seconds
 
 
-def first_visit(browser, url, address):
-    with closing(Manager(browser, url)) as newcomer:
-        return loading(newcomer, address)
-
-
 def measure(browser, url, store, scenario, tries):
     """Yields what was timed, its target, and the seconds of each try."""
     manager = Manager(browser, url)
@@ -80,14 +77,11 @@ def measure(browser, url, store, scenario, tries):
         yield f"{address}, by its address", PAGE_S, [loading(manager, address) for _ in range(tries)]
     for path in PAGES:
         yield f"{path}, by the menu", PAGE_S, [by_the_menu(manager, path) for _ in range(tries)]
-    manager.open("/network", scenario=scenario.id)
-    keys = (["ArrowRight"] * 4 + ["ArrowLeft"] * 4) * tries
-    yield "a change of period on the map", PERIOD_S, [timed(manager, NEXT_PERIOD % key, PERIOD_SHOWN) for key in keys]
+    manager.open("/network", scenario=scenario.id, period=1)
+    moves = [NEXT_PERIOD % period for period in range(30, 30 + 8 * tries)]
+    yield "a change of time on the map", PERIOD_S, [timed(manager, move, PERIOD_SHOWN) for move in moves]
     yield "the first point after Solve", FIRST_POINT_S, [first_point(manager, store, scenario) for _ in range(tries)]
     manager.close()
-    for path in ("/", "/schedule", "/network"):
-        seconds = [first_visit(browser, url, f"{path}?scenario={scenario.id}") for _ in range(tries)]
-        yield f"{path}, with an empty browser cache", PAGE_S, seconds
 
 
 def main():

@@ -21,20 +21,22 @@ def main():
         chromium() as browser,
     ):
         store.publications.publish(scenario.id, scenario.revision)
-        tightest = scenario.result.pressure_m.min(axis=1).idxmin()
+        asking = sorted({request.hydrant for request in scenario.district.requests})
+        tightest = scenario.result.pressure_m.loc[asking].min(axis=1).idxmin()
         period = scenario.result.pressure_m.loc[tightest].idxmin()
+        request = next(one.id for one in scenario.district.requests if one.hydrant == tightest)
         pictures = {
             "today": ("/", {}, 720),
             "schedule": ("/schedule", {}, 860),
-            "turn": ("/schedule", {"hydrant": tightest}, 860),
+            "turn": ("/schedule", {"hydrant": request}, 860),
             "week": ("/week", {}, 720),
-            "network": ("/network", {"node": tightest, "period": period}, 960),
+            "network": ("/network", {"node": tightest, "period": period}, 860),
             "hydraulics": ("/hydraulics", {}, 860),
             "solve": ("/solve", {}, 860),
             "scenarios": ("/scenarios", {}, 540),
             "compare": ("/compare", {}, 1000),
             "data": ("/data", {"tab": "requests"}, 860),
-            "hard-days": ("/planning/why", {"hydrant": tightest}, 720),
+            "hard-days": ("/planning/why", {"hydrant": request}, 720),
         }
         manager = Manager(browser, server.url)
         for name, (path, query, height) in pictures.items():

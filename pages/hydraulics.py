@@ -8,7 +8,6 @@ from dash import Input, Output, dcc, html
 from irrigation.dashboard.actions import on_click
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import (
-    READY,
     addressed,
     badge,
     button,
@@ -78,7 +77,7 @@ def flows_card(view: View) -> html.Section:
 def heatmap_card(view: View, title: str, hint: str, readings: Readings, rows: Sequence[int]) -> html.Section:
     readings = readings.rows([row for row in rows if row < len(readings.ids)])
     if not readings.ids:
-        return card(title, html.P(_("Nothing on this page."), className="hint"), **READY)
+        return card(title, html.P(_("Nothing on this page."), className="hint"))
     figure = heatmap(readings, view.horizon, of_sectors=view.head is None)
     return card(title, chart(readings.quantity, figure, label=title, main=True), hint=hint)
 

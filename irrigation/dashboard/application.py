@@ -29,15 +29,17 @@ LOADED_ON_NEED = {
     "dash_ag_grid": re.compile(r'<script src="(/_dash-component-suites/dash_ag_grid/[^"]+)"'),
     "Plotly": re.compile(r'<script src="(/assets/plotly/[^"]+)"'),
 }
+AHEAD = re.compile(r'<script src="/assets/ahead\.js[^"]*"></script>')
 
 
 class _Dash(Dash):
     def interpolate_index(self, *parts: Any, **named_parts: Any) -> str:
-        """State the language for screen readers and scripts, and leave the large libraries to `libraries.js`."""
+        """State the language for screen readers and scripts, run `ahead.js` first, and hold back the large libraries."""
         index = super().interpolate_index(*parts, **named_parts).replace("<html>", f'<html lang="{language()}">', 1)
         for name, tag in LOADED_ON_NEED.items():
             index = tag.sub(rf'<script type="text/plain" data-library="{name}" data-src="\1"', index)
-        return index
+        ahead = AHEAD.findall(index)
+        return AHEAD.sub("", index).replace("<title>", "".join(ahead) + "<title>", 1)
 
 
 def build_dash(server: Flask, background_manager: Any) -> Dash:

@@ -18,7 +18,9 @@ ONLY_NEWS = """
 
 
 def watcher(name: str, run_id: int | None = None) -> list[dcc.Store]:
-    return [dcc.Store(f"{name}-run", data=run_id), *(dcc.Store(f"{name}-{part}") for part in ("poll", "tick", "done"))]
+    # A store that is given None reports a change as it is drawn, which would start the watching for nothing.
+    run = dcc.Store(f"{name}-run", data=run_id) if run_id else dcc.Store(f"{name}-run")
+    return [run, *(dcc.Store(f"{name}-{part}") for part in ("poll", "tick", "done"))]
 
 
 def register_watcher(name: str, stop_button: str | None = None, *, at_once: bool = True) -> None:

@@ -14,7 +14,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 import psutil
 from playwright.sync_api import Error, expect, sync_playwright
 
-from irrigation.district.synthetic import demo
+from irrigation.district.synthetic.generator import clock_demo
 from irrigation.scheduling import solve
 from irrigation.store import Store
 
@@ -68,8 +68,9 @@ def serving(data_dir, *flags, root=ROOT, **variables):
 def demo_data(data_dir):
     """The store, with the solved demo as today's plan, and a variant of it to compare with."""
     with closing(Store.open(data_dir)) as store:
-        district = store.districts.create((plan := demo()).name, plan)
-        variants = {"Higher pressure": plan.with_settings(min_pressure_m=26), "Daily plan": plan}
+        district = store.districts.create((standing := clock_demo()).name, standing)
+        plan = standing.on(district.today)
+        variants = {"Higher pressure": plan.with_settings(min_pressure_m=28), "Daily plan": plan}
         for name, variant in variants.items():
             scenario = store.scenarios.create(district.id, name, district.today, result=solve(variant))
         yield store, scenario

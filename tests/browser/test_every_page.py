@@ -87,6 +87,15 @@ def test_a_page_loads_only_its_own_libraries_and_tries_again_after_a_failure(man
     manager.faults.clear()  # the request that was made to fail
 
 
+def test_a_first_visit_asks_for_the_page_once_and_before_dash_has_started(manager, add_scenario):
+    asked = []
+    manager.page.on("request", lambda request: asked.append(request.url))
+    manager.open("/network", scenario=add_scenario().id)
+    names = [url.partition("?")[0].rpartition("/")[2] for url in asked if "/_dash-component-suites/" not in url]
+    assert [names.count(f"_dash-{name}") for name in ("update-component", "layout", "dependencies")] == [1, 1, 1]
+    assert names.index("_dash-update-component") < names.index("_dash-layout")
+
+
 def test_a_bad_address_gets_a_message_or_the_defaults(manager, add_scenario):
     assert "This cannot be shown" in manager.open("/schedule", scenario="99999").inner_text("main")
     assert "no such page" in manager.open("/nowhere").inner_text("main")
