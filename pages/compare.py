@@ -75,7 +75,7 @@ def draw(view: View) -> list[Any]:
         text = _("Pick another solved scenario above, or copy this one, change something and solve it.")
         action = link_button(_("Scenarios"), view.link("/scenarios"), "stack-2")
         return [controls, empty(_("Nothing to compare with yet"), text, action, "arrows-diff")]
-    sides = sides_of([view, *others])
+    sides = sides_of(sorted([view, *others], key=lambda each: each.scenario.id))  # the oldest is the measure
     title = _("Flow through the day (l/s)")
     flows = overlaid_flows([(side.name, side.colour, side.view.solved) for side in sides])
     return [
@@ -89,7 +89,7 @@ def draw(view: View) -> list[Any]:
                 card(title, chart("flows", flows, label=title)),
             ),
         ),
-        side_by_side(sides),
+        side_by_side(sides, view.query.get("show", "")),
     ]
 
 
@@ -218,14 +218,14 @@ def inputs(sides: Sequence[Side]) -> html.Div:
     return table(header(sides), ([label, *cells] for label, cells in rows), even=True)
 
 
-def side_by_side(sides: Sequence[Side]) -> html.Section:
+def side_by_side(sides: Sequence[Side], asked: str) -> html.Section:
     """The same sectors in the same order, on the same colour scale."""
     views, kinds = [side.view for side in sides], {"flow": _("Flow")}
     if all(view.district.network.has_pipes for view in views):
         kinds |= {"pressure": _("Pressure"), "velocity": _("Velocity")}
     if all(view.district.settings.goal == "priority" for view in views):
         kinds["solve"] = _("Solving")
-    kind = views[0].query["show"] if views[0].query.get("show") in kinds else "flow"
+    kind = asked if asked in kinds else "flow"
     switch = addressed("show", segments(kinds.items(), kind, size="xs"))
     if kind == "solve":
         lines = overlaid_convergence([(side.name, side.colour, side.view.solved.history) for side in sides])

@@ -34,7 +34,7 @@ AHEAD = re.compile(r'<script src="/assets/ahead\.js[^"]*"></script>')
 
 class _Dash(Dash):
     def interpolate_index(self, *parts: Any, **named_parts: Any) -> str:
-        """State the language for screen readers and scripts, run `ahead.js` first, and hold back the large libraries."""
+        """State the language, run `ahead.js` first, and hold back the large libraries."""
         index = super().interpolate_index(*parts, **named_parts).replace("<html>", f'<html lang="{language()}">', 1)
         for name, tag in LOADED_ON_NEED.items():
             index = tag.sub(rf'<script type="text/plain" data-library="{name}" data-src="\1"', index)

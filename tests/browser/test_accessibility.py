@@ -24,7 +24,9 @@ def dashboard_pages():
 @pytest.fixture
 def addresses(add_scenario, store):
     settings = Settings(tariff_per_kwh=DEMO_HOURLY_TARIFF_PER_KWH)
-    result = Result(*generate_day_with_witness(hydrants=40, sectors=2, settings=settings, pumped_heads=1))
+    standing, turns = generate_day_with_witness(hydrants=40, sectors=2, settings=settings, pumped_heads=1)
+    day = standing.on(standing.horizon.today())
+    result = Result(day, {name: turns[name] for name in day.request_of})
     scenario, request = add_scenario(result), result.district.requests[0]
     fewer = replace(result, turns={name: turn for name, turn in result.turns.items() if name != request.id})
     store.scenarios.create(scenario.district_id, "Fewer", scenario.day, result.district, result=fewer)

@@ -120,7 +120,7 @@ def states(result: Result) -> NDArray[np.uint8]:
     network, is_open = result.district.network, result.verdict.is_open
     if not network.has_pipes:
         return np.where(is_open, UNCHECKED + OPEN, IDLE).astype(np.uint8)
-    is_dry = ~network.tree.supplied[:, None] & ~is_open
+    is_dry = ~network.tree.supplied[:, None] & np.isnan(result.verdict.pressure_m)  # not before the burst
     nodes = np.where(is_dry, CUT_OFF, _node_shades(result)) + OPEN * is_open
     return np.concatenate([nodes.astype(np.uint8), _link_shades(result).astype(np.uint8)])
 

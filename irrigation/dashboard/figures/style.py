@@ -15,7 +15,7 @@ from irrigation.district.horizon import Horizon
 FONT = "Inter, system-ui, sans-serif"
 INK, MUTED, GRID = "#1c2b33", "#5b6b75", "#e7ecef"
 WATER, AMBER, RED = "#0f6f8c", "#d97706", "#b42318"
-SERIES = ("#0f6f8c", "#d97706", "#7b52ab", "#009e73", "#cc79a7", "#5b6b75")
+SERIES = ("#0f6f8c", "#d97706", "#7b52ab", "#5c940d", "#cc79a7", "#5b6b75")
 
 # ColorBrewer's RdYlBu (Cynthia Brewer), which reads alike with every common kind of colour blindness.
 # The step at the middle tells a limit that is only just broken from one that is only just kept.
