@@ -15,15 +15,17 @@ from irrigation.district import InputError, Problem
 from irrigation.language import Message
 
 COLLECT_AFTER = 50_000  # new objects. Loading and reading make many, and hardly any garbage
-COMMAND_MODULES = ("solve", "check", "export", "model", "districts", "planning", "server")
+OWN_MODULES = ("solve", "check", "export", "model")
+COMMAND_MODULES = (*OWN_MODULES, "districts", "planning", "server")
 
 
-def build_parser(language: str = "en") -> Parser:
+def build_parser(language: str = "en", command: str = "") -> Parser:
+    """A `command` that has a module to itself spares loading the others."""
     about = Message("Decide who irrigates when in a pressurised network, and prove how good the schedule is.")
     parser = Parser(prog="irrigation", description=about.render(language), language=language)
     parser.add_argument("--version", action="store_true", help=Message("Show the version."))
     subparsers = parser.add_subparsers(metavar="COMMAND")
-    for name in COMMAND_MODULES:
+    for name in (command,) if command in OWN_MODULES else COMMAND_MODULES:
         import_module(f"irrigation.commands.{name}").register(subparsers)
     return parser
 
@@ -35,7 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(COLLECT_AFTER)
     prepare_streams()
     language = find_language(argv)
-    parser = build_parser(language)
+    parser = build_parser(language, next(iter(argv), ""))
     args = parser.parse_args(argv)
     args.language = language
     if args.version:

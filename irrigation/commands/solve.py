@@ -16,7 +16,6 @@ from irrigation.commands.progress import run_solve
 from irrigation.district import InputError
 from irrigation.files.exports.report import reasons_for
 from irrigation.language import Message
-from irrigation.planning.usual import compare_with_usual, has_usual_day, usual_day
 
 GRACE_S = 0.5  # past the time limit, for reasons and remedies
 LEAST_EXPLAINING_S = 0.5  # even after compiling, or a solve that overran
@@ -37,7 +36,11 @@ def register(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     began_at = monotonic()
     solver, district = options.solver_settings(args), options.read_day(args)
-    usual = usual_day(district) if args.usual or has_usual_day(district) else None
+    usual = None
+    if args.usual or district.network.has_usual_day:
+        from irrigation.planning.usual import compare_with_usual, usual_day
+
+        usual = usual_day(district)
     district = usual.district if usual and args.usual else district
     prepare_folder(args.out)
     result = run_solve(district, solver, args.language, began_at=began_at)

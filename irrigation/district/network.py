@@ -60,6 +60,11 @@ class Network:
         heads = {int(self.tree.sector[self.node_index[hydrant.id]]) for hydrant in self.hydrants}
         return tuple(self.nodes[head].id for head in sorted(heads) if head >= 0)
 
+    @property
+    def has_usual_day(self) -> bool:
+        """Whether its EPANET file's on/off patterns give the schedule that the district runs today."""
+        return any(self.behaviour.usual_spans.get(hydrant.id) for hydrant in self.hydrants)
+
     def node(self, node_id: str) -> Node:
         return self.nodes[self.node_index[node_id]]
 

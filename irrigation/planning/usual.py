@@ -13,13 +13,9 @@ from irrigation.planning.wording import sentences
 from irrigation.scheduling.result import Result
 
 
-def has_usual_day(district: District) -> bool:
-    return any(district.network.behaviour.usual_spans.get(hydrant.id) for hydrant in district.network.hydrants)
-
-
 def usual_day(district: District) -> Result:
     """Today's turns, for the judge. Its district asks for each of them, at any hour but best at the usual one."""
-    if not has_usual_day(district):
+    if not district.network.has_usual_day:
         raise refusal(Message("No hydrant has an on/off pattern, so the file has no usual schedule."))
     first = round(district.settings.first_hour * 60)
     window = {"earliest": _clock(first), "latest": _clock(first)} if first else {}
