@@ -4,12 +4,11 @@
   const FLAGS = { pinned: 1, shortened: 2, changed: 4, broken: 8 };
   const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
   const pairs = (flat) => Array.from({ length: flat.length / 2 }, (_, at) => [flat[2 * at], flat[2 * at + 1]]);
-  const byName = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" }).compare;
+  const twoDigits = (number) => String(number).padStart(2, "0");
 
   class Day {
     constructor(data) {
-      Object.assign(this, data, { readAt: Date.now(), labels: new Map(), flows: new Map() });
-      this.clock = new Intl.DateTimeFormat("en-GB", { timeZone: data.zone, hour: "2-digit", minute: "2-digit", hourCycle: "h23" });
+      Object.assign(this, data, { readAt: Date.now(), flows: new Map() });
       this.outlets = data.outlets.map(([name, hydrant, owner, sector, lps]) => ({
         name, hydrant, sector, lps, owner: data.owners[owner], key: `${hydrant}\n${name}`, requests: [], was: [], fixed: [],
       }));
@@ -38,15 +37,16 @@
       return this.editable && !(request.served && request.spans[0][0] < this.firstFree);
     }
 
+    /** Counted from its period's start on the clock, so that it holds when the clocks change. */
     time(minute) {
-      if (!this.labels.has(minute)) this.labels.set(minute, this.clock.format(this.origin + minute * 60000));
-      return this.labels.get(minute);
+      const at = Math.max(Math.min(Math.floor(minute / this.period + 1e-9), this.clock.length - 1), 0);
+      const clock = ((Math.round(this.clock[at] + minute - at * this.period) % 1440) + 1440) % 1440;
+      return `${twoDigits(Math.floor(clock / 60))}:${twoDigits(clock % 60)}`;
     }
 
     /** On the axis, midnight is where the next date begins. */
     tickLabel(minute) {
-      if (!minute || this.time(minute) !== "00:00") return this.time(minute);
-      return new Date(this.origin + minute * 60000).toLocaleDateString(document.documentElement.lang, { timeZone: this.zone, weekday: "short" });
+      return minute > 0 && minute < 2160 && this.time(minute) === "00:00" ? this.nextDay : this.time(minute);
     }
 
     times(spans) {
@@ -87,10 +87,10 @@
       return this.caps.flatMap((cap, at) => (cap === null ? [] : [[at * this.period, (at + 1) * this.period, cap]]));
     }
 
-    /** Each outlet's place, by name; but the unserved come first, so that they are seen, and those that ask nothing last. */
+    /** Each outlet's place, as in the network; but the unserved come first, so that they are seen, and those that ask nothing last. */
     order() {
       const rank = ({ requests }) => (!requests.length ? 2 : Number(requests.every((one) => one.served)));
-      const sorted = [...this.outlets].sort((one, other) => rank(one) - rank(other) || byName(one.name, other.name));
+      const sorted = [...this.outlets].sort((one, other) => rank(one) - rank(other));
       return new Map(sorted.map((outlet, at) => [outlet.key, at]));
     }
 
@@ -111,6 +111,7 @@
         if (!groups.has(key)) groups.set(key, []);
         groups.get(key).push(outlet);
       }
+      const byName = group === "grower" && new Intl.Collator(undefined, { numeric: true, sensitivity: "base" }).compare;
       const keys = [...groups.keys()].sort(group === "grower" ? (one, other) => !one - !other || byName(one, other) : (one, other) => one - other);
       const rank = (outlet) => order.get(outlet.key) ?? 1e9;
       return keys.flatMap((key) => {

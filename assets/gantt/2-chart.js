@@ -20,7 +20,8 @@
   }
 
   const fill = (template, values) => template.replace(/\{(\w+)\}/g, (_, name) => values[name]);
-  const number = (value) => value.toLocaleString(document.documentElement.lang, { maximumFractionDigits: value < 100 ? 1 : 0 });
+  let numbers; // made once, and only on this page: that takes a while
+  const number = (value) => (numbers ??= new Intl.NumberFormat(document.documentElement.lang)).format(value.toFixed(value < 100 ? 1 : 0));
 
   class Chart {
     constructor(label) {

@@ -9,10 +9,10 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterable, Mapping
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
-from irrigation.dashboard.translations import _
+from irrigation.dashboard.translations import _, day_name
 from irrigation.district import District, Request
 from irrigation.district.turns import Span
 from irrigation.rules import Breach
@@ -68,8 +68,8 @@ def chart_data(result: Result, day: date, changes: Iterable[TurnChange] = ()) ->
     ]
     caps = horizon.each_period(district.settings.flow_cap_lps, math.inf)
     return {
-        "origin": horizon.at_minute(0).timestamp() * 1000,
-        "zone": horizon.time_zone,
+        "clock": [60 * edge.hour + edge.minute for edge in horizon.edges],
+        "nextDay": day_name(day + timedelta(days=1), "EEE"),
         "minutes": horizon.minutes,
         "period": horizon.period_minutes,
         "clockTime": horizon.in_clock_time,
@@ -96,7 +96,8 @@ def _outlets(district: District, requests: Iterable[Request]) -> Iterable[Outlet
     shared = {plot.hydrant for plot in district.plots}
     whole = ((node.id, "") for node in district.network.hydrants if node.id not in shared)
     plots = ((plot.hydrant, plot.id) for plot in district.plots)
-    return dict.fromkeys((*whole, *plots, *(request.outlet for request in requests)))
+    outlets = dict.fromkeys((*whole, *plots, *(request.outlet for request in requests)))
+    return sorted(outlets, key=lambda outlet: district.network.node_index[outlet[0]])
 
 
 def _flat(spans: Iterable[Span | Iterable[float]]) -> list[float]:

@@ -24,9 +24,10 @@ def test_the_chart_has_the_timetables_outlets_flows_and_pulses(day):
         outlet, _hydrant, owner, sector, flow_lps = data["outlets"][place]
         assert (name or outlet, data["owners"][owner], data["sectors"][sector]) == (row.id, row.owner, row.sector)
         assert (flow_lps, is_served, first < last) == (pytest.approx(row.flow_lps), row.id != left_out, True)
-    drawn = [data["origin"] / 1000 + 60 * minute for one in data["requests"][1:] for minute in one[7:]]
-    pulses = (pulse for row in rows.values() for pulse in row.pulses)
-    assert drawn == [moment.timestamp() for pulse in pulses for moment in (pulse.opens, pulse.closes)]
+    minutes = (divmod(minute, data["period"]) for one in data["requests"][1:] for minute in one[7:])
+    drawn = [(data["clock"][int(period)] + rest) % 1440 for period, rest in minutes]
+    moments = (moment for row in rows.values() for pulse in row.pulses for moment in (pulse.opens, pulse.closes))
+    assert drawn == [60 * moment.hour + moment.minute for moment in moments]
 
 
 def test_a_turn_has_its_hour_only_at_the_start_that_was_asked_for():
