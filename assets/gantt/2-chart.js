@@ -102,7 +102,7 @@
         clock.append(make("span", { style: `left:${this.px(minute)}px` }, covered ? "" : day.tickLabel(minute)));
       }
       const today = present >= 0 && present <= day.minutes;
-      if (today) clock.append(make("b", { style: `left:${Math.min(Math.max(this.px(present), 20), this.trackPx - 20)}px` }, day.time(Math.floor(present))));
+      if (today) clock.append(make("time", { style: `left:${Math.min(Math.max(this.px(present), 20), this.trackPx - 20)}px` }, day.time(Math.floor(present))));
       this.element.classList.toggle("today", today);
       this.element.style.setProperty("--now", `${this.px(present)}px`);
       this.element.style.setProperty("--past", `${this.px(Math.min(Math.max(day.firstFree, 0), day.minutes))}px`);

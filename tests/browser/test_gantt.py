@@ -37,7 +37,7 @@ def published(store, scenario):
 def test_rows_are_found_whatever_the_accents_and_grouped_under_their_sectors_flow(gantt):
     expect(gantt.names()).to_have_text(["A", "B", "C", "D", "E"])
     expect(gantt.view.locator(".gantt-top")).to_contain_text("20 of 20 l/s")
-    expect(gantt.view.locator(".gantt-clock b")).to_contain_text("11:")
+    expect(gantt.view.locator(".gantt-clock time")).to_contain_text("11:")
     expect(gantt.page.locator("#unchecked")).to_contain_text("Pressures were not checked")
     for typed, found in (("PENA", "A"), ("alamo huérta", "B")):
         gantt.search.fill(typed)
