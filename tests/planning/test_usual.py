@@ -2,7 +2,7 @@ import pytest
 
 from irrigation.cli import main
 from irrigation.district import InputError
-from irrigation.planning.usual import compare_with_usual, has_usual_day, usual_day
+from irrigation.planning.usual import compare_with_usual, usual_day
 from tests.files.epanet.days import BY_GRAVITY, starts
 from tests.files.epanet.samples import read
 
@@ -39,7 +39,7 @@ def test_a_pattern_repeats_only_for_as_long_as_the_file_runs(duration, turns):
 
 def test_a_pattern_of_many_levels_is_no_schedule():
     district = read(BY_GRAVITY + "[PATTERNS]\n1 0 1 2")
-    assert not has_usual_day(district)
+    assert not district.network.has_usual_day
     with pytest.raises(InputError, match="no usual schedule"):
         usual_day(district)
 
