@@ -101,7 +101,11 @@ class BillBound:
         price = np.maximum(layout.day.power.per_kw, 0)
         kw = layout.part.district.request_kw[layout.part.request]
         may_open = self._options.may_open.T
-        offers = [price[:, None] * kw[each.requests] * may_open[:, each.requests] for each in suppliers]
+        offers = [  # to begin with, about what each request would cost if it ran alone
+            price[:, None] * kw[each.requests] * may_open[:, each.requests] * lift_m[each.level] / lift_m[-1]
+            for each, station in zip(suppliers, layout.stations, strict=False)
+            for lift_m in [station.lift_m(station.levels_m)]
+        ]
         steps = [STEP * price.mean() * kw[each.requests] for each in suppliers]
         drifts: list[Floats] = [np.zeros(1) for _ in range(len(suppliers) + 2)]
         per_kw, per_loss = price.copy(), 0.0
