@@ -8,6 +8,7 @@
   const LIKELY = {
     // only a head start: what a page really needs is read from the answer
     "/hydraulics": ["Plotly"],
+    "/energy": ["Plotly"],
     "/solve": ["Plotly"],
     "/compare": ["Plotly", "dash_ag_grid"],
   };

@@ -1,5 +1,6 @@
 """The settings, and the solve as it runs."""
 
+from dataclasses import replace
 from typing import Any
 
 from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
@@ -79,12 +80,18 @@ def draw(view: View) -> list[Any]:
 
 
 def history_of(view: View, active: Run | None) -> tuple[Progress, ...]:
-    return active.history if active else view.result.history if view.result else ()
+    """A day between the two goals is solved in euros, and shown in priority points."""
+    history = active.history if active else view.result.history if view.result else ()
+    settings = (view.scenario.district if active else view.district).settings
+    if settings.goal == "cost" and (weight := settings.cost_weight):
+        return tuple(replace(point, objective=point.objective and point.objective * weight) for point in history)
+    return history
 
 
 def is_bill(view: View, active: Run | None) -> bool:
     """Whether the history's objective is minus the bill."""
-    return (view.scenario.district if active else view.district).settings.goal == "cost"
+    settings = (view.scenario.district if active else view.district).settings
+    return settings.goal == "cost" and not settings.cost_weight
 
 
 def save_form(data: dict[str, Any], form: tuple[Any, ...], then: str | None) -> tuple[View, bool]:

@@ -15,6 +15,7 @@ from irrigation.district.horizon import DAY_MINUTES, Horizon
 from irrigation.language import Message
 from irrigation.planning import findings
 from irrigation.planning.changes import Change
+from irrigation.planning.energy import unbeaten
 from irrigation.planning.findings import Findings
 from irrigation.planning.moments import minute_of_day
 from irrigation.planning.restrictions import with_budget_percent
@@ -140,7 +141,11 @@ def _replan(job: Job) -> Findings:
 
 
 def _trade_off(job: Job) -> Findings:
-    return findings.trade_off_findings(planning.trade_off(job.changed, job.question.count or 0, **job.options))
+    district, own = job.changed, job.beside_neighbours if job.result else None
+    curve = planning.trade_off(district, job.question.count or 0, **job.options)
+    if own and own.valid and own.district == district and district.settings.goal == "cost":
+        curve = unbeaten([*curve, own])  # it had a longer solve, so it may be the cheapest
+    return findings.trade_off_findings(curve)
 
 
 def saving_params(result: Result) -> dict[str, Any]:

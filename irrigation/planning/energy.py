@@ -54,17 +54,17 @@ def trade_off(district: District, points: int = 6, **options: Unpack[StudyOption
         # The weight at which two neighbours are worth the same finds any schedule that lies between them.
         gaps = {
             (dear.verdict.cost - cheap.verdict.cost, dear.verdict.priority - cheap.verdict.priority): dear
-            for dear, cheap in pairwise(_unbeaten(found))
+            for dear, cheap in pairwise(unbeaten(found))
         }
         untried = [gap for gap in gaps if gap not in tried and min(gap) > 0]
         if not untried:
             break
         tried.add(widest := max(untried, key=lambda gap: gap[0] * gap[1]))
         found.append(solve_at(widest[1] / widest[0], gaps[widest]))
-    return _unbeaten(found)
+    return unbeaten(found)
 
 
-def _unbeaten(results: list[Result]) -> list[Result]:
+def unbeaten(results: list[Result]) -> list[Result]:
     """Dearest first."""
     kept: list[Result] = []
     for result in sorted(results, key=lambda result: (round(result.verdict.cost, 6), -result.verdict.priority)):

@@ -12,6 +12,7 @@ TITLES = {
     "/schedule": ("Schedule", "Programación"),
     "/network": ("Network", "Red"),
     "/hydraulics": ("Hydraulics", "Hidráulica"),
+    "/energy": ("Energy", "Energía"),
     "/solve": ("Solve", "Calcular"),
     "/week": ("Week", "Semana"),
     "/scenarios": ("Scenarios", "Escenarios"),

@@ -127,8 +127,7 @@ def key_figures(result: Result, horizon: Horizon) -> html.Div:
             stat(_("Highest velocity"), number(verdict.max_velocity_ms, ".2f", "m/s"), most, tone(Breach.VELOCITY)),
         ]
     if has_pumps(result):
-        is_priced = settings.tariff_per_kwh or verdict.cost
-        cost = _("costs {cost:,.2f} €", cost=verdict.cost) if is_priced else _("no tariff is set")
+        cost = _("costs {cost:,.2f} €", cost=verdict.cost) if verdict.bill.is_priced else _("no tariff is set")
         tiles.append(stat(_("Energy"), number(verdict.energy_kwh, unit="kWh"), cost, tone(Breach.POWER_CAP)))
     return stats(tiles)
 

@@ -45,6 +45,7 @@ from irrigation.hydraulics.stations import list_stations
 from irrigation.store.revisions import version_of
 
 POINTS = 5
+BETWEEN = "between"  # a point of the curve
 
 
 def day_tab(view: View) -> list[Any]:
@@ -54,14 +55,15 @@ def day_tab(view: View) -> list[Any]:
         return [*frame.state_notes(view), _first_steps(view)]
     is_priced = district.timeline.price_source != "none"
     parts = [*frame.state_notes(view), _goal(view) if not view.publication else None]
+    sheet = None
     if view.result is None:
         parts.append(frame.no_schedule(view))
     elif has_pumps(view.result):
         station = view.query.get("station")
         title, drawn = _("Through the day"), day_figure(view.result, view.horizon, station)
         parts += [*bill_place(view, in_full=True), card(title, chart("pumping", drawn, label=title, main=True))]
-        parts.append(_sheet(view, station) if has_sheet(view.district) else None)
-    return [*parts, *(_points(view) if is_priced and not view.publication else ())]
+        sheet = _sheet(view, station) if has_sheet(view.district) else None
+    return [*parts, *(_points(view) if is_priced and not view.publication else ()), sheet]
 
 
 def _first_steps(view: View) -> html.Section:
@@ -78,10 +80,10 @@ def _first_steps(view: View) -> html.Section:
 
 def _goal(view: View) -> html.Section:
     district, label = view.scenario.district, _("What comes first")
-    choices = ((key, say(words)) for key, words in specs(Settings)["goal"].choices.items())
-    goal = segments(
-        choices, district.settings.goal, id="goal", color="water", disabled=not view.can_edit, **named(label)
-    )
+    choices = [(key, say(words)) for key, words in specs(Settings)["goal"].choices.items()]
+    if district.settings.cost_weight:
+        choices.insert(1, (BETWEEN, _("In between")))
+    goal = segments(choices, _goal_of(district), id="goal", color="water", disabled=not view.can_edit, **named(label))
     hints = [_("Either way, as many as possible are served, each within their window.")]
     if view.in_force and view.in_force.scenario_id == view.scenario.id:
         hints.append(_("This day is published, so its turns stay. To move them, open one of the days compared below."))
@@ -92,6 +94,10 @@ def _goal(view: View) -> html.Section:
         held = note(text, "warning", link_button(_("Change that"), view.link("/energy", tab="pumps")))
     choice = html.Div([html.Strong(label), goal, html.Span(" ".join(hints), className="hint")], className="energy-goal")
     return card(None, day_bar(view) if view.result else None, choice, held)
+
+
+def _goal_of(district: District) -> str:
+    return BETWEEN if district.settings.cost_weight else district.settings.goal
 
 
 def _points(view: View) -> list[Any]:
@@ -122,7 +128,7 @@ def register_day_callbacks() -> None:
     @callback(Input("goal", "value"), VIEW, prevent_initial_call=True)
     def follow_goal(goal: str, data: dict[str, Any]) -> None:
         view = View.of(data)
-        if goal == view.scenario.district.settings.goal:
+        if goal == _goal_of(view.scenario.district):
             raise PreventUpdate
         show()  # also after a refusal, so that the control goes back
         _set_goal(view, goal)

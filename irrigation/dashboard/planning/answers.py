@@ -100,6 +100,8 @@ def _proposals(view: View, run: Run, summary: Table, can_save: bool) -> list[Any
         )
         for position in range(len(summary.rows))
     ]
+    if run.kind == "trade-off":
+        summary = _in_plain_figures(summary)
     parts = [short_table(summary, actions, _picked(view))]
     if run.kind == "week":
         every = save(_("Save every day as a scenario"), EVERY_PROPOSAL, picture="calendar-plus")
@@ -107,6 +109,14 @@ def _proposals(view: View, run: Run, summary: Table, can_save: bool) -> list[Any
     if run.kind == "replan":
         parts.append(toolbar(save(_("Save and publish"), 0, True, picture="send"), id="planning-save-all"))
     return parts
+
+
+def _in_plain_figures(points: Table) -> Table:
+    """Without the solver's weights, and without the columns that are all zero."""
+    keys = {column.key for column in points.columns}
+    hidden = {"cost_weight", "priority"} if "on_time" in keys else {"cost_weight"}
+    kept = [column for column in points.columns if column.key not in hidden and any(points.column(column.key))]
+    return Table.of(points.key, points.title, kept, zip(*(points.column(one.key) for one in kept), strict=True))
 
 
 def saved_links(scenario_id: int, from_id: int) -> list[dcc.Link]:

@@ -15,11 +15,12 @@ BANDS = 10
 
 def trade_off_figure(points: Table, picked: int | None) -> go.Figure:
     """A click on a point picks it."""
-    costs, priorities = points.column("cost"), points.column("priority")
+    by_the_clock = any(column.key == "on_time" for column in points.columns)
+    costs, merits = points.column("cost"), points.column("on_time" if by_the_clock else "priority")
     numbers = range(1, len(costs) + 1)
     curve = go.Scatter(
         x=costs,
-        y=priorities,
+        y=merits,
         mode="lines+markers+text",
         line={"color": WATER},
         marker={"size": 22, "color": [AMBER if number == picked else WATER for number in numbers]},
@@ -28,8 +29,10 @@ def trade_off_figure(points: Table, picked: int | None) -> go.Figure:
         cliponaxis=False,
         hoverinfo="text",
         hovertext=[
-            _("{cost:,.2f} €, {priority:,.0f} priority points", cost=cost, priority=priority)
-            for cost, priority in zip(costs, priorities, strict=True)
+            _("{cost:,.2f} €, {count:,} at the hour asked for", cost=cost, count=merit)
+            if by_the_clock
+            else _("{cost:,.2f} €, {priority:,.0f} priority points", cost=cost, priority=merit)
+            for cost, merit in zip(costs, merits, strict=True)
         ],
         customdata=[address("/energy", point=number) for number in numbers],
     )
@@ -37,7 +40,7 @@ def trade_off_figure(points: Table, picked: int | None) -> go.Figure:
         [curve],
         height=320,
         xaxis={"title": _("Cost (€)"), "tickformat": ",~f"},
-        yaxis={"title": _("Priority points"), "tickformat": ",~f"},
+        yaxis={"title": _("At the hour asked for") if by_the_clock else _("Priority points"), "tickformat": ",~f"},
     )
 
 
