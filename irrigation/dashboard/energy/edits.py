@@ -8,9 +8,10 @@ from typing import Any
 
 from irrigation.dashboard.energy.fields import Form
 from irrigation.dashboard.energy.keeping import Edit
-from irrigation.district import District, Node, Settings, refusal
+from irrigation.district import District, InputError, Node, Problem, Settings, refusal
 from irrigation.district.pumping import CurvePoint, Drive, EnergyRow, Pump, Reservoir, Supply, TariffPeriod
 from irrigation.files import Upload
+from irrigation.files.prices import is_omie, read_omie
 from irrigation.files.reading import read_pumping_files
 from irrigation.files.tables.clocks import parse_clock
 from irrigation.language import Message
@@ -38,12 +39,22 @@ def prices_edit(form: Form, source: str, uploads: Sequence[Upload] = ()) -> Edit
             supply=replace(old.supply, **supply),
         )
         edited = replace(district, pumping=pumping)
-        edited = read_pumping_files(list(uploads), edited) if uploads else edited
+        edited = _with_files(edited, uploads) if uploads else edited
         if source == "market" and not edited.pumping.market:
             raise refusal(Message("Drop OMIE's file for this day first."))
         return edited
 
     return edit
+
+
+def _with_files(district: District, uploads: Sequence[Upload]) -> District:
+    """A refusal says which days the market's files are for, since the wrong one is easily picked."""
+    days = sorted({price.date for upload in filter(is_omie, uploads) for price in read_omie(upload)})
+    try:
+        return read_pumping_files(list(uploads), district)
+    except InputError as error:
+        held = [Problem(Message("These market files are for {days}.", days=days))] if days else []
+        raise InputError([*error.problems, *held]) from error
 
 
 def _price_rows(form: Form) -> tuple[EnergyRow, ...]:
@@ -75,6 +86,8 @@ def station_edit(form: Form, station: str) -> Edit:
         curves += [{"pump": row["id"], **form.record(CurvePoint, point, whose, (), per_lps)} for point in points]
     is_pumped = records or typed["lowest_pressure_m"]
     head = form.record(Node, typed, needed=("pump_lift_m",) if is_pumped else ())
+    if typed["power"] == "sun" and not records:
+        form.refuse(Message("A station that runs only on the sun needs its pumps listed."))
     rules = form.record(Settings, form.rows("rules")[""])
     form.stop_if_refused()
     pumps = [Pump(**record, station=station, solar_only=typed["power"] == "sun") for record in records]

@@ -50,6 +50,8 @@ def inputs(kind: type, table: str, row: str, record: Any, names: str, *, explain
         else:
             shown = value and round(100 * value, DECIMALS) if spec.unit == SHARE else value
             made.append(number_field(id, shown, **words))
+            if spec.name == "longitude":  # a phone's decimal keypad may have no minus sign
+                made[-1].inputProps = {}
     return made
 
 
