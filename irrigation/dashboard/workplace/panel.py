@@ -15,7 +15,7 @@ from irrigation.dashboard.actions import ask
 from irrigation.dashboard.components.basics import badge, button, card, facts, icon, named, note
 from irrigation.dashboard.components.details import why_link
 from irrigation.dashboard.components.exports import calendar_button
-from irrigation.dashboard.translations import _, day_name, hours, number
+from irrigation.dashboard.translations import _, day_heading, hours, number
 from irrigation.dashboard.workplace.desk import Desk, Proposal
 from irrigation.dashboard.workplace.publishing import answers, call_list, calls_since, phone_link, warnings
 from irrigation.dashboard.workplace.turn_form import turn_fields, weekday_name
@@ -129,9 +129,8 @@ def ask_to_confirm(desk: Desk, proposal: Proposal, *, may_last: bool = True) -> 
     pending = {"patch": proposal.patch.text, "request": name, "is_new": before is None, "over": over}
     ask(
         _("This day, or from now on?") if len(buttons) > 1 else _("Make this change?"),
-        html.P(day_name(view.day, "full").capitalize(), className="hint"),
+        html.P(" ".join([f"{day_heading(view.day, 'full')}.", *hints, *unchecked(view.district)]), className="hint"),
         *parts,
-        html.P(" ".join([*hints, *unchecked(view.district)]), className="hint"),
         answers(*buttons),
         dcc.Store(id="turn-pending", data=pending),
     )
