@@ -30,8 +30,11 @@
       const { element } = this.chart;
       element.scrollTo(this.memory.left ?? this.chart.px(day.present < day.minutes ? day.present - 60 : 0), this.memory.top ?? 0);
       const asked = day.requests.get(query.request);
-      if (asked) this.point(this.chart.lines.indexOf(asked.outlet), asked);
-      else if (query.minute !== null) element.scrollLeft = this.chart.px(query.minute);
+      if (asked) {
+        const at = this.chart.lines.indexOf(asked.outlet);
+        element.scrollTop = this.chart.tops[at] - element.clientHeight / 3;
+        this.point(at, asked);
+      } else if (query.minute !== null) element.scrollLeft = this.chart.px(query.minute);
       this.clock = setInterval(() => (root.isConnected ? this.chart.drawTop() : this.close()), CLOCK_MS);
       this.panelWatcher = new ResizeObserver(([{ target }]) => this.chart.clear(target));
       this.panelWatcher.observe(document.getElementById("turn-panel"));

@@ -20,6 +20,8 @@ from irrigation.dashboard.workplace.desk import Desk, Proposal
 from irrigation.dashboard.workplace.publishing import answers, call_list, calls_since, phone_link, warnings
 from irrigation.dashboard.workplace.turn_form import turn_fields, weekday_name
 from irrigation.district import District, Request
+from irrigation.district.asks import window_of
+from irrigation.district.horizon import DAY_MINUTES
 from irrigation.language import Message
 from irrigation.planning.edits import find_hydrant, require_known
 from irrigation.planning.notices import who_to_tell
@@ -157,7 +159,7 @@ def _turn_facts(desk: Desk, row: Entry) -> list[tuple[str, Any]]:
         amount = _("{given} of {asked}", given=hours(row.minutes), asked=amount)
     water = [amount, number(row.flow_lps, ",.1f", "l/s"), *[number(row.volume_m3, unit="m³")] * bool(row.pulses)]
     pairs = [(_("Turn"), row.dated_times or badge(_("Not served"), "warning")), (_("Water"), " · ".join(water))]
-    if row.request.earliest or row.request.latest:
+    if window_of(row.request) != (0, DAY_MINUTES):
         pairs.append((_("Window"), horizon.span_label((ask.earliest, ask.latest))))
     return pairs
 

@@ -74,7 +74,7 @@ def weekday_name(day: int) -> str:
 
 def _clock_fields(district: District, horizon: Horizon, request: Request, opens: float) -> tuple[list[Any], list[Any]]:
     amount, unit = _amount(district, request)
-    units = (("h", _("hours")), ("min", _("minutes")), ("m3", "m³"))
+    units = (("h", _("hours")), ("min", "min"), ("m3", "m³"))
     main = [
         _text_field("opens", _("Opens at"), f"{horizon.at_minute(opens):%H:%M}"),
         _text_field("amount", _("Amount"), typed_number(amount)),
