@@ -66,7 +66,8 @@ def day_figure(result: Result, horizon: Horizon, station: str | None = None) -> 
         for at, (each, stored_m3) in enumerate(zip(result.district.pumping.reservoirs, running.stored_m3, strict=True))
     ]:
         panels.append((_("Reservoir's level (%)"), PANEL_PX, levels))
-    return _stacked(panels, horizon, x)
+    drawn = _stacked(panels, horizon, x)
+    return drawn.update_layout({f"yaxis{len(panels)}": {"range": [0, 104], "dtick": 50}}) if levels else drawn
 
 
 def _stacked(panels: list[tuple[str, int, list[go.Scatter]]], horizon: Horizon, x: list[float]) -> go.Figure:

@@ -112,7 +112,7 @@ def _market(view: View) -> list[Any]:
     days = [day_name(date.fromisoformat(day)) for day in sorted(market_days(pumping.market))[-MARKET_DAYS_SHOWN:]]
     hint = _("Download them from omie.es. A night that runs past midnight needs the next day's file too.")
     return [
-        html.Div(inputs(Supply, "supply", "", pumping.supply, "adder_per_kwh", explained=True)),
+        _grid(inputs(Supply, "supply", "", pumping.supply, "adder_per_kwh", explained=True)),
         _drop(view, _("Drop OMIE's daily files here"), hint),
         note(_("The latest market days here: {days}.", days=days), "good") if days else None,
     ]
