@@ -34,6 +34,7 @@ def addresses(add_scenario, store):
     store.grower_links.create(scenario.district_id, [(result.district.owner_of(request), "")])
     (link,) = store.grower_links.list(scenario.district_id)
     closer = [f"/network?node={request.hydrant}", f"/schedule?hydrant={request.id}", "/data?tab=requests"]
+    closer += [f"/energy?tab={tab}" for tab in ("prices", "pumps", "supply")]
     dashboard = [f"{path}{'&' if '?' in path else '?'}scenario={scenario.id}" for path in dashboard_pages() + closer]
     admin = [f"?district={scenario.district_id}", f"/districts/{scenario.district_id}/links/sheet", "/tokens", "/users"]
     admin += ["/history", f"/history/{published.id}"]

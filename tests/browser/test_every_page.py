@@ -63,7 +63,7 @@ def test_the_keyboard_sets_sector_and_period_and_the_address_shares_them(new_man
     expect(manager.field("Sector")).to_be_focused()
     page.get_by_role("slider").press("ArrowRight")
     expect(page.locator("#map-time")).to_have_text("04:00–08:00")
-    manager.wait_until("location.search.includes('period=2')")
+    manager.wait_until("() => location.search.includes('period=2')")
 
     other = colleague.open("/network", **manager.query)
     expect(other.locator("#map-time")).to_have_text("04:00–08:00")
