@@ -64,7 +64,7 @@ def main():
             _warming, *tries = (
                 [visit(browser, url, path, ready) for url, ready in pairs] for _ in range(asked.tries + 1)
             )
-            (here, own), (there, theirs) = np.median(tries, axis=0)
+            (here, own), (there, theirs) = np.median(tries, axis=0).tolist()
             missed |= (miss := here > MOST_SHARE * there)
             figures = f"{here:.2f} s | {there:.2f} s | {here / there:.0%} | {own:.2f} s against {theirs:.2f} s"
             print(f"| {path} | {figures} | {'missed' * miss} |", flush=True)
