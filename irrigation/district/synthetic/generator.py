@@ -78,7 +78,8 @@ def demo() -> District:
 
 def clock_demo() -> District:
     """The same land, pumps and kind of tariff as `demo`, with standing requests in clock time."""
-    settings = Settings(tariff_per_kwh=DEMO_HOURLY_TARIFF_PER_KWH)
+    # The grid keeps a day in clock time, as an hourly tariff needs, even if all its requests are in periods.
+    settings = Settings(tariff_per_kwh=DEMO_HOURLY_TARIFF_PER_KWH, grid_minutes=15)
     district, _ = generate_day_with_witness(settings=settings, pumped_heads=DEMO_PUMPED_HEADS)
     return replace(district, name="Demo (synthetic)")
 
