@@ -5,8 +5,9 @@ from datetime import date, timedelta
 
 import pytest
 
-from irrigation.district import InputError, Settings
+from irrigation.district import InputError, Request, Settings, check_district
 from irrigation.district.synthetic import generate, generate_day, generate_day_with_witness, with_clock_requests
+from irrigation.district.synthetic.generator import clock_demo
 from irrigation.district.turns import Load
 from irrigation.rules import judge
 from irrigation.scheduling.timetable import timetable
@@ -58,3 +59,8 @@ def test_an_existing_network_keeps_its_pipes_and_its_plots_share_their_hydrants_
 def test_settings_under_which_the_promise_would_not_hold_are_refused(settings):
     with pytest.raises(InputError, match="synthetic day"):
         generate_day(60, settings=Settings(**settings))
+
+
+def test_the_demo_keeps_its_hourly_tariff_on_a_day_of_requests_in_periods():
+    day = check_district(clock_demo().with_requests([Request("H01-018", duration=2)]).on(MONDAY))
+    assert day.in_clock_time and day.minutes_of(day.requests[0]) == 8 * 60
