@@ -25,7 +25,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 bench: $(READY)
-	$(BIN)/python -m benchmarks.compare
+	$(BIN)/python -m benchmarks
 
 bench-quick: $(READY)
 	$(BIN)/python -m benchmarks.compare --quick

@@ -19,7 +19,7 @@ from irrigation.district.synthetic.clock_day import with_clock_requests
 from irrigation.hydraulics.epanet.toolkit import Project
 
 STOPS_AT_S = (1.5, 4, 7, 11)
-NEAR = 0.001  # of its best
+SHORT_S = 2
 ACCURACY, DEMAND_MULTIPLIER, PRESSURE, VELOCITY = 1, 4, 11, 9  # the toolkit's codes
 
 
@@ -49,20 +49,26 @@ def _stop_s(name: str, after_s: float) -> float:
 
 def long_proofs() -> Iterator[Row]:
     for name in BEST_KNOWN_DAYS:
-        run = measure(f"day {name}", time_limit=120)
-        what = f"`{name}`: proved gap at 120 s ({run['objective']:,.0f}, bound {run['bound']:,.0f})"
-        yield at_most(what, 100 * run["gap"], 0.5, "%")
+        run = measure(f"day {name}", time_limit=120, gap=0.005)
+        yield at_most(
+            f"`{name}`: time to a proved gap of 0.5 %",
+            run["seconds"] if run["gap"] <= 0.005 else np.inf,
+            120,
+            "s",
+            ".1f",
+        )
 
 
 def scaling() -> Iterator[Row]:
-    pilot, large = measure("synthetic day 2025", time_limit=15), measure("synthetic day 20250", time_limit=150)
-    small_s, large_s = (
-        next(point[0] for point in run["history"] if (point[1] or 0) >= (1 - NEAR) * run["objective"])
-        for run in (pilot, large)
-    )
-    what = f"ten times the size, to {100 * NEAR:g} % from its best: {large_s:.1f} s against {small_s:.1f} s"
-    yield at_most(what, large_s / small_s, 12, "times", ".1f")
-    yield at_most("ten times the size: peak memory", large["peak_mb"], 3000, "MB", ".0f")
+    """The large day gets twelve times the time. Each day's best is that of a run four times as long."""
+    behind, peak_mb = [], 0.0
+    for hydrants, seconds in ((2025, SHORT_S), (20_250, 12 * SHORT_S)):
+        short, long = (measure(f"synthetic day {hydrants}", time_limit=times * seconds, gap=0) for times in (1, 4))
+        behind.append(100 * (1 - short["objective"] / long["objective"]) if not short["unserved"] else np.inf)
+        peak_mb = long["peak_mb"]
+    what = f"ten times the size: behind its best at {12 * SHORT_S} s, against the pilot's at {SHORT_S} s"
+    yield at_most(what, behind[1], round(behind[0], 3), "%", ".3f")
+    yield at_most("ten times the size: peak memory", peak_mb, 3000, "MB", ".0f")
 
 
 def balerma() -> Iterator[Row]:

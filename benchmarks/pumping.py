@@ -18,6 +18,7 @@ from typing import Any
 
 from benchmarks.cases import SHARED
 from benchmarks.measure import ROOT, machine
+from benchmarks.rows import INSTALLED, Row
 from irrigation.district.synthetic import generate_pumped
 from irrigation.files import write_district
 
@@ -32,7 +33,6 @@ SYNTHETIC: dict[str, dict[str, Any]] = {
 RECORDS = {"sample": 152.17}
 WITHIN = {15: 0.05, 60: 0.02}  # seconds → how far above the best known
 MOST_MB, MOST_GAP, MOST_OFF_THE_REFEREE = 700, 0.10, 0.005
-Row = tuple[str, str, str, bool]  # what, target, measured, met
 
 
 def solve(folder: Path, seconds: float, seed: int = 0) -> dict[str, Any]:
@@ -40,7 +40,7 @@ def solve(folder: Path, seconds: float, seed: int = 0) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as out:
         flags = ["--day", DAY, "--goal", "cost", "--time-limit", str(seconds), "--seed", str(seed), "--out", out]
         call = [sys.executable, "-m", "irrigation", "solve", str(folder), *flags]
-        usage = os.wait4(subprocess.Popen(call, stdout=subprocess.DEVNULL, cwd=ROOT).pid, 0)[2]
+        usage = os.wait4(subprocess.Popen(call, stdout=subprocess.DEVNULL, cwd=ROOT, env=INSTALLED).pid, 0)[2]
         summary = json.loads((Path(out) / "summary.json").read_text())
         summary["peak_mb"] = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
         summary["cpu_s"] = usage.ru_utime + usage.ru_stime
@@ -52,7 +52,7 @@ def solve(folder: Path, seconds: float, seed: int = 0) -> dict[str, Any]:
 
 def rows(case: str, folder: Path, long_s: float) -> Iterator[Row]:
     runs = {seconds: solve(folder, seconds) for seconds in WITHIN}
-    known = [*runs.values(), *([solve(folder, long_s, seed=1)] if long_s else [])]
+    known = [*runs.values(), *([solve(folder, long_s, seed=1)] if long_s and case not in RECORDS else [])]
     bills = [run["cost"] for run in known if run["status"] in ("feasible", "optimal")]
     best = min([*bills, RECORDS.get(case, float("inf"))])
     for seconds, run in runs.items():

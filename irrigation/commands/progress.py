@@ -17,7 +17,7 @@ from irrigation.scheduling import Progress, Result, solve
 from irrigation.scheduling.result import percent_at_most
 
 EXPLAINING_S = 1.0
-MOST_SHARE = 0.2  # of the time limit, for starting up and again for explaining
+START_UP_SHARE, EXPLAINING_SHARE = 0.5, 0.2  # of the time limit, at most
 PHASES = {
     "compiling": Message("Compiling the solver; this happens only once"),
     "searching": Message("Looking for a schedule"),
@@ -33,7 +33,6 @@ def run_solve(district: District, solver: SolverSettings, language: str, *, bega
     Starting up counts against the limit, unless it compiled. While requests are unserved, the last moments are kept
     for explaining them. The solver's own limit stays as it is, so that its course does not depend on the start-up.
     """
-    most_s = solver.time_limit * MOST_SHARE
     latest, heard_at = Progress(0.0, "searching"), monotonic()
     began_at = heard_at if began_at is None else began_at
     start_up_s: float | None = None
@@ -45,7 +44,7 @@ def run_solve(district: District, solver: SolverSettings, language: str, *, bega
             if progress.phase == "compiling":
                 start_up_s = 0.0
             elif start_up_s is None:
-                start_up_s = min(heard_at - began_at - progress.seconds, most_s)
+                start_up_s = min(heard_at - began_at - progress.seconds, solver.time_limit * START_UP_SHARE)
             show(replace(progress, seconds=progress.seconds + start_up_s))
 
         def should_stop() -> bool:
@@ -54,7 +53,7 @@ def run_solve(district: District, solver: SolverSettings, language: str, *, bega
                 watch(Progress(0.0, "searching"))
             now = replace(latest, seconds=(start_up_s or 0.0) + latest.seconds + monotonic() - heard_at)
             show(now)
-            explaining_s = min(EXPLAINING_S, most_s) if now.unserved else 0.0
+            explaining_s = min(EXPLAINING_S, solver.time_limit * EXPLAINING_SHARE) if now.unserved else 0.0
             return interrupted() or now.seconds >= solver.time_limit - explaining_s
 
         result = solve(district, solver, on_progress=watch, should_stop=should_stop)

@@ -1,0 +1,36 @@
+"""Every figure of docs/benchmarks.md, in about half an hour: `python -m benchmarks [SCRIPT ...]`, or `make bench`."""
+
+from __future__ import annotations
+
+import subprocess
+import sys
+
+from benchmarks.cases import SHARED
+from benchmarks.measure import ROOT
+from benchmarks.rows import INSTALLED
+
+SCRIPTS = {
+    "clock_days": (),
+    "targets": ("against_release",),
+    "epanet_days": ("time_limits",),
+    "hard_days": (str(SHARED / "days" / "clock"),),
+    "first_visit": (),
+    "gantt": (),
+    "load": (),
+    "server": (),
+    "pumping": ("--long", "120", "sample", "steep", "flat-no-sun", "four-stations"),
+}
+
+
+def main() -> int:
+    """1 if a target is missed."""
+    missed = False
+    for name in sys.argv[1:] or SCRIPTS:
+        print(f"\n## {name}\n", flush=True)
+        command = [sys.executable, "-m", f"benchmarks.{name}", *SCRIPTS.get(name, ())]
+        missed |= subprocess.run(command, cwd=ROOT, env=INSTALLED).returncode != 0
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
