@@ -57,7 +57,7 @@ def compared(view: View) -> Compared:
     if run and not (run.params == params and runs.is_current(run.id) and run.state != RunState.INTERRUPTED):
         run = None
     usual = runs.answer(run.id, Result) if run and run.state == RunState.DONE else None
-    return Compared(usual and Saving(result, usual), run, run is None and view.can_edit)
+    return Compared(Saving(result, usual) if usual else None, run, run is None and view.can_edit)
 
 
 def register_bill_callbacks() -> None:
@@ -122,7 +122,7 @@ def _in_words(view: View, found: Compared) -> tuple[Any, Tone]:
 
 def _figures(bill: Bill, usual: Bill | None) -> html.Div:
     def tile(label: str, figure: Callable[[Bill], float | None], spec: str, unit: str) -> html.Div:
-        beside = usual and _("{figure} at the growers' hours", figure=number(figure(usual), spec, unit))
+        beside = _("{figure} at the growers' hours", figure=number(figure(usual), spec, unit)) if usual else None
         return stat(label, number(figure(bill), spec, unit), beside)
 
     tiles = [

@@ -65,7 +65,8 @@ def _price_rows(form: Form) -> tuple[EnergyRow, ...]:
             record = form.record(EnergyRow, typed, whose)
             if typed["time"] and not parse_clock(typed["time"]):
                 form.refuse(Message("write a time of day, such as 22:00."), whose)
-            rows.append(EnergyRow(**record | {"time": parse_clock(typed["time"]) or ""}))
+            record["time"] = parse_clock(typed["time"]) or ""
+            rows.append(EnergyRow(**record))
     return tuple(rows)
 
 

@@ -38,6 +38,7 @@ from irrigation.dashboard.view import VIEW, View
 from irrigation.district import District, InputError, Node, Settings, find_problems
 from irrigation.district.pumping import CurvePoint, EnergyRow, Pump, Reservoir, Supply, TariffPeriod
 from irrigation.district.pumping.calendar import PERIODS, tariff_period
+from irrigation.district.pumping.checks import pumping_rows
 from irrigation.district.pumping.timeline import market_days
 from irrigation.district.specs import specs
 from irrigation.files import Upload
@@ -75,7 +76,7 @@ def _periods(view: View, *, priced: bool) -> html.Div:
     labels = {name: label_of(specs(TariffPeriod)[name]) for name in names}
 
     def cell(period: str, name: str) -> Any:
-        words = {"label": None, **named(f"{period}: {labels[name]}")}
+        words: dict[str, Any] = {"label": None, **named(f"{period}: {labels[name]}")}
         return inputs(TariffPeriod, "tariff", period, stated.get(period), name, **words)[0]
 
     rows = [[html.Strong(name), *(cell(name, own) for own in names), _hours_of(name, view.day)] for name in PERIODS]
@@ -232,7 +233,7 @@ def _row(key: str, fields: list[Any], shape: str, below: Any = None) -> html.Div
 def _form(view: View, which: dict[str, str], cards: list[Any]) -> list[Any]:
     district = view.scenario.district
     faults = find_problems(district)
-    files = {row.place.file for row in (*district.pumping.energy[:1], *district.pumping.pumps[:1]) if row.place}
+    files = {row.place.file for row in pumping_rows(district.pumping) if row.place}
     notes = [warning for warning in district.warnings if warning.place and warning.place.file in files]
     bar = toolbar(
         button(_("Save and solve"), "energy-solve", "player-play", disabled=not view.can_edit),
