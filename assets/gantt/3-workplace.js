@@ -333,6 +333,9 @@
 
   addEventListener("unanswered", ({ detail }) => current?.root.isConnected && (current.saving || current.asked) && current.hear({ failed: detail }));
 
+  // The panel's fields send their values when they lose the focus, and on an iPhone a button does not take it.
+  addEventListener("pointerdown", ({ target }) => target.closest?.(".turn-buttons") && document.activeElement.blur());
+
   dash.gantt = {
     draw(text, query) {
       const root = document.getElementById("gantt");

@@ -88,9 +88,9 @@ def _clock_fields(district: District, horizon: Horizon, request: Request, opens:
 
 
 def _text_field(name: str, label: str, value: str, **props: Any) -> dmc.TextInput:
-    """Not the browser's own time field, which may ask for AM and PM."""
+    """Not the browser's own time field, which may ask for AM and PM. `debounce` sends the value along with Enter."""
     typing: Any = {"inputMode": "decimal", "autoComplete": "off"}
-    return dmc.TextInput(id=field_id(name), label=label, value=value, inputProps=typing, **props)
+    return dmc.TextInput(id=field_id(name), label=label, value=value, inputProps=typing, debounce=True, **props)
 
 
 def _period_fields(
