@@ -13,7 +13,7 @@ from irrigation.store import documents
 from tests.planning.clock_days import morning
 from tests.planning.hard_districts import fan, with_nodes, with_requests
 
-PAGE = (Path(__file__).parents[2] / "docs" / "hard-days.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "studies.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture(autouse=True)

@@ -6,6 +6,7 @@ import pytest
 from markdown_it import MarkdownIt
 from mdit_py_plugins.anchors import anchors_plugin
 
+from irrigation.language.message import catalogue
 from irrigation.server.manual import DOCS
 from tests.server.support import signed_in
 
@@ -71,12 +72,23 @@ def test_a_translation_has_the_sections_and_tables_of_its_original():
     assert [path.name for path in TRANSLATED if outline(path) != outline(DOCS / path.name)] == []
 
 
+@pytest.mark.parametrize("language", ["en", "es"])
+def test_each_label_in_bold_is_one_that_the_screens_show(language):
+    """In the manager's pages. Bold words that end in a full stop only head their paragraph."""
+    shown = set(catalogue("es") if language == "en" else catalogue("es").values())
+    unknown = []
+    for path in (DOCS / each.name if language == "en" else each for each in TRANSLATED):
+        for bold in re.findall(r"\*\*(.+?)\*\*", " ".join(path.read_text(encoding="utf-8").split())):
+            unknown += [(path.name, label) for label in bold.split(" → ") if label not in shown and bold[-1] != "."]
+    assert unknown == []
+
+
 def test_a_page_is_in_the_readers_language_or_says_that_it_is_not(manager):
     def article(name):
         text = manager.get(f"/help/{name}", headers={"Accept-Language": "es"}).text
         return re.search(r'<article lang="(\w+)"', text)[1], "solo está en inglés" in text
 
-    assert article("code-map") == ("en", True)
+    assert (article("daily-use"), article("code-map")) == (("es", False), ("en", True))
 
 
 def test_a_viewer_is_not_offered_the_administration(app, manager):
