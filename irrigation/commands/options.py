@@ -12,11 +12,12 @@ from pathlib import Path
 from typing import Any
 
 from irrigation import files
-from irrigation.commands.console import say, say_some
+from irrigation.commands.console import say
 from irrigation.commands.parser import Parser
 from irrigation.district import District, InputError, Settings, SolverSettings, check_district, refusal
 from irrigation.district.checks import check_settings
 from irrigation.district.specs import Spec, specs
+from irrigation.files.reading import totals
 from irrigation.files.tables import stations
 from irrigation.files.tables.mapping import EVERY_TABLE
 from irrigation.files.tables.periods import whole
@@ -25,7 +26,6 @@ from irrigation.hydraulics.loops import open_loops
 from irrigation.language import Message
 from irrigation.scheduling import Result
 
-WARNINGS_SHOWN = 30
 METAVARS = {"per_period": "V1,V2,…", "per_sector": "SECTOR=V", "integer": "N", "number": "X", "text": "NAME"}
 
 
@@ -99,11 +99,15 @@ def table_mapping(args: argparse.Namespace) -> files.TableMapping:
 
 
 def read_district(args: argparse.Namespace) -> District:
-    """Read the district, and print what the reader has to say of its files."""
+    """Read the district, and print what the reader has to say of its files, and then what the requests come to."""
     settings = given_settings(args, Settings)
     district = files.read(args.district, requests=args.requests, mapping=table_mapping(args), **settings)
-    notes = [Message("Note: {note}", note=warning.render(args.language)) for warning in district.warnings]
-    say_some(notes, WARNINGS_SHOWN, args.language, aside=True)
+    sums = totals(district) if district.warnings else None
+    for warning in district.warnings:
+        if warning.message != sums:
+            say(Message("Note: {note}", note=warning.render(args.language)), args.language, aside=True)
+    if sums:
+        say(Message("Note: {note}", note=sums), args.language, aside=True)
     return district
 
 

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields, replace
 from datetime import date, time
+from functools import cache
+from operator import attrgetter
 from typing import Any
 
 from irrigation.district.problems import Place
@@ -25,7 +28,8 @@ class Request:
     # fmt: off
     hydrant: str = declare(
         "", Message("Hydrant"), Message("Its id in the network."), shape="text", required=True, spanish="Hidrante",
-        synonyms="hydrant id, id hidrante, código hidrante, nº hidrante, toma; id, node, nudo, nodo, código")
+        synonyms="hydrant id, id hidrante, código hidrante, nº hidrante, toma; id, node, nudo, nodo, código; "
+        "outlet, boca, boca de riego")
     duration: int = declare(
         1, Message("Duration (periods)"), Message("How many consecutive periods it is open."),
         shape="periods", low=1, high=1e6,
@@ -127,6 +131,12 @@ class Request:
     def is_dated(self) -> bool:
         return bool(self.days or self.from_date or self.until_date)
 
+    def renamed(self, id: str) -> Request:
+        """In half the time of `replace`: a table may have tens of thousands to number."""
+        copy = type(self)(*_values_getter(type(self))(self))
+        object.__setattr__(copy, "id", id)
+        return copy
+
     def applies_on(self, day: date) -> bool:
         in_range = (self.from_date or day) <= day <= (self.until_date or day)
         return in_range and (not self.days or day.isoweekday() in self.days)
@@ -155,6 +165,11 @@ class FixedDraw(Request):
 
     flow_lps: float = 0.0
     span: tuple[float, float] = (0, 0)
+
+
+@cache
+def _values_getter(kind: type) -> Callable[[Request], Any]:
+    return attrgetter(*(each.name for each in fields(kind)))
 
 
 def request_columns(periods: int) -> list[Spec]:

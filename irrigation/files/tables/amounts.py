@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from irrigation.district import Horizon
 from irrigation.files.tables.cells import Cells
-from irrigation.files.tables.clock_words import parse_hours_and_minutes
+from irrigation.files.tables.clock_words import Window, parse_hours_and_minutes, parse_span, span_minutes
 from irrigation.files.tables.periods import HALF_A_MINUTE_H, whole
 from irrigation.files.tables.sheet import Cell
-from irrigation.files.tables.table import Table
+from irrigation.files.tables.table import Column, Table
 from irrigation.files.tables.values import parse_number, text_of
 from irrigation.files.tables.vocabulary import key_of
 from irrigation.language import Message
@@ -20,6 +20,8 @@ MINUTES_IN = {"h": 60, "min": 1}
 UNIT_NAMES = {"h": Message("hours"), "min": Message("minutes"), "periods": Message("periods")}
 MEANS_TIME = re.compile("tiempo|time")
 VOLUME = re.compile(r"(.{1,30}?) ?m[3³]", re.IGNORECASE)
+SAYS_HOURS_POINT_MINUTES = re.compile(r"\bhh?[.,]mm\b", re.IGNORECASE)
+HOURS_POINT_MINUTES = re.compile(r"([0-9]{1,3})[.,]([0-5][0-9]?)")
 LOOKS_LIKE_MINUTES = (0.15, 0.3, 0.45)  # 2.30 may be meant as 2 h 30
 
 
@@ -30,6 +32,7 @@ class Amount:
     periods: float | None = None
     minutes: float | None = None
     volume_m3: float | None = None
+    window: Window | None = None  # where the cell gives its hours by the clock
 
     def __bool__(self) -> bool:
         return self != NOTHING
@@ -51,7 +54,7 @@ def read_amounts(cells: Cells, horizon: Horizon, in_clock_time: bool) -> list[Am
             total = _added(cells, at, amount.minutes, minutes[at] or None)
             if total is None and amount.periods:
                 total = amount.periods * horizon.period_minutes
-            amounts[at] = Amount(amount.periods, total, volumes[at] or amount.volume_m3)
+            amounts[at] = replace(amount, minutes=total, volume_m3=volumes[at] or amount.volume_m3)
     if (
         column
         and (part := table.column("minutes"))
@@ -70,7 +73,10 @@ def read_amount_column(
     raw, column = cells.table.raw(name), cells.table.column(name)
     if column is None:
         return [NOTHING] * len(raw)
-    spelled = {cell: amount for cell in set(raw) if (amount := _spelled_out(cell))}
+    spelled = {cell: amount for cell in set(raw) if (amount := spelled_out(cell) or _by_the_clock(cell, column))}
+    if timed := next((cell for cell in raw if cell in spelled and spelled[cell].window), None):
+        note = Message('"{text}" is read as times of day, and others likewise.', text=text_of(timed))
+        cells.table.warn(note, cells.table.places[raw.index(timed)])
     stated, column.unit = column.unit, None  # so that each cell tells only its own
     found = cells.amounts(name, only={at for at, cell in enumerate(raw) if cell not in spelled and at not in skipped})
     bare = {at: each[0] for at, each in enumerate(found) if each and each[0] == each[0] != 0 and not each[1]}
@@ -92,7 +98,7 @@ def read_amount_column(
 
 
 def in_whole_periods(amount: Amount, horizon: Horizon) -> Amount | None:
-    if amount.volume_m3 is not None:
+    if amount.volume_m3 is not None or amount.window:
         return None
     if amount.minutes is None:
         return amount
@@ -101,7 +107,18 @@ def in_whole_periods(amount: Amount, horizon: Horizon) -> Amount | None:
     return Amount(periods) if is_whole else None
 
 
-def _spelled_out(text: Cell) -> Amount | None:
+def _by_the_clock(cell: Cell, column: Column) -> Amount | None:
+    """`08:00-10:30`, and `2.30` under `hh.mm`. `2-3` may be two or three hours, unless it stands under a day."""
+    text = text_of(cell)
+    if SAYS_HOURS_POINT_MINUTES.search(column.header) and (found := HOURS_POINT_MINUTES.fullmatch(text)):
+        return Amount(minutes=60 * int(found[1]) + int(found[2].ljust(2, "0")) or None)
+    if isinstance(cell, str) and not text.isdigit() and "/" not in text and (span := parse_span(text)):
+        is_plain = ":" in text or span.latest < span.earliest or (column.field or "").startswith("day_")
+        return Amount(minutes=span_minutes(*span[:2]), window=span) if is_plain else None
+    return None
+
+
+def spelled_out(text: Cell) -> Amount | None:
     if not isinstance(text, str) or text.isdigit():
         return None
     if hours := parse_hours_and_minutes(text):

@@ -116,7 +116,7 @@ def _read_makes(cells: Cells) -> list[Make]:
     texts = list(zip(*map(cells.table.texts, ("material", "pressure_class", "sdr")), strict=True))
     column = cells.table.column("pressure_class")
     bar_per_unit = 10 if column and "mpa" in key_of(column.header) else 1
-    known = {row: _make_of(*row, bar_per_unit) for row in set(texts)}
+    known = {row: _make_of(row[0], row[1], row[2], bar_per_unit) for row in set(texts)}
     walls = cells.numbers("wall_mm")
     return [known[row]._replace(wall_mm=wall or None) for row, wall in zip(texts, walls, strict=True)]
 

@@ -123,7 +123,10 @@ class Cells:
         if column is None:
             return [None] * len(self.table.rows)
         if column.index in self._plain:
-            return [None if value is None else (value, column.unit) for value in self._plain[column.index]]
+            return [
+                None if value is None or (only is not None and at not in only) else (value, column.unit)
+                for at, value in enumerate(self._plain[column.index])
+            ]
         units, parsed = units_of(self.fields[name]), self._parsed[column.index]
         amounts: list[Amount | None] = []
         doubtful: list[tuple[int, Number]] = []

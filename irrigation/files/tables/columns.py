@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -11,7 +12,10 @@ from irrigation.files.tables.sheet import Cell, Findings, Sheet
 from irrigation.files.tables.values import text_of
 from irrigation.language import Message
 
-TOTALS = frozenset(("total", "totales", "totals", "suma", "sum", "subtotal"))
+TOTAL = re.compile(
+    r"(?:grand )?(?:total|totales|totals|suma|sumas|sum|subtotal)"
+    r"(?: (?:del? )?(?:general|total|sector|zona|zone|horas|hours|día|semana)\b.*)?"
+)
 
 
 @dataclass
@@ -89,7 +93,7 @@ class Table:
 
 def is_remark(row: list[Cell], name: str) -> bool:
     first, *rest = list(islice(filter(None, map(text_of, row)), 2)) or [""]
-    if (name or first).rstrip(":").casefold() in TOTALS:
+    if TOTAL.fullmatch((name or first).rstrip(":").casefold()):
         return True
     return first.startswith("# ") or (not rest and (first.startswith(("#", "```")) or len(first.split()) > 3))
 

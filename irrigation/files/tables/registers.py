@@ -23,6 +23,8 @@ from irrigation.files.tables.vocabulary import key_of
 from irrigation.language import Message
 
 ONLY_SECTOR = "S1"
+SHEET_TITLE = re.compile(r"^.*\[(.*)\]$|^.*/|\.\w+$")  # replaced by its group, a table's name leaves its title
+SECTOR_WORD = re.compile(r"^(?:sector|zona|zone)[\s_-]*", re.IGNORECASE)
 HOLDING = ("owner", "phone", "area_ha", "flow_lps", "crop")
 Row = dict[str, Any]
 
@@ -121,7 +123,7 @@ def _read_sector_names(cells: Cells, heads: dict[str, Row]) -> list[str]:
     def likeness(name: str) -> tuple[str, ...]:
         return key_of(name) or name, *re.findall("[0-9]+", name)
 
-    names, usual = cells.ids("sector"), dict[tuple[str, ...], str]()
+    names, usual = _sectors_by_sheet(cells.table, heads) or cells.ids("sector"), dict[tuple[str, ...], str]()
     for name in (*heads, *(name for name, _ in Counter(names).most_common())):
         usual.setdefault(likeness(name), name)
     meant = {name: name if name in heads else usual[likeness(name)] for name in set(names)}
@@ -129,6 +131,19 @@ def _read_sector_names(cells: Cells, heads: dict[str, Row]) -> list[str]:
         note = Message('"{text}" is read as "{id}", and others likewise.', text=slip, id=meant[slip])
         cells.table.warn(note, cells.table.places[names.index(slip)])
     return [meant[name] for name in names]
+
+
+def _sectors_by_sheet(table: Table, heads: dict[str, Row]) -> list[str] | None:
+    """Where the table is joined from sheets or files that are named for sectors, and has no column for them."""
+    titles = {file: SHEET_TITLE.sub(r"\1", file) for file in {place.file for place in table.places}}
+    if table.column("sector") or len(titles) < 2:
+        return None
+    listed = {key_of(SECTOR_WORD.sub("", name)): name for name in heads}
+    names = {file: listed.get(key_of(SECTOR_WORD.sub("", title)), title) for file, title in titles.items()}
+    if not all(name in heads or SECTOR_WORD.match(name) for name in names.values()):
+        return None
+    table.warn(Message("each sheet or file is read as a sector: {names}.", names=sorted(names.values())))
+    return [names[place.file] for place in table.places]
 
 
 def _by_outlet(table: Table, rows: list[Row]) -> list[list[Row]]:
@@ -164,9 +179,9 @@ def _sector(table: Table, rows: list[Row], heads: dict[str, Row], must_be_listed
     name = _agreed(table, rows, "sector")
     if name is None and not table.column("sector") and len(heads) < 2:
         return next(iter(heads), ONLY_SECTOR)
-    if name is None:
+    if name is None and rows[0]["hydrant"]:  # a missing id is reported by itself
         table.refuse(Message('"{id}": its sector is missing.', id=rows[0]["hydrant"]), rows[0]["place"])
-    elif must_be_listed and heads and name not in heads:
+    elif name and must_be_listed and heads and name not in heads:
         cause = Message('sector "{id}" is not in the table of sectors. Add it; its limit may be blank.', id=name)
         known = heads if len(table.findings.problems) < MAX_SUGGESTIONS else ()
         table.refuse(suggest(cause, name, known), rows[0]["place"])

@@ -7,14 +7,15 @@ from collections import Counter
 from typing import Any
 
 from irrigation.district import District, Horizon, Place, Request
-from irrigation.district.horizon import DAY_MINUTES, clock_minutes
 from irrigation.district.specs import specs
 from irrigation.files import limits
 from irrigation.files.tables.amounts import STAND_IN, Amount, in_whole_periods, note_unit, read_amounts
 from irrigation.files.tables.cells import Cells
-from irrigation.files.tables.clocks import read_dates
+from irrigation.files.tables.clock_words import parse_date_range, span_minutes
+from irrigation.files.tables.clocks import read_date_ranges
 from irrigation.files.tables.records import read_records
 from irrigation.files.tables.roles.register import HOLDING_FIELDS
+from irrigation.files.tables.strays import adopt_strays
 from irrigation.files.tables.table import Table
 from irrigation.files.tables.values import parse_number, text_of
 from irrigation.files.tables.vocabulary import key_of
@@ -51,8 +52,10 @@ def read_request_table(
         outlets = _read_outlets(table, district, ids_meant)
         table.pass_over(*(field.column for field in HOLDING_FIELDS))
     date = table.column("on_date")
-    if date and key_of(date.header) in ("fecha", "date") and not is_chosen(date) and _are_distinct(outlets):
+    is_vague = date and key_of(date.header) in ("fecha", "date") and not is_chosen(date)
+    if is_vague and _are_distinct(outlets) and not any(map(parse_date_range, set(table.raw("on_date")))):
         table.pass_over("on_date")  # as likely the day on which each was written down
+    adopt_strays(table, district.settings, has_amounts=bool(week) or any(map(table.column, AMOUNT_COLUMNS)))
     sort_time_columns(table, horizon, False)
     in_clock_time = district.in_clock_time or not district.network.has_pipes or _has_any(table, CLOCK_COLUMNS)
 
@@ -77,8 +80,8 @@ def read_request_table(
     )
     add_windows(cells, records, district.settings)
     add_forbidden_starts(cells, records, horizon, in_clock_time)
-    for record, day in zip(records, read_dates(cells, "on_date"), strict=True):
-        record |= {"from_date": day, "until_date": day} if day else {}
+    for record, dates in zip(records, read_date_ranges(cells, "on_date"), strict=True):
+        record |= {"from_date": dates[0], "until_date": dates[1]} if dates else {}
         if not record.get("earliest") and "" < record.get("latest", "") <= record.get("fixed_time", ""):
             record["earliest"] = record["fixed_time"]  # so that its end falls on the next date
     if not (has_amounts or week):
@@ -97,6 +100,8 @@ def read_request_table(
 def _request(record: dict[str, Any], amount: Amount, when: When, count: int) -> Request:
     fields: dict[str, Any] = record | when | {"minutes": amount.minutes, "volume_m3": amount.volume_m3}
     fields["duration"] = 1 if amount.periods is None else amount.periods
+    if amount.window:
+        fields |= {"earliest": amount.window.earliest, "latest": amount.window.latest}
     if count > 1 and record.get("id"):
         fields["id"] = f"{record['id']}/{count}"
     return Request(**fields)
@@ -171,7 +176,10 @@ def _unstated_amounts(table: Table, records: list[dict[str, Any]]) -> list[Amoun
         table.warn(Message("there is no column for the amount, so each request is for all of its hours."))
         return [_all_of(record.get("fixed_time") or record.get("earliest"), record["latest"]) for record in records]
     if any(column.field is None and column.header for column in table.columns) and table.rows:
-        table.require("duration")  # it may be one of those that were not understood
+        cause = Message(
+            'no column says how much each row asks for. Add "Hours", "Minutes" or "m³", or say which column holds it.'
+        )
+        table.refuse(cause)  # it may be one of those that were not understood
     elif table.rows:
         table.warn(Message("there is no column for the duration, so each request is for one period."))
     return [STAND_IN] * len(records)
@@ -180,7 +188,7 @@ def _unstated_amounts(table: Table, records: list[dict[str, Any]]) -> list[Amoun
 def _all_of(opens: str | None, closes: str) -> Amount:
     if not (opens and closes):
         return Amount(math.nan if opens or closes else None)
-    return Amount(minutes=(clock_minutes(closes) - clock_minutes(opens)) % DAY_MINUTES or DAY_MINUTES)
+    return Amount(minutes=span_minutes(opens, closes))
 
 
 def _read_priorities(cells: Cells, periods: int) -> list[tuple[float, ...]]:

@@ -14,6 +14,8 @@ WHOLE_WITH_DECIMALS = re.compile(r"(0|-?[1-9]\d*)[.,]0{1,2}")
 EXCEL_TEXT = re.compile(r'="([^"]*)"')
 PADDING = " \t\r\n\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 NO_VALUE = frozenset(("", "-", "--", "–", "—", "na", "n/a", "n/d", "nan", "null", "none", "\\n", "<null>", "<nulo>"))
+MARKS = frozenset(("x", "×", "✓", "✔", "☑", "*", "•", "s", "si", "sí", "y", "yes", "true", "verdadero"))
+NO_MARKS = NO_VALUE | {"0", "n", "no", "false", "falso", "☐"}
 NOBODY = by_word(
     {
         True: "na, nd, nan, null, nulo, none, nil, no, x, xx, xxx, sd, sn, nc, ninguno, ninguna, nadie, vacío, "
@@ -29,6 +31,9 @@ TWO_READINGS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 DIGITS_AND_POINTS = re.compile(r"[0-9.-]*")
 PLAIN_NUMBER = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9]*(?:([.,])[0-9]*)?(?:[eE][+-]?[0-9]{1,3})?")
 GROUPED_NUMBER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,\s'’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)([.,])[0-9]*)?")
+RAISED_COMMA = re.compile(r"([0-9]+)['’´]([0-9]{1,2})")  # 2'5, as Spanish is written by hand
+WITH_FRACTION = re.compile(r"([0-9]*)(?: ?([¼½¾])| (1/4|1/2|3/4))")
+FRACTIONS = {"¼": 0.25, "½": 0.5, "¾": 0.75, "1/4": 0.25, "1/2": 0.5, "3/4": 0.75}
 CLOCK_TIME = re.compile(r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d))?)?\s*(h|[ap]\.?\s?m\.?)?", re.IGNORECASE)
 # A time of a day or more, as scripts write it and as Excel saves it to CSV: `1 day, 4:00:00`, `01/01/1900 4:00`.
 DAYS_AND_TIME = re.compile(r"(?:(\d{1,3}) days?,?|1900-01-(\d\d)|(\d\d?)/0?1/1900|0?1/(\d\d?)/1900) (\d\d?:[\d:]+)")
@@ -55,6 +60,10 @@ def parse_number(text: str) -> Number | None:
         return Number(value, sign, grouped) if abs(value) < 1e300 else None
     if parts := GROUPED_NUMBER.fullmatch(text):
         return Number(float(text.replace(parts[1], "").replace(",", ".")), parts[2] or OTHER_SIGN.get(parts[1]))
+    if parts := RAISED_COMMA.fullmatch(text):
+        return Number(float(f"{parts[1]}.{parts[2]}"))
+    if parts := WITH_FRACTION.fullmatch(text):
+        return Number(float(parts[1] or 0) + FRACTIONS[parts[2] or parts[3]])
     return None
 
 

@@ -85,7 +85,7 @@ UNIT_OF_WORD = by_word(
         "l": "l, litros, litres, liters",
         "%": "%, percent, porcentaje",
         "periods": "periods, period, periodos, periodo, turnos",
-        "h": "h, hours, hour, horas, hora, hr, hrs, hh:mm",
+        "h": "h, hours, hour, horas, hora, hr, hrs, hh:mm, h:mm",
         "min": "min, mins, minutes, minutos",
     }
 )

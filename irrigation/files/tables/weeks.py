@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from datetime import date
+from itertools import product
 from typing import Any
 
 from irrigation.district import Horizon
@@ -11,14 +13,13 @@ from irrigation.files.tables.cells import Cells
 from irrigation.files.tables.clock_words import SPANISH_INITIALS, parse_date
 from irrigation.files.tables.roles.requests import DAY_COLUMNS, TELLING_INITIALS
 from irrigation.files.tables.table import Column, Table
-from irrigation.files.tables.values import NO_VALUE
+from irrigation.files.tables.values import MARKS, NO_MARKS
 from irrigation.files.tables.vocabulary import key_of
 from irrigation.files.tables.windows import is_chosen
 from irrigation.language import Message
 
 WHOLE_WEEKS = ("lmmjvsd", "mtwtfss")  # in these an initial stands for two days, so only its place tells which
-MARKS = frozenset(("x", "×", "✓", "✔", "☑", "*", "•", "s", "si", "sí", "y", "yes", "true", "verdadero"))
-NO_MARKS = NO_VALUE | {"0", "n", "no", "false", "falso", "☐"}
+ENGLISH_INITIALS = "mtwrfsu"
 BLANKS = frozenset(("", "0", "-", 0))
 When = dict[str, Any]  # a request's fields for the days on which it applies
 
@@ -28,11 +29,10 @@ def find_day_columns(table: Table) -> list[Column]:
     for column in table.columns:
         if column.field == f"day_{TELLING_INITIALS.get(key_of(column.header))}" and not is_chosen(column):
             column.field = None
+    _place_whole_week(table)
     lettered = [column for column in table.columns if not column.field and len(key_of(column.header)) == 1]
     letters = "".join(key_of(column.header) for column in lettered)
-    days = [SPANISH_INITIALS.find(letter) for letter in letters]
-    if len(letters) >= 5 and any(week.startswith(letters) for week in WHOLE_WEEKS):
-        days = list(range(len(letters)))
+    days = [(ENGLISH_INITIALS if "w" in letters else SPANISH_INITIALS).find(letter) for letter in letters]
     taken = {column.field for column in table.columns}
     found = [(column, day) for column, day in zip(lettered, days, strict=True) if day >= 0]
     days = [day for _, day in found]
@@ -41,6 +41,21 @@ def find_day_columns(table: Table) -> list[Column]:
         for column, day in found:
             column.field = None if DAY_COLUMNS[day] in taken else DAY_COLUMNS[day]
     return [column for column in table.columns if column.field in DAY_COLUMNS]
+
+
+def _place_whole_week(table: Table) -> None:
+    """Five to seven short headers in the week's order, from whichever day."""
+    short = [
+        column
+        for column in table.columns
+        if column.field in (None, *DAY_COLUMNS) and len(key_of(column.header)) in (1, 2) and not is_chosen(column)
+    ]
+    initials = "".join(key_of(column.header)[0] for column in short)
+    for count, week, first in product((7, 6, 5), WHOLE_WEEKS, range(7)):
+        if (at := initials.find((2 * week)[first : first + count])) >= 0:
+            for day, column in enumerate(short[at : at + count], first):
+                column.field = DAY_COLUMNS[day % 7]
+            return
 
 
 def request_counts(table: Table, columns: list[Column]) -> list[int]:
@@ -69,6 +84,8 @@ def read_week(
         for at, amount in enumerate(read_amount_column(cells, name, horizon, True, worded)):
             if column_texts[at] in marks and not (amount := amounts[at] if amounts else amount):
                 cells.refuse(name, at, Message("the day is marked, but the row does not say how much it asks for."))
+            if amount.window and amounts and amounts[at]:
+                amount = replace(amounts[at], window=amount.window)
             if amount:
                 asked[at].setdefault(amount, []).append(column)
     headers = [column.header for column in columns]

@@ -11,9 +11,11 @@ from irrigation.district.horizon import DAY_MINUTES, clock_minutes
 from irrigation.district.specs import specs
 from irrigation.files.tables.cells import Cells
 from irrigation.files.tables.clock_words import (
+    WINDOW_SETTINGS,
     Window,
     parse_clock,
     parse_date,
+    parse_date_range,
     parse_span,
     parse_window,
     parts_of_day,
@@ -22,7 +24,7 @@ from irrigation.files.tables.clocks import read_each
 from irrigation.files.tables.periods import read_start_lists
 from irrigation.files.tables.sheet import Cell
 from irrigation.files.tables.table import Column, Table
-from irrigation.files.tables.values import NO_VALUE, parse_hours, text_of
+from irrigation.files.tables.values import MARKS, NO_VALUE, parse_hours, text_of
 from irrigation.files.tables.vocabulary import key_of
 from irrigation.language import Message
 
@@ -47,7 +49,7 @@ def sort_time_columns(table: Table, horizon: Horizon, in_clock_time: bool) -> No
     for name, other in (("earliest", "from_date"), ("latest", "until_date"), ("days", "on_date")):
         if (cells := filled(name)) and all(map(parse_date, cells)):
             move(name, other)
-    if (cells := filled("on_date")) and not any(map(parse_date, cells)):
+    if (cells := filled("on_date")) and not any(parse_date(cell) or parse_date_range(cell) for cell in cells):
         move("on_date", "days")
     if not all(map(parse_clock, filled("preferred_start"))):
         move("preferred_start", "window")
@@ -67,7 +69,8 @@ def add_windows(cells: Cells, records: list[dict[str, Any]], settings: Settings)
     table = cells.table
     if not table.column("window"):
         return
-    for name in dict.fromkeys(name for cell in dict.fromkeys(table.raw("window")) for name in parts_of_day(cell)):
+    wanted = _wanted_hours(table)
+    for name in dict.fromkeys(name for cell in dict.fromkeys(wanted) for name in parts_of_day(cell)):
         said: dict[str, Any] = {"setting": specs(Settings)[name].label, "text": str(getattr(settings, name))}
         if span := parse_span(said["text"]):
             note = Message("{setting}: from {earliest} to {latest}.", setting=said["setting"], **span._asdict())
@@ -76,13 +79,22 @@ def add_windows(cells: Cells, records: list[dict[str, Any]], settings: Settings)
             table.refuse(Message('the setting "{setting}" is "{text}". Write two times, such as 22:00-08:00.', **said))
             return
     cause = Message("write a window such as 22:00-06:00, or morning, afternoon or night.")
-    for at, window in enumerate(read_each(cells, "window", lambda cell: parse_window(cell, settings), cause)):
+    for at, window in enumerate(read_each(cells, "window", lambda cell: parse_window(cell, settings), cause, wanted)):
         for name, time in (window or Window())._asdict().items():
             if time and records[at].get(name, "") not in ("", time):
                 cells.refuse("window", at, Message("the row's other columns give other times. Keep one."))
                 break
             if time:
                 records[at][name] = time
+
+
+def _wanted_hours(table: Table) -> list[Cell]:
+    """The window column's cells; or, under a column for each part of the day, the parts that are marked."""
+    columns = [column for column in table.columns if column.field == "window"]
+    if len(columns) == 1:
+        return table.raw("window")
+    marked = ([c.header for c in columns if text_of(row[c.index]).casefold() in MARKS] for row in table.rows)
+    return [" ".join(parts) if len(parts) < len(WINDOW_SETTINGS) else "" for parts in marked]
 
 
 def add_forbidden_starts(cells: Cells, records: list[dict[str, Any]], horizon: Horizon, in_clock_time: bool) -> None:

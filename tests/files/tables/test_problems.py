@@ -65,7 +65,7 @@ def test_every_problem_is_reported_once_with_its_file_and_row():
         ({"nodes": with_column(NODES, "pressure_m", "Presión", lambda _: 4)}, "look like bar, not m"),
         ({"requests": with_column(REQUESTS, "duration", change=lambda n: 4 * n)}, "look like hours"),
         ({"requests": with_cell(REQUESTS, 2, "duration", "6 h")}, "not a whole number of periods of 4 h"),
-        ({"requests": with_column(REQUESTS, "duration", "Cuánto")}, 'no column "duration"'),
+        ({"requests": with_column(REQUESTS, "duration", "Cuánto")}, "no column says how much"),
         ({"requests": [row[:3] + row[4:] for row in REQUESTS]}, 'no column "priority_2"'),
         ({"requests": with_cell(REQUESTS, 2, "forbidden_starts", "tarde")}, "list periods or clock times"),
         ({"requests": [*REQUESTS[:3], [*REQUESTS[3], "7"]]}, "row 4: the row has 10 cells, but the header has 9"),

@@ -14,6 +14,7 @@ from irrigation.files.tables.vocabulary import key_of
 from irrigation.language import Message
 
 PRIORITY_HEADER = re.compile(r"(?:(?:priority|prioridad|prio)(?:periodo?|turno|p|t)?|periodo?|p|)0*([1-9]\d{0,5})")
+DAY_IN_MINUTES = re.compile(r"(\w{3,}?)(?:min|mins|minutos|minutes)")
 DAY_LABELS = (
     Message("On Mondays"), Message("On Tuesdays"), Message("On Wednesdays"), Message("On Thursdays"),
     Message("On Fridays"), Message("On Saturdays"), Message("On Sundays"),
@@ -22,10 +23,12 @@ DAY_COLUMNS = tuple(f"day_{day}" for day in WEEKDAYS)
 # Enough to tell a grid of initials. Which column is which day follows from their order, and is for the reader.
 TELLING_INITIALS = {"w": 3, "j": 4, "v": 5}
 OTHER_HEADERS = {
-    Match("duration", None, 1): "time, irrigation time, watering time, tiempo solicitado, tiempo pedido, tiempo total",
+    Match("duration", None, 1): "time, irrigation time, watering time, run time, tiempo solicitado, tiempo pedido, "
+    "tiempo total",
     Match("duration", "h", 1): "horas solicitadas, horas pedidas, horas totales, total horas, hours asked, "
-    "hours requested, requested hours, total hours, h, hrs, horas al día, horas/día, hours per day",
-    Match("minutes", "min", 1): "min, mins, minutos solicitados, minutos pedidos, minutes requested",
+    "hours requested, requested hours, total hours, h, hrs, horas al día, horas/día, hours per day, "
+    "horas concedidas, horas asignadas, watering hours, irrigation hours, run hours",
+    Match("minutes", "min", 1): "min, mins, minutos solicitados, minutos pedidos, minutes requested, min riego",
     Match("volume_m3", "m³", 1): "m3, m3 solicitados, m3 pedidos, m3 riego, metros cúbicos, cubic metres, m3 requested",
     Match("volume_m3", "l", 1): "litros, litres, liters",
 }
@@ -35,7 +38,9 @@ def _match(header: str) -> Match | None:
     key = key_of(header)
     if date := parse_date(header):
         return Match(f"day_{date.isoweekday()}", rank=1)
-    if day := TELLING_INITIALS.get(key) or DAY_OF_WORD.get(re.sub(r"^horas|(?:h|horas|[0-9]+)$", "", key)):
+    if (timed := DAY_IN_MINUTES.fullmatch(key)) and (day := DAY_OF_WORD.get(timed[1])):
+        return Match(f"day_{day}", "min")
+    if day := TELLING_INITIALS.get(key) or DAY_OF_WORD.get(re.sub(r"^horas|(?:h|horas|hours|[0-9]+)$", "", key)):
         return Match(f"day_{day}", rank=2 if len(key) == 1 else 0)
     found = PRIORITY_HEADER.fullmatch(key)
     return Match(f"priority_{found[1]}", rank=0 if key.startswith("prio") else 1) if found else None
