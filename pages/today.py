@@ -17,6 +17,8 @@ from irrigation.dashboard.translations import _, day_heading, day_name, say
 from irrigation.dashboard.view import View
 from irrigation.dashboard.workplace.publishing import day_bar
 from irrigation.language import Message
+from irrigation.planning.usual import compare_with_usual, usual_day
+from irrigation.scheduling import Result
 from irrigation.store.records import DistrictInfo, PublicationInfo
 
 MOST_VERSIONS = 6
@@ -50,11 +52,18 @@ def solved_day(view: View, district: DistrictInfo) -> list[Any]:
         card(None, day_bar(view)),
         key_figures(result, view.horizon),
         *bill_place(view, in_full=False),
+        usual_card(result) if result.district.network.has_usual_day else None,
         columns(
             card(_("Flow through the day"), flow_bars(result, view.horizon, view.link), hint=hint),
             stack(card(_("Needs attention"), needs, id="attention"), published_card(district, view)),
         ),
     ]
+
+
+def usual_card(result: Result) -> html.Section:
+    text = say(compare_with_usual(result, usual_day(result.district)))
+    hint = _("The on/off patterns of the EPANET file, judged under this day's limits.")
+    return card(_("Beside the usual schedule"), html.P(text), hint=hint, id="usual")
 
 
 def published_card(district: DistrictInfo, view: View) -> html.Section:

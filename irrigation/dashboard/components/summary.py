@@ -47,6 +47,8 @@ def headline(result: Result, detail: Any = None, action: Any = None) -> html.Div
 
 def day_in_words(result: Result) -> str:
     """Without the gap and the bound of `result.headline`: those belong to the Solve page."""
+    if not result.valid and result.verdict.broken_at_rest:
+        return _("Not valid: a limit is broken even with every hydrant shut.")
     if not result.valid:
         count = len(result.verdict.violations)
         return say(counted("Not valid: a limit is broken.", "Not valid: limits are broken {n:,} times.", count))
@@ -149,7 +151,8 @@ def violation_text(violation: Violation, horizon: Horizon) -> str:
 
 
 def broken_limits(result: Result, horizon: Horizon, link: Link) -> list[Item]:
-    network, items = result.district.network, []
+    network, causes = result.district.network, result.verdict.broken_at_rest
+    items = [Item("bad", say(cause), link("/hydraulics")) for cause in causes[:MOST_OF_A_KIND]]
     for violation in result.verdict.violations[:MOST_OF_A_KIND]:
         where, period = violation.where, violation.period
         if violation.kind == Breach.PRESSURE:
@@ -181,7 +184,8 @@ def attention(result: Result, horizon: Horizon, link: Link) -> Iterator[Item]:
         text = _("This schedule holds only with these pipes shut: {pipes}.", pipes=result.closed_pipes)
         yield Item("warning", text, link("/hydraulics"))
     for warning in result.verdict.warnings:
-        yield Item("warning", say(warning), link("/hydraulics"))
+        if warning not in result.verdict.broken_at_rest[:MOST_OF_A_KIND]:
+            yield Item("warning", say(warning), link("/hydraulics"))
     if count := len(result.district.warnings):
         notes = counted("One note on the files that were read.", "{n:,} notes on the files that were read.", count)
         yield Item("info", say(notes), link("/data", tab="upload"))

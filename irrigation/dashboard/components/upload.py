@@ -21,16 +21,19 @@ from irrigation.dashboard.components.mapping_form import MappingJson, mapping_fo
 from irrigation.dashboard.components.settings_form import number_field
 from irrigation.dashboard.editing.numbers import read_number, typed_number
 from irrigation.dashboard.editing.settings import setting_label
-from irrigation.dashboard.editing.uploads import FLOWS, Uploaded, Use, read_upload
+from irrigation.dashboard.editing.uploads import FLOWS, Uploaded, Use, read_upload, with_usual_requests
 from irrigation.dashboard.energy.keeping import keep
 from irrigation.dashboard.translations import _, say
 from irrigation.dashboard.view import VIEW, View
-from irrigation.district import District, InputError, Settings, check_district
+from irrigation.district import District, InputError, Settings, check_district, refusal
 from irrigation.district.joining import with_network
 from irrigation.district.specs import specs
 from irrigation.files.reading import read_pumping_files, totals
 from irrigation.files.tables.clock_words import WINDOW_SETTINGS
 from irrigation.files.tables.vocabulary import LOCAL_AREAS_M2
+from irrigation.hydraulics.simulation import needs_epanet
+from irrigation.language import Message
+from irrigation.rules import judge
 
 DAY_SETTINGS = ("periods", "period_hours", "first_hour")  # needed to read durations in hours and starts as clock times
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".zip")
@@ -76,7 +79,11 @@ def _downloads(view: View | None) -> html.Section:
 
 
 def dropped(contents: list[str], names: list[str]) -> list[files.Upload]:
-    return [files.Upload(name, b64decode(text.partition(",")[2])) for name, text in zip(names, contents, strict=True)]
+    try:
+        pairs = zip(names or (), contents or (), strict=True)
+        return [files.Upload(name, b64decode(text.partition(",")[2])) for name, text in pairs]
+    except ValueError:
+        raise refusal(Message("The files did not arrive whole. Drop them again.")) from None
 
 
 def _read(contents: list[str], names: list[str], mapping: MappingJson, typed: Typed, view: View | None) -> Uploaded:
@@ -99,6 +106,7 @@ def _preview_card(
     if district := preview.district:
         lines = _pumping_found(district) if reading.only_pumping else _found(district, reading.only_requests)
         parts.append(note([html.Div(line) for line in lines], "good"))
+        parts += [] if reading.only_requests or reading.only_pumping else _network_notes(district, reading.uses)
         notes = tuple(warning for warning in notes if warning.message != totals(district))
     elif not awaits_flows:
         parts.append(problem_list(preview.problems, _("These files cannot be used yet")))
@@ -114,6 +122,20 @@ def _preview_card(
     if preview.tables or has_text_files:
         parts.append(mapping_form(preview, mapping, has_text_files))
     return card(_("Preview"), *parts, hint=", ".join(names))
+
+
+def _network_notes(district: District, uses: tuple[Use, ...]) -> list[Any]:
+    notes = []
+    if "usual" in uses:
+        text = _(
+            "The file's on/off patterns are the schedule that the district runs today. {totals} You can ask for "
+            "those turns; either way, each result is compared with them.",
+            totals=say(totals(with_usual_requests(district))),
+        )
+        notes.append(note(text, id="usual-offer"))
+    if needs_epanet(district) and (broken := judge(replace(district, fixed_load=()), {}).broken_at_rest):
+        notes.append(problem_list(broken, _("Limits that are broken before anyone irrigates"), "warning"))
+    return notes
 
 
 def _own_district_note(reading: Uploaded, view: View | None, awaits_flows: bool) -> html.Div:
@@ -168,6 +190,7 @@ def _pumping_found(district: District) -> list[str]:
 def _accept(reading: Uploaded, name: str | None, view: View | None) -> html.Div:
     labels = {
         "district": _("Create the district"),
+        "usual": _("Create it with its usual turns as the requests"),
         "requests": _("Replace this scenario's requests"),
         "standing": _("Use them from now on"),
         "pumping": _("Use them from now on"),
@@ -262,7 +285,7 @@ def register_upload_callbacks() -> None:
 
 
 def _use(use: Use | None, contents: list[str], names: list[str], read: Any, name: str, data: dict[str, Any]) -> None:
-    view = None if use == "district" else _view_of(data)
+    view = None if use in ("district", "usual") else _view_of(data)
     reading = _read(contents, names, read["mapping"], read["typed"], view)
     district = reading.preview.district
     if district is None or (use := use or reading.uses[0]) not in reading.uses:
@@ -272,11 +295,12 @@ def _use(use: Use | None, contents: list[str], names: list[str], read: Any, name
         keep(view, edit, lasting=use == "pumping")
         return show(view.link("/energy"))
     if view is None or use == "district":
+        district = with_usual_requests(district) if use == "usual" else district
         created = store().districts.create(name, district)
         scenario_id = store().scenarios.create(created.id, _("Daily plan"), created.today).id
     else:
         scenario_id = _save(use, district, view)
-    if use in ("district", "network"):
+    if use in ("district", "usual", "network"):
         store().runs.submit(scenario_id)
         notify(_("Saved. The schedule is being worked out."))
     else:

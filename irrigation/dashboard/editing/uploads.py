@@ -11,12 +11,13 @@ from irrigation.district import District, InputError, check_district
 from irrigation.district.joining import with_network
 from irrigation.files.previews import preview_requests
 from irrigation.files.prices import is_omie
-from irrigation.files.reading import read_pumping_files
+from irrigation.files.reading import read_pumping_files, totals
 from irrigation.files.tables.clock_words import WINDOW_SETTINGS
 from irrigation.files.tables.pumping import ROW_KINDS
 from irrigation.files.uploads import gather
+from irrigation.planning.usual import usual_day
 
-Use = Literal["district", "requests", "standing", "network", "pumping", "pumping-once"]
+Use = Literal["district", "usual", "requests", "standing", "network", "pumping", "pumping-once"]
 FLOWS = ("hydrant_flow_lps", "sector_flow_lps")  # the mapping's
 
 
@@ -43,6 +44,8 @@ def read_upload(
     if "requests" not in roles or roles - {"requests", "sectors"} or is_model:
         if own.district and shown and "requests" not in roles and _is_its_network(own.district, shown):
             return _as_network(own, shown)
+        if own.district and own.district.network.has_usual_day:
+            return Uploaded(own, ("district", "usual"))
         return Uploaded(own, ("district",) if own.district else ())
     as_new: tuple[Use, ...] = ("district",) if own.district else ()
     columns = {column.field for table in own.tables if table.role == "requests" for column in table.columns}
@@ -59,6 +62,12 @@ def read_upload(
     if own.district or _are_strangers(asked, shown):
         return Uploaded(own if has_flows else asked, as_new, lacks_district=not has_flows)
     return Uploaded(asked, only_requests=True)
+
+
+def with_usual_requests(district: District) -> District:
+    """Its EPANET file's on/off patterns take the place of its requests, and of the notes on those."""
+    notes = tuple(note for note in district.warnings if note.place and note.message != totals(district))
+    return check_district(replace(usual_day(district).district, warnings=notes))
 
 
 def _has_market_files(uploads: Sequence[files.Upload]) -> bool:
