@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from difflib import get_close_matches
+from functools import cache
+from operator import attrgetter
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -19,7 +21,7 @@ from irrigation.district.problems import InputError, Problem
 from irrigation.district.pumping.checks import pumping_problems, pumping_rows
 from irrigation.district.requests import Request
 from irrigation.district.settings import MAX_PERIODS, Settings, SolverSettings
-from irrigation.district.specs import specs
+from irrigation.district.specs import Spec, specs
 from irrigation.language import Message
 
 MAX_SUGGESTIONS = 20  # each one searches every id
@@ -320,15 +322,24 @@ def _range_faults(
     item: Node | Link | Plot | Request, periods: int = 0, **highest: float
 ) -> Iterator[tuple[str, Message]]:
     """Each number outside its declared range, by field. A start ends with the day, and `highest` gives other ends."""
-    for name, spec in specs(type(item)).items():
-        if spec.low is None or ((value := getattr(item, name)) is spec.default and not spec.required):
+    ranged, values_of = _ranged_fields(type(item))
+    for spec, value in zip(ranged, values_of(item), strict=True):
+        if value is spec.default and not spec.required:
             continue
+        name = spec.name
         high = highest.get(name, periods if spec.shape in ("start", "starts") else spec.high or LARGEST)
         for at, number in enumerate(value if spec.shape in ("starts", "weekdays", "per_period") else (value,), 1):
-            if fault := _number_fault("", number, spec.low, high, spec.shape in WHOLE_SHAPES):
+            if fault := _number_fault("", number, spec.low or 0, high, spec.shape in WHOLE_SHAPES):
                 each = replace(spec, column=f"{spec.column}_{at}", spanish=f"{spec.spanish} {at}")
                 header = (each if spec.shape == "per_period" else spec).header
                 yield name, Message(fault.template, **fault.values | {"name": header})
+
+
+@cache
+def _ranged_fields(kind: type) -> tuple[list[Spec], Callable[[Any], list[Any]]]:
+    ranged = [spec for spec in specs(kind).values() if spec.low is not None]
+    with_spare = attrgetter(*(spec.name for spec in ranged), "place")  # of one name alone, it would give no tuple
+    return ranged, lambda item: with_spare(item)[:-1]
 
 
 def suggest(cause: Message, name: str, known: Collection[str]) -> Message:

@@ -273,6 +273,6 @@ def _completed(requests: tuple[Request, ...], plot_of: Mapping[str, Plot]) -> tu
         if rows[name] > 1 and name and name == request.default_id:
             while f"{name}/{rows[name]}" in taken:
                 rows[name] += 1
-            request = replace(request, id=f"{name}/{rows[name]}")
+            request = request.renamed(f"{name}/{rows[name]}")
         completed.append(request)
     return tuple(completed)

@@ -21,4 +21,4 @@ class State:
     @property
     def converged(self) -> Flags:
         """By column. One that did not converge has no head even at the sources, and proves nothing."""
-        return ~np.isnan(self.head_m).all(axis=0)
+        return np.asarray(~np.isnan(self.head_m).all(axis=0))
