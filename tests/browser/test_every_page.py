@@ -28,12 +28,12 @@ def test_every_page_opens_in_the_browsers_language_and_fits(new_manager, add_sce
     store.scenarios.copy(scenario.id, "Other")
     page = manager.open("/404", scenario=scenario.id)
     page.evaluate("id => irrigation.remember({scenario: id})", scenario.id)
-    for titles in TITLES.values():
+    for path, titles in TITLES.items():
         if width < 760:
             manager.button("Menú").click()
         manager.go(titles[locale == "es-ES"])
         expect(page.locator("h1")).to_have_text(titles[locale == "es-ES"])
-        assert page.locator(".empty h2").all_inner_texts() == []
+        assert page.locator(".empty h2").count() == (path == "/energy")  # this district has no pumps
         page.wait_for_selector("[data-ready=true]", state="attached")
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert manager.query["scenario"] == str(scenario.id)

@@ -12,6 +12,7 @@ from irrigation.dashboard.access import manager_only, store
 from irrigation.dashboard.actions import download, on_click, show
 from irrigation.dashboard.components import frame
 from irrigation.dashboard.components.basics import (
+    READY,
     addressed,
     button,
     card,
@@ -52,7 +53,7 @@ def day_tab(view: View) -> list[Any]:
     district = view.scenario.district
     is_pumped = bool(list_stations(district) or district.pumping.reservoirs)
     if not (is_pumped or (view.result and has_pumps(view.result))):
-        return [*frame.state_notes(view), _first_steps(view)]
+        return [*frame.state_notes(view), html.Div(_first_steps(view), **READY)]
     is_priced = district.timeline.price_source != "none"
     parts = [*frame.state_notes(view), _goal(view) if not view.publication else None]
     sheet = None
