@@ -12,6 +12,7 @@ from benchmarks.rows import INSTALLED
 SCRIPTS = {
     "clock_days": (),
     "targets": ("against_release",),
+    "stock_solvers": (),
     "epanet_days": ("time_limits",),
     "hard_days": (str(SHARED / "days" / "clock"),),
     "first_visit": (),
