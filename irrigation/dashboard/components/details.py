@@ -91,8 +91,10 @@ def _turns(view: View, hydrant: Node, *, is_cut_off: bool) -> html.Ul:
         when = row.dated_times or missing
         items.append(item(row.plot or row.hydrant, when, (row.owner, *water), change, why_link(view, row)))
     asking = {row.plot or row.hydrant for row in rows}
-    outlets = [plot for plot in district.plots if plot.hydrant == hydrant.id] or [hydrant]
-    items += [item(one.id, badge(_("No request")), [one.owner]) for one in outlets if one.id not in asking]
+    owners = {plot.id: plot.owner for plot in district.plots if plot.hydrant == hydrant.id}
+    for outlet, owner in (owners or {hydrant.id: hydrant.owner}).items():
+        if outlet not in asking:
+            items.append(item(outlet, badge(_("No request")), [owner]))
     return html.Ul(items, className="turns", **named(_("Turns")))
 
 

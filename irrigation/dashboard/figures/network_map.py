@@ -64,7 +64,7 @@ def map_data(result: Result, horizon: Horizon, sector: str | None = None) -> dic
     """A list for each field, with a place for each node or pipe. A sector is its head's place."""
     network, plots = result.district.network, result.district.plots
     links, index = network.links if network.has_pipes else (), network.node_index
-    owners = dict.fromkeys(holder.owner for holder in (*network.nodes, *plots))
+    owners = dict.fromkeys([node.owner for node in network.nodes] + [plot.owner for plot in plots])
     owner_at = {owner: place for place, owner in enumerate(owners)}
     is_placed, loops = has_coordinates(network), set(network.tree.loop_links.tolist())
     x, y = _scaled(_coordinates(network) if is_placed else _schematic(network) if links else _blocks(network))
