@@ -38,7 +38,7 @@ def addresses(add_scenario, store):
     dashboard = [f"{path}{'&' if '?' in path else '?'}scenario={scenario.id}" for path in dashboard_pages() + closer]
     admin = [f"?district={scenario.district_id}", f"/districts/{scenario.district_id}/links/sheet", "/tokens", "/users"]
     admin += ["/history", f"/history/{published.id}"]
-    return dashboard, [*(f"/admin{path}" for path in admin), f"/grower/{link.token}", "/help"]
+    return dashboard, [*(f"/admin{path}" for path in admin), f"/grower/{link.token}", "/help", "/help/exports"]
 
 
 @pytest.mark.parametrize(("locale", "width"), [("en-GB", 1440), ("es-ES", 390)])
