@@ -322,7 +322,8 @@ def _range_faults(
     item: Node | Link | Plot | Request, periods: int = 0, **highest: float
 ) -> Iterator[tuple[str, Message]]:
     """Each number outside its declared range, by field. A start ends with the day, and `highest` gives other ends."""
-    ranged, values_of = _ranged_fields(type(item))
+    kind: type = type(item)
+    ranged, values_of = _ranged_fields(kind)
     for spec, value in zip(ranged, values_of(item), strict=True):
         if value is spec.default and not spec.required:
             continue
@@ -336,7 +337,7 @@ def _range_faults(
 
 
 @cache
-def _ranged_fields(kind: type) -> tuple[list[Spec], Callable[[Any], list[Any]]]:
+def _ranged_fields(kind: type) -> tuple[list[Spec], Callable[[Any], tuple[Any, ...]]]:
     ranged = [spec for spec in specs(kind).values() if spec.low is not None]
     with_spare = attrgetter(*(spec.name for spec in ranged), "place")  # of one name alone, it would give no tuple
     return ranged, lambda item: with_spare(item)[:-1]

@@ -133,7 +133,8 @@ class Request:
 
     def renamed(self, id: str) -> Request:
         """In half the time of `replace`: a table may have tens of thousands to number."""
-        copy = type(self)(*_values_getter(type(self))(self))
+        kind: type = type(self)
+        copy: Request = kind(*_values_getter(kind)(self))
         object.__setattr__(copy, "id", id)
         return copy
 

@@ -82,8 +82,8 @@ def read_amount_column(
     bare = {at: each[0] for at, each in enumerate(found) if each and each[0] == each[0] != 0 and not each[1]}
     units = {each[1] for each in found if each and each[1]} | {"h" if a.minutes else "m³" for a in spelled.values()}
     column.unit = stated or _guess_unit(cells, name, bare, units, horizon, in_clock_time)
-    if column.unit == "h":
-        _note_decimal_hours(cells, name, bare)
+    in_hours = {at: each[0] for at, each in enumerate(found) if each and (each[1] or column.unit) == "h"}
+    _note_decimal_hours(cells, name, {at: hours for at, hours in in_hours.items() if ":" not in text_of(raw[at])})
     amounts = []
     for cell, each in zip(raw, found, strict=True):
         if each is None:

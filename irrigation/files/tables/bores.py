@@ -7,10 +7,10 @@ import re
 from typing import NamedTuple
 
 from irrigation.files.tables.cells import Cells
-from irrigation.files.tables.lookalikes import is_inner
+from irrigation.files.tables.lookalikes import is_inner, names_pipes
 from irrigation.files.tables.plausibility import measured
 from irrigation.files.tables.table import Table
-from irrigation.files.tables.values import NO_VALUE, parse_number
+from irrigation.files.tables.values import NO_VALUE, NamedPipe, parse_number, parse_pipe_name
 from irrigation.files.tables.vocabulary import MATERIALS, NAMED_BY_BORE, by_word, key_of
 from irrigation.hydraulics.pipe_sizes import DESIGN_STRESS_MPA, OUTER_DIAMETERS_MM, wall_by_class_mm, wall_by_ratio_mm
 from irrigation.language import Message
@@ -56,6 +56,12 @@ def read_bores(cells: Cells, is_pipe: list[bool]) -> list[float | None]:
         sizes = _nominal_among(cells, bores, is_pipe)
     else:
         return bores
+    named = _named_pipes(table)
+    if plain and not is_inner(plain):
+        sizes = [
+            pipe.size_mm if pipe and pipe.size_mm == bore else size
+            for pipe, bore, size in zip(named, bores, sizes, strict=True)
+        ]
     if not any(sizes):
         return bores
     column, makes = nominal or plain, _read_makes(cells)
@@ -114,11 +120,28 @@ def _nominal_among(cells: Cells, diameters: list[float | None], is_pipe: list[bo
 
 def _read_makes(cells: Cells) -> list[Make]:
     texts = list(zip(*map(cells.table.texts, ("material", "pressure_class", "sdr")), strict=True))
+    named = _named_pipes(cells.table)
+    texts = [
+        (row[0] or pipe.make, row[1] or pipe.make, row[2]) if pipe else row
+        for row, pipe in zip(texts, named, strict=True)
+    ]
     column = cells.table.column("pressure_class")
     bar_per_unit = 10 if column and "mpa" in key_of(column.header) else 1
     known = {row: _make_of(row[0], row[1], row[2], bar_per_unit) for row in set(texts)}
-    walls = cells.numbers("wall_mm")
+    walls = [
+        wall or (pipe.wall_mm if pipe else None) for wall, pipe in zip(cells.numbers("wall_mm"), named, strict=True)
+    ]
     return [known[row]._replace(wall_mm=wall or None) for row, wall in zip(texts, walls, strict=True)]
+
+
+def _named_pipes(table: Table) -> list[NamedPipe | None]:
+    """By row, where its size is written with its material, its class or its wall."""
+    named: list[NamedPipe | None] = [None] * len(table.rows)
+    for column in filter(names_pipes, table.columns):
+        texts = table.texts(column.field or "")
+        known = {text: parse_pipe_name(text) for text in set(texts)}
+        named = [pipe or known[text] for pipe, text in zip(named, texts, strict=True)]
+    return named
 
 
 def _make_of(material: str, pressure_class: str, sdr: str, bar_per_unit: float) -> Make:

@@ -13,6 +13,7 @@ from datetime import date, timedelta
 from typing import TypeVar
 
 from irrigation.files.tables.fields import fields_of, unit_in
+from irrigation.files.tables.lookalikes import names_pipes
 from irrigation.files.tables.sheet import FAILED_FORMULA, Cell
 from irrigation.files.tables.table import Column, Table
 from irrigation.files.tables.values import (
@@ -22,6 +23,7 @@ from irrigation.files.tables.values import (
     is_nobody,
     parse_hours,
     parse_number,
+    parse_pipe_name,
     parse_plain_column,
     text_of,
 )
@@ -221,6 +223,9 @@ class Cells:
             self._plain[index], self._signs[index] = plain
             return
         parsed = self._parsed[index] = {cell: _parse(cell) for cell in set(cells)}
+        if names_pipes(self.table.columns[index]):
+            named = {cell: parse_pipe_name(text_of(cell)) for cell, found in parsed.items() if not found}
+            parsed |= {cell: (Number(pipe.size_mm), "mm") for cell, pipe in named.items() if pipe}
         numbers = (found[0] for found in parsed.values() if found)
         self._signs[index] = {number.sign for number in numbers if number.sign and not number.grouped}
 

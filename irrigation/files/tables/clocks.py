@@ -56,7 +56,7 @@ def read_weekdays(cells: Cells, name: str) -> list[tuple[int, ...] | None]:
 def read_date_ranges(cells: Cells, name: str) -> list[tuple[date, date] | None]:
     """A single date is a range of one day."""
     if not any(map(parse_date_range, set(cells.table.raw(name)))):
-        return [day and (day, day) for day in read_dates(cells, name)]
+        return [(day, day) if day else None for day in read_dates(cells, name)]
 
     def parse(cell: Cell) -> tuple[date, date] | None:
         return (day, day) if (day := parse_date(cell)) else parse_date_range(cell)

@@ -31,6 +31,11 @@ def is_inner(column: Column) -> bool:
     return _is_chosen(column) or bool(INNER_WORDS.search(key_of(column.header)))
 
 
+def names_pipes(column: Column) -> bool:
+    """Whether a column may hold the sizes that pipes are sold by."""
+    return column.field == "nominal_diameter_mm" or (column.field == "diameter_mm" and not is_inner(column))
+
+
 def settle_node_ids(table: Table, references: Collection[str]) -> None:
     """Of several columns that could hold the ids, take the one that parents and pipes refer to."""
     rivals = [column for column in table.columns if column.match and column.match.field == "id"]

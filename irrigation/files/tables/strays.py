@@ -25,7 +25,16 @@ FIELD_OF_UNIT = {"h": "duration", "min": "minutes", "m³": "volume_m3"}
 # An account's or a meter's figures are in the same units as a request.
 NOT_ASKED = re.compile(
     "lectura|contador|acumul|anual|campana|consumid|anterior|restan|pendient|max|minim|cupo|precio|inicio|fin|"
-    "meter|reading|annual|season|used|previous|remain|quota|price|start|end"
+    "seman|mensual|meter|reading|annual|season|week|month|used|previous|remain|quota|price|start|end"
+)
+# Under any other word, as in "No regar" or "Vacaciones", the same cells may say when water is not wanted.
+WHEN_WORDS = by_word(
+    {
+        True: "turno, turnos, riego, riegos, riega, regar, día, días, semana, hora, horas, horario, horarios, franja, "
+        "tramo, momento, fecha, fechas, vigencia, periodo, campaña, temporada, preferido, preferida, preferente, "
+        "solicitado, solicitada, habitual, asignado, de, del, la, shift, slot, schedule, day, days, time, times, "
+        "date, dates, range, period, season, valid, watering, irrigation, preferred, requested, of, the"
+    }
 )
 EDGE_OF_HEADER = by_word(
     {
@@ -62,6 +71,8 @@ def adopt_strays(table: Table, settings: Settings, has_amounts: bool) -> None:
 def _when_field(column: Column, texts: set[str], settings: Settings) -> str | None:
     if (edge := EDGE_OF_HEADER.get(key_of(column.header))) and all(map(parse_clock, texts)):
         return edge
+    if not all(key_of(word) in WHEN_WORDS for word in re.findall(r"\w+", column.header)):
+        return None
     if all(map(parse_date_range, texts)):
         return "on_date"
     if all(parse_window(text, settings) for text in texts) and any(

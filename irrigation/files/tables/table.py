@@ -100,7 +100,9 @@ def _units_in(columns: list[Column], row: list[Cell]) -> dict[int, str]:
     """By column, if the row under the header is one of units."""
     cells = {index: text for index, cell in enumerate(row) if (text := text_of(cell)).strip("-–[]()")}
     keys = [column for column in columns if column.match and column.match.field in ("id", "hydrant", "plot", "from")]
-    if not keys or any(column.index in cells for column in keys) or any(map(parse_number, cells.values())):
+    if any(column.index in cells for column in keys) or any(map(parse_number, cells.values())):
+        return {}
+    if not keys and not all(unit_in(text) or text[0] in "([" for text in cells.values()):
         return {}
     if not any(unit_in(text) or text[0] in "([" for text in cells.values()):
         return {}

@@ -23,7 +23,8 @@ NOBODY = by_word(
         "sin asignar, por asignar, por determinar, sin datos, sin dato, sin nombre, sin titular, sin propietario, "
         "sin regante, sin dueño, sin identificar, titular desconocido, propietario desconocido, en investigación, "
         "varios, baja, unknown, nobody, no one, no owner, no name, no data, not known, not assigned, unassigned, "
-        "vacant, various, empty, blank, en blanco, tbd, tbc"
+        "vacant, various, empty, blank, en blanco, tbd, tbc, s/t, pte, pdte, no tiene, no hay, sin comunero, "
+        "sin socio, sin usuario"
     }
 )
 
@@ -34,6 +35,12 @@ GROUPED_NUMBER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,\s'’])[0-9]{3}(?:\1[0-9]
 RAISED_COMMA = re.compile(r"([0-9]+)['’´]([0-9]{1,2})")  # 2'5, as Spanish is written by hand
 WITH_FRACTION = re.compile(r"([0-9]*)(?: ?([¼½¾])| (1/4|1/2|3/4))")
 FRACTIONS = {"¼": 0.25, "½": 0.5, "¾": 0.75, "1/4": 0.25, "1/2": 0.5, "3/4": 0.75}
+PIPE_NAME = re.compile(
+    r"(?:(?!DN|Ø)(?P<material>[^\W\d][^\d]*?(?:(?<=PE)[- ]?(?:100|80|63|40|32))?) +)?(?:(?:DN|Ø)[- ]?)?"
+    r"(?P<size>[1-9][0-9]{1,3})(?: ?[x×] ?(?P<wall>[0-9]{1,2}(?:[.,][0-9])?))?(?: ?mm)?"
+    r"(?: +(?P<rating>(?:PN|SDR)[- ]?[0-9.,]+|[0-9.,]+ ?(?:atm|bar)))?",
+    re.IGNORECASE,
+)
 CLOCK_TIME = re.compile(r"(\d{1,3})(?:[:h](\d\d)(?::(\d\d))?)?\s*(h|[ap]\.?\s?m\.?)?", re.IGNORECASE)
 # A time of a day or more, as scripts write it and as Excel saves it to CSV: `1 day, 4:00:00`, `01/01/1900 4:00`.
 DAYS_AND_TIME = re.compile(r"(?:(\d{1,3}) days?,?|1900-01-(\d\d)|(\d\d?)/0?1/1900|0?1/(\d\d?)/1900) (\d\d?:[\d:]+)")
@@ -65,6 +72,21 @@ def parse_number(text: str) -> Number | None:
     if parts := WITH_FRACTION.fullmatch(text):
         return Number(float(parts[1] or 0) + FRACTIONS[parts[2] or parts[3]])
     return None
+
+
+class NamedPipe(NamedTuple):
+    size_mm: float
+    wall_mm: float | None
+    make: str  # the rest of its name: its material and its class
+
+
+def parse_pipe_name(text: str) -> NamedPipe | None:
+    """As a catalogue names a pipe: `PVC 110 PN10`, `PE100 Ø110 SDR 17`, `110x6,6`."""
+    found = PIPE_NAME.fullmatch(text[:100])
+    if not found or not (found["wall"] or found["rating"] or len(key_of(found["material"] or "")) > 1):
+        return None
+    wall_mm = float(found["wall"].replace(",", ".")) if found["wall"] else None
+    return NamedPipe(float(found["size"]), wall_mm, f"{found['material'] or ''} {found['rating'] or ''}".strip())
 
 
 def parse_plain_column(cells: list[Any]) -> tuple[list[float | None], set[str]] | None:

@@ -85,7 +85,7 @@ UNIT_OF_WORD = by_word(
         "l": "l, litros, litres, liters",
         "%": "%, percent, porcentaje",
         "periods": "periods, period, periodos, periodo, turnos",
-        "h": "h, hours, hour, horas, hora, hr, hrs, hh:mm, h:mm",
+        "h": "h, hours, hour, horas, hora, hr, hrs, hh:mm, h:mm, horas:minutos, hours:minutes",
         "min": "min, mins, minutes, minutos",
     }
 )
@@ -111,13 +111,15 @@ MATERIALS = {
     "PVC": "PVC, PVC-U, U-PVC, PVC rígido, PVC presión, policloruro de vinilo",
     "PVC-O": "PVC-O, O-PVC, PVC orientado, PVC-BO, oriented PVC",
     "PE100": "PE100, PE100-RC, PE, PEAD, PEHD, HDPE, PEAD 100, PEAD PE100, HDPE 100, HDPE PE100, polietileno, "
-    "polietileno de alta densidad, polietileno AD, polietileno PE100, polyethylene, high density polyethylene",
+    "polietileno de alta densidad, polietileno AD, poliet AD, polietileno PE100, polyethylene, "
+    "high density polyethylene",
     "PE80": "PE80, PEMD, MDPE, PEAD 80, PEAD PE80, HDPE PE80, polietileno de media densidad, polietileno PE80",
     "PE63": "PE63",
     "PE40": "PE40, PEBD, PELD, LDPE, PEBD 40, PEBD PE40, polietileno de baja densidad, polietileno BD",
     "PE32": "PE32, PEBD 32, PEBD PE32",
     NAMED_BY_BORE: "fundición, fundición dúctil, FD, ductile iron, cast iron, DI, acero, acero galvanizado, steel, "
-    "fibrocemento, FC, uralita, asbestos cement, AC, hormigón, hormigón armado, concrete, PRFV, poliéster, GRP",
+    "fibrocemento, FC, uralita, asbestos cement, AC, hormigón, hormigón armado, concrete, PRFV, poliéster, GRP, "
+    "fibroc, fibro, fund, fund dúctil, fundición gris, hierro fundido",
 }
 # In headers, where the header is not known as it stands.
 ABBREVIATIONS = by_word(

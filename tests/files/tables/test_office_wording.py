@@ -51,7 +51,7 @@ def test_an_amount_is_read_however_it_is_headed_or_written(text, minutes):
     assert [district.minutes_of(request) for request in district.requests] == minutes
 
 
-@pytest.mark.parametrize("header", ["Lectura contador (m3)", "Dotación (m3/ha)", "Horas acumuladas", "Hora de llamada"])
+@pytest.mark.parametrize("header", ["Lectura contador (m3)", "Dotación (m3/ha)", "Horas semanales", "Hora de llamada"])
 def test_an_account_or_a_dose_is_not_taken_for_what_is_asked(header):
     with pytest.raises(InputError, match="no column says how much"):
         asking(f"Toma;{header}|H1;12")
@@ -84,15 +84,61 @@ def test_a_span_on_the_twelve_hour_clock_is_read_only_where_its_half_is_told(tex
 @pytest.mark.parametrize(
     "text", ["Toma;Horas;Turno|H1;2;Noche|H2;2;Mañana", "Toma;Horas;Mañana;Tarde;Noche|H1;2;;;X|H2;2;X;;"]
 )
-def test_parts_of_the_day_count_under_any_header_and_as_marked_columns(text):
+def test_parts_of_the_day_count_under_other_headers_and_as_marked_columns(text):
     district = asking(text)
     assert [(each.earliest, each.latest) for each in district.requests] == [("22:00", "08:00"), ("06:00", "14:00")]
     assert "is read as: Hours wanted" in notes(district)
 
 
-def test_a_column_of_remarks_is_not_a_window():
-    district = asking("Toma;Horas;Notas|H1;2;noche|H2;2;llamar antes")
-    assert not district.requests[0].earliest and "not used: Notas" in notes(district)
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Turno", "llamar antes"),
+        ("No regar", "noche"),
+        ("Horario prohibido", "08:00-14:00"),
+        ("Días de descanso", "sábado y domingo"),
+        ("Vacaciones", "01/08/2026 - 15/08/2026"),
+    ],
+)
+def test_remarks_and_times_without_water_are_not_taken_for_what_is_wanted(header, cell):
+    district = asking(f"Toma;Horas;{header}|H1;2;{cell}")
+    assert not (district.requests[0].earliest or district.requests[0].is_dated)
+    assert f"not used: {header}" in notes(district)
+
+
+def test_hours_that_may_be_hours_and_minutes_are_noted_beside_their_unit_too():
+    assert "is read as 2 h 18 min" in notes(asking("Toma;Tiempo|H1;2.30 h"))
+    assert "18 min" not in notes(asking("Toma;Tiempo|H1;2:18"))
+
+
+def test_a_table_of_prices_may_have_a_row_of_units():
+    prices = upload("energy", "time;price|[hh:mm];€/MWh|00:00;95")
+    assert read([upload("nodes", NODES), prices]).pumping.energy[0].price_per_kwh == 0.095
+
+
+def bore_of(header, name):
+    nodes = NODES.replace(",", ";").replace("diameter_mm", header).replace("99.4", name)
+    return read([upload("nodes", nodes)]).network.links[0].diameter_mm
+
+
+@pytest.mark.parametrize("header", ["Diámetro", "DN"])
+@pytest.mark.parametrize(
+    ("name", "bore_mm"),
+    [("PVC 110 PN10", 99.4), ("PE 100 Ø110 10 atm", 96.8), ("PE 110 PN 10", 96.8), ("110x6,6", 96.8), ("FD 150", 150)],
+)
+def test_a_pipe_may_be_named_whole_in_its_diameter(header, name, bore_mm):
+    assert bore_of(header, name) == pytest.approx(bore_mm)
+
+
+@pytest.mark.parametrize(("header", "name"), [("Diámetro", "PVC 110"), ("Diámetro interior", "PVC 110 PN10")])
+def test_a_named_pipe_never_passes_for_its_bore(header, name):
+    with pytest.raises(InputError, match=name):
+        bore_of(header, name)
+
+
+def test_more_words_for_no_owner():
+    register = upload("padron", "Toma;Sector;Caudal;Titular|A;1;5;S/T|B;1;5;NO TIENE|C;1;5;Sin comunero")
+    assert [node.owner for node in read([register]).network.hydrants] == ["", "", ""]
 
 
 @pytest.mark.parametrize(
