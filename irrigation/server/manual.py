@@ -70,6 +70,7 @@ def render(name: str, wanted: str) -> Chapter:
     headings = list(_headings(tokens))
     sections = tuple((str(tag.attrs["id"]), _text(words)) for tag, words in headings if tag.tag == "h2")
     html = markdown.renderer.render(tokens, markdown.options, {})
+    html = html.replace("<pre>", '<pre tabindex="0">')  # so that the keyboard can scroll a long line
     return Chapter(_text(headings[0][1]), folder or "en", sections, html)
 
 
