@@ -224,7 +224,7 @@ def test_ctrl_c_stops_the_solve_and_keeps_its_best(run, monkeypatch):
         (2, False, 0, 13),
         (2, False, 1, 12),
         (2, False, None, 13),  # no news at all, as in a long iteration of the published method
-        (60, False, 0, 12),
+        (60, False, 0, 7.5),
         (2, True, 0, 15),
         (2, True, None, 15),
     ],
