@@ -25,6 +25,8 @@
       this.drawing.fit();
       this.showPeriod(period);
       this.mark(chosen, true);
+      cancelAnimationFrame(this.frame);
+      this.frame = null;
       this.drawing.draw();
       new ResizeObserver(() => this.resized()).observe(place);
     }

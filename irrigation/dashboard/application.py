@@ -29,7 +29,9 @@ LOADED_ON_NEED = {
     "dash_ag_grid": re.compile(r'<script src="(/_dash-component-suites/dash_ag_grid/[^"]+)"'),
     "Plotly": re.compile(r'<script src="(/assets/plotly/[^"]+)"'),
 }
-AHEAD = re.compile(r'<script src="/assets/ahead\.js[^"]*"></script>')
+AHEAD = re.compile(r'<script src="/assets/(?:ahead\.js|regenerator/)[^"]*"></script>')
+# Of Dash's polyfill, today's browsers lack only Meta's regenerator, which `assets` has. The rest takes 0.1 s to run.
+POLYFILL = re.compile(r'<script src="/_dash-component-suites/dash/deps/polyfill[^"]*"></script>')
 
 
 class _Dash(Dash):
@@ -39,7 +41,7 @@ class _Dash(Dash):
         for name, tag in LOADED_ON_NEED.items():
             index = tag.sub(rf'<script type="text/plain" data-library="{name}" data-src="\1"', index)
         ahead = AHEAD.findall(index)
-        return AHEAD.sub("", index).replace("<title>", "".join(ahead) + "<title>", 1)
+        return AHEAD.sub("", POLYFILL.sub("", index)).replace("<title>", "".join(ahead) + "<title>", 1)
 
 
 def build_dash(server: Flask, background_manager: Any) -> Dash:
