@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 from irrigation.district import SolverSettings
 from irrigation.district.pumping import Drive, Pump
+from irrigation.scheduling import warm_up
 from tests.planning.hard_districts import fan, solved, with_requests
 
 PRICES = (("00:00", "0.3"), ("4:00", "0.2"), ("08:00", "0.1"))
@@ -21,6 +22,7 @@ def scenario(add_scenario):
 
 
 def test_a_manager_describes_pumps_and_prices_and_publishes_a_cheaper_day(manager, scenario, store):
+    warm_up(pumped=True)  # compiled here, the search for the lowest bill does not keep a page waiting
     page = manager.open("/planning/energy", scenario=scenario.id)
     with manager.next_page():
         page.get_by_role("link", name="Describe the pumps").click()

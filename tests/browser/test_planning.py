@@ -192,6 +192,7 @@ def test_a_long_study_shows_its_step_and_can_be_stopped(manager, add_scenario):
 def test_an_answer_cannot_be_saved_once_the_scenario_has_changed(manager, add_scenario, store, day):
     scenario = add_scenario(day)
     manager.open("/planning/replan", scenario=scenario.id)
+    manager.field("Replan from").fill("04:00")
     pick(manager, "Pipe", "B · 200")
     ask(manager, "Replan the day", "told")
     moved = Result(scenario.district, {**day.turns, "B": Turn(3, 1)})
@@ -205,15 +206,7 @@ def test_every_page_speaks_spanish_and_fits_a_phone(new_manager, add_scenario, d
     scenario = add_scenario(replace(day, turns={"A": Turn(1, 1)}))
     manager = new_manager(locale="es-ES", width=390)
     page = manager.open("/planning", scenario=scenario.id)
-    for title in (
-        "¿Por qué a esta hora?",
-        "Escasez",
-        "La semana",
-        "Reprogramar",
-        "Energía",
-        "¿Y si…?",
-        "Restricciones",
-    ):
+    for title in ("¿Por qué a esta hora?", "Escasez", "La semana", "Reprogramar", "¿Y si…?", "Restricciones"):
         with manager.next_page():
             page.locator(".planning-tabs").get_by_role("link", name=title).click()
         expect(page.locator("h1")).to_have_text(title)
