@@ -211,8 +211,8 @@ def test_every_page_speaks_spanish_and_fits_a_phone(new_manager, add_scenario, d
             page.locator(".planning-tabs").get_by_role("link", name=title).click()
         expect(page.locator("h1")).to_have_text(title)
         assert page.evaluate("document.documentElement.scrollWidth") <= 390
-    manager.field("Dotación, sobre lo solicitado (%)").fill("57,5")
-    ask(manager, "Proponer los recortes", "Los regantes piden 202 m³ y se pueden servir 115 m³")
+    manager.field("Dotación, sobre lo pedido (%)").fill("57,5")
+    ask(manager, "Proponer los recortes", "Los regantes piden 202 m³ y se pueden dar 115 m³")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
