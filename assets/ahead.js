@@ -15,8 +15,10 @@
     const { output, inputs } = body?.includes?.(page.output) ? JSON.parse(body) : {};
     return JSON.stringify([String(address).split("?")[0], output, inputs]);
   };
+  const token = document.cookie.match(/(?:^|; )_csrf_token=([^;]*)/)?.[1]; // with logins; Dash sends it too
+  const headers = { "Content-Type": "application/json", ...(token && { "X-CSRFToken": token }) };
   const asked = [
-    ["/_dash-update-component", { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(page) }],
+    ["/_dash-update-component", { method: "POST", headers, body: JSON.stringify(page) }],
     ["/_dash-layout"],
     ["/_dash-dependencies"],
   ];

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 from pathlib import Path
+from threading import Lock
 
 from alembic import command
 from alembic.config import Config
@@ -14,6 +15,7 @@ from sqlalchemy import Connection
 from irrigation.store.errors import NewerData
 
 MIGRATIONS = Path(__file__).parent / "migrations"
+_ALEMBIC = Lock()  # it keeps its connection in globals, and a backup's thread may be using it too
 
 
 @cache
@@ -37,4 +39,5 @@ def version_of(connection: Connection) -> str | None:
 def migrate(connection: Connection, version: str = "head") -> None:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
-    command.upgrade(config, version)
+    with _ALEMBIC:
+        command.upgrade(config, version)

@@ -68,7 +68,7 @@ def test_each_rule_is_a_named_constraint_on_the_districts_own_ids():
     district = replace(district, network=replace(district.network, nodes=nodes))
     model = irrigation.build_model(district)
     assert {constraint.name for constraint in model.component_objects(pyo.Constraint)} == {
-        *("request", "pressure", "velocity", "budget", "flow_cap", "power_cap"),
+        *("request", "pressure", "velocity", "vacuum", "budget", "flow_cap", "power_cap"),
         *("continuity", "head_balance", "head_loss"),
     }
     assert all(type(component).__module__.startswith("pyomo.") for component in model.component_objects())

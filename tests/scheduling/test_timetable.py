@@ -13,7 +13,7 @@ import pytest
 from icalendar import Calendar
 from pypdf import PdfReader
 
-from irrigation.dashboard.differences import moved_requests, shares
+from irrigation.dashboard.differences import outcome, shares
 from irrigation.dashboard.figures.heatmaps import heatmap, pressures, sector_flows
 from irrigation.dashboard.figures.network_map import map_data
 from irrigation.dashboard.view import View
@@ -90,9 +90,12 @@ def test_a_figure_is_the_same_whatever_the_requests_ids(plain, renamed):
     assert figures(renamed) == figures(plain)
 
 
-def test_a_request_that_moved_is_named_by_its_id(renamed):
-    request = renamed.district.requests[0]
-    assert moved_requests([renamed, replace(renamed, turns=renamed.turns | {request.id: Turn(1, 1)})]) == [request.id]
+def test_a_request_that_moved_is_found_by_its_id(renamed):
+    request = renamed.district.request_of[next(iter(renamed.turns))]
+    turn = renamed.turns[request.id]
+    moved = replace(renamed, turns=renamed.turns | {request.id: Turn(1 + (turn.start == 1), turn.duration)})
+    grower = renamed.district.owner_of(request) or request.hydrant
+    assert outcome(shares(rows_of(renamed)), shares(rows_of(moved))) == ({}, {}, [grower])
 
 
 def test_an_address_picks_its_own_request_among_those_of_a_hydrant(plain):

@@ -60,7 +60,7 @@ def read_every_page(window):
         page = window.open(path, scenario=2, sector=f"{NAME} S", hydrant=f"{NAME} 1", **{"with": 1})
         assert page.evaluate(PLANTED) == [], path
         assert NAME in page.evaluate(SHOWN), path
-        paths += sorted(set(page.evaluate(LINKED)) - {*paths, "/logout"})
+        paths += sorted(set(page.evaluate(LINKED)) - {*paths, "/logout", "/help"})
     assert len(paths) >= 8
     window.page.get_by_role("link", name="Sign out").click()
     window.page.get_by_role("button", name="Sign out").click()

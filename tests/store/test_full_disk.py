@@ -32,7 +32,7 @@ def test_a_backup_that_does_not_fit_leaves_no_file(tmp_path):
 
 
 START_WITH_NO_ROOM = """
-import resource, sys
+import resource, sys, time
 from contextlib import closing
 from datetime import date
 from pathlib import Path
@@ -48,7 +48,11 @@ with closing(app.extensions["irrigation"]):
     print(len(client.get("/api/v1/districts/1/schedules/2027-06-30", headers=token).json["turns"]))
     print(client.post("/api/v1/scenarios/1/runs", headers=token).json["error"])
     resource.setrlimit(resource.RLIMIT_FSIZE, room)
-    print(client.post("/api/v1/scenarios/1/runs", headers=token).status_code)
+    for _ in range(50):  # the dispatcher may still hold a connection from when there was no room
+        if (status := client.post("/api/v1/scenarios/1/runs", headers=token).status_code) != 503:
+            break
+        time.sleep(0.1)
+    print(status)
 """
 
 

@@ -112,7 +112,7 @@ def test_ticks_fall_on_round_hours_and_do_not_crowd(day, periods, hours, first, 
 
 
 def test_a_print_out_says_its_version_and_has_no_gap():
-    proved = replace(RESULT, bound=RESULT.objective * 1.1, served_bound=5.0)
+    proved = replace(RESULT, bound=RESULT.objective * 1.1, served_bound=4.2)
     assert "%" in str(proved.headline)
     page = pdf_pages(export(proved, "pdf", version=SECOND).data)[0]
     assert "Version 2, published 16/06/2026 18:20." in page and "4 of 5 requests served" in page and "%" not in page
