@@ -10,16 +10,16 @@ from benchmarks.measure import ROOT
 from benchmarks.rows import INSTALLED
 
 SCRIPTS = {
-    "clock_days": (),
+    "server": (),
+    "load": (),
+    "hard_days": (str(SHARED / "days" / "clock"),),
+    "epanet_days": ("time_limits",),
+    "gantt": (),
+    "first_visit": (),
     "targets": ("against_release",),
     "stock_solvers": (),
-    "epanet_days": ("time_limits",),
-    "hard_days": (str(SHARED / "days" / "clock"),),
-    "first_visit": (),
-    "gantt": (),
-    "load": (),
-    "server": (),
-    "pumping": ("--long", "120", "sample", "steep", "flat-no-sun", "four-stations"),
+    "clock_days": (),
+    "pumping": ("--long", "120", "sample", "flat-no-sun", "four-stations"),
 }
 
 
