@@ -39,7 +39,8 @@ def prepare(store):
     store.publications.publish(scenario.id, scenario.revision)
     store.users.add("reader", PASSWORD, Role.VIEWER)
     endless = SolverSettings(time_limit=1200, gap=0)
-    hard = (store.districts.create("Solved", generate_day(seed=seed + 1)) for seed in range(SOLVES))
+    crowded = (generate_day(seed=seed + 1).with_settings(demand_multiplier=1.3) for seed in range(SOLVES))
+    hard = (store.districts.create("Solved", district) for district in crowded)
     return [store.scenarios.create(entry.id, "Solved", entry.today, solver=endless).id for entry in hard]
 
 

@@ -52,9 +52,12 @@ class Rearrangement:
         back = {r.id: former[r.id] for r in waiting if r.id in former and not turn_fault(work, r.id, former[r.id])}
         found: list[dict[str, Turn]] = []
         # After a repair a crowd comes back at once: one run of the judge is quicker than a try for each.
+        # And making room for a crowd is the solver's work.
         for start in [self.turns | back] * (len(back) > CROWD) + [self.turns]:
-            if not found and self._judged(self._merged(placed := self._placed(work, start, waiting, back))).valid:
+            placed = self._placed(work, start, waiting, back, may_move=len(waiting) <= CROWD)
+            if self._judged(self._merged(placed)).valid:
                 found.append(placed)
+                break
 
         def is_least(turns: Schedule) -> bool:
             """With one request to serve, one move is the least where none would not do."""
