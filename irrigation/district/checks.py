@@ -46,6 +46,17 @@ def find_problems(district: District) -> list[Problem]:
     return list(vars(district)["_problems"])
 
 
+def _element_problems(network: Network) -> list[Problem]:
+    """A network keeps its answer too, since each day's question shares it."""
+    if "_problems" not in vars(network):
+        vars(network)["_problems"] = [
+            *(problem for node in network.nodes for problem in check_node(node)),
+            *(problem for link in network.links for problem in check_link(link, network.formula)),
+            *check_cycles(network),
+        ]
+    return list(vars(network)["_problems"])
+
+
 def _all_problems(district: District) -> list[Problem]:
     network = district.network
     structure = [*check_ids(network), *check_link_ends(network)]
@@ -53,9 +64,7 @@ def _all_problems(district: District) -> list[Problem]:
     problems = [
         *day,
         *structure,
-        *(problem for node in network.nodes for problem in check_node(node)),
-        *(problem for link in network.links for problem in check_link(link, network.formula)),
-        *check_cycles(network),
+        *_element_problems(network),
         *(() if structure else check_supply(network)),
         *check_plots(district),
         *check_outlets(district),

@@ -243,6 +243,9 @@ class District:
         return request.min_duration or (1 if self.settings.sharing_rule == "equal" else request.duration)
 
     def priority_of(self, request: Request, turn: Turn) -> float:
+        if not (turn.spans or self.in_clock_time):  # the same as below, without the cost of arrays
+            first, counted = max(turn.start - 1, 0), 1 if self.settings.priority_rule == "start" else turn.duration
+            return float(sum(request.priorities_for(self.settings.periods)[first : first + counted]))
         opens, closes = self.horizon.spans(turn)[0]
         return float(self.priorities_of(request, opens, closes - opens))
 

@@ -42,7 +42,7 @@ class Horizon:
     def in_clock_time(self) -> bool:
         return self.set_periods is not None
 
-    @property
+    @cached_property
     def period_minutes(self) -> float:
         return round(self.period_hours * 60, 9)
 

@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from irrigation.files.tables.values import guard, number_text
@@ -29,12 +30,17 @@ def csv_bytes(rows: Iterable[Sequence[Any]], language: str = "en", *, mark: bool
     return file.getvalue().encode("utf-8-sig" if mark else "utf-8", "replace")
 
 
+@lru_cache(maxsize=4096, typed=True)
+def _plain_cell(cell: str | float, decimal: str) -> str:
+    return guard(cell) if isinstance(cell, str) else number_text(cell, decimal)
+
+
 def _csv_cell(cell: Any, decimal: str) -> str:
     if cell is None or isinstance(cell, Verbatim):
         return cell or ""
     if isinstance(cell, datetime):
         return cell.isoformat()
-    return guard(cell) if isinstance(cell, str) else number_text(cell, decimal)
+    return _plain_cell(cell, decimal)
 
 
 def zip_bytes(files: Mapping[str, bytes]) -> bytes:
