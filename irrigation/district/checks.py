@@ -46,26 +46,23 @@ def find_problems(district: District) -> list[Problem]:
     return list(vars(district)["_problems"])
 
 
-def _element_problems(network: Network) -> list[Problem]:
-    """A network keeps its answer too, since each day's question shares it."""
-    if "_problems" not in vars(network):
-        vars(network)["_problems"] = [
-            *(problem for node in network.nodes for problem in check_node(node)),
-            *(problem for link in network.links for problem in check_link(link, network.formula)),
-            *check_cycles(network),
-        ]
-    return list(vars(network)["_problems"])
+def _network_problems(network: Network) -> list[Problem]:
+    structure = [*check_ids(network), *check_link_ends(network)]
+    return [
+        *structure,
+        *(problem for node in network.nodes for problem in check_node(node)),
+        *(problem for link in network.links for problem in check_link(link, network.formula)),
+        *check_cycles(network),
+        *(() if structure else check_supply(network)),
+    ]
 
 
 def _all_problems(district: District) -> list[Problem]:
     network = district.network
-    structure = [*check_ids(network), *check_link_ends(network)]
     day = [*check_settings(district.settings), *check_day(district)]
     problems = [
         *day,
-        *structure,
-        *_element_problems(network),
-        *(() if structure else check_supply(network)),
+        *network.kept("problems", lambda: _network_problems(network)),
         *check_plots(district),
         *check_outlets(district),
     ]

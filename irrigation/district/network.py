@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
 from irrigation.district.behaviour import Behaviour
 from irrigation.district.elements import Formula, Link, Node, NodeKind
 from irrigation.district.tree import Tree, span_tree
+
+Found = TypeVar("Found")
 
 STAND_IN_PRESSURE_M = 1e4
 STAND_IN_BORE_MM = 1e5
@@ -33,6 +36,16 @@ class Network:
         nodes += [replace(hydrant, elevation_m=0, min_pressure_m=None) for hydrant in sector_of]
         links = (Link(hydrant.id, head, hydrant.id, 0, STAND_IN_BORE_MM) for hydrant, head in sector_of.items())
         return cls(tuple(nodes), tuple(links), has_pipes=False)
+
+    def kept(self, key: Hashable, work_out: Callable[[], Found]) -> Found:
+        """What follows from the network and the key alone is worked out once: many days and schedules share it."""
+        if key not in self._kept:
+            self._kept[key] = work_out()
+        return self._kept[key]  # type: ignore[no-any-return]
+
+    @cached_property
+    def _kept(self) -> dict[Hashable, Any]:
+        return {}
 
     @cached_property
     def node_index(self) -> dict[str, int]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -25,6 +25,11 @@ class Forest:
     @staticmethod
     def of(network: Network, settings: Settings) -> Forest:
         """Every node that water reaches."""
+        key = Forest, settings.roughness_mm, settings.viscosity_m2s
+        return network.kept(key, lambda: Forest._span(network, settings))
+
+    @staticmethod
+    def _span(network: Network, settings: Settings) -> Forest:
         tree = network.tree
         source = tree.order[tree.supplied[tree.order]]
         position = np.full(len(network.nodes) + 1, -1)
@@ -39,9 +44,12 @@ class Forest:
 
     def __getitem__(self, kept: Indices) -> Self:
         """Each kept node hangs from its nearest kept ancestor."""
-        columns = {field.name: getattr(self, field.name)[kept] for field in fields(self)}
+        columns = {name: column[kept] for name, column in self.columns().items()}
         columns["parent"] = self.nearest(kept)[self.parent[kept]]
         return replace(self, **columns)
+
+    def columns(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     def nearest(self, kept: Indices) -> Indices:
         """For each node, and last for −1: the position in `kept` of the nearest kept node at or above it, or −1."""
@@ -100,4 +108,5 @@ class Forest:
 
 def fixed_head_m(network: Network) -> Floats:
     """By node: the head that its sector's head holds."""
-    return np.array([node.elevation_m + (node.pressure_m or 0.0) for node in network.nodes])[network.tree.sector]
+    held_m = network.kept("held_m", lambda: np.array([node.pressure_m or 0.0 for node in network.nodes], float))
+    return (network.elevation_m + held_m)[network.tree.sector]

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from irrigation.district import District, Formula, Link, LinkKind, Settings
+from irrigation.district import District, Formula, Link, LinkKind, Network, Settings
 from irrigation.district.district import GRAVITY
 
 Floats = NDArray[np.float64]
@@ -17,22 +17,24 @@ Flags = NDArray[np.bool_]
 
 LAMINAR_REYNOLDS = 2000.0
 FOOT_M = 0.3048
+TYPICAL_ROOT = 7.0  # 1/√f
+LEAST_RUN_COLUMNS = 16  # with fewer, looking for repeated flows costs more than it saves
 # EPANET's coefficients, converted from feet and cubic feet a second: (coefficient, flow exponent, diameter exponent).
 HAZEN_WILLIAMS = (4.727 * FOOT_M ** (4.871 - 3 * 1.852), 1.852, 4.871)
 CHEZY_MANNING = ((4 / (1.49 * np.pi)) ** 2 * 4**1.333 * FOOT_M ** (5.333 - 6), 2.0, 5.333)
 
 
 def colebrook(reynolds: Floats, relative_roughness: Floats) -> Floats:
-    """The turbulent friction factor, by Newton–Raphson on 1/√f from the roughness term alone."""
+    """The turbulent friction factor, by Newton–Raphson on 1/√f."""
     rough, viscous = relative_roughness / 3.71, 2.51 / reynolds
-    root = -2 * np.log10(np.maximum(rough, 1e-9)) + 0 * viscous  # a smooth pipe has no roughness term to start from
+    root = -2 * np.log10(rough + viscous * TYPICAL_ROOT)
     for _ in range(50):
         inner = rough + viscous * root
         step = (root + 2 * np.log10(inner)) / (1 + 2 / np.log(10) * viscous / inner)
         root = root - step
-        if not np.any(np.abs(step) > 1e-7):  # convergence is quadratic, so the error left is near 1e-15
+        if not (np.abs(step) > 1e-7).any():  # convergence is quadratic, so the error left is near 1e-15
             break
-    return root**-2
+    return 1 / (root * root)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,16 +68,16 @@ class Pipes:
 
     @classmethod
     def of_district(cls, district: District) -> Pipes:
-        return cls.of(district.network.links, district.network.formula, district.settings)
+        return cls.of_network(district.network, district.settings)
+
+    @classmethod
+    def of_network(cls, network: Network, settings: Settings) -> Pipes:
+        key = cls, settings.roughness_mm, settings.viscosity_m2s
+        return network.kept(key, lambda: cls.of(network.links, network.formula, settings))
 
     def __getitem__(self, rows: Any) -> Pipes:
-        return replace(
-            self,
-            length_m=self.length_m[rows],
-            diameter_m=self.diameter_m[rows],
-            roughness=self.roughness[rows],
-            minor_loss=self.minor_loss[rows],
-        )
+        columns = self.length_m, self.diameter_m, self.roughness, self.minor_loss
+        return type(self)(*(column[rows] for column in columns), self.formula, self.viscosity_m2s)
 
     @property
     def lps_per_ms(self) -> Floats:
@@ -94,7 +96,7 @@ class Pipes:
 
     def loss_m(self, flow_lps: Floats) -> Floats:
         """The exact loss, for flows that are not negative."""
-        return self._friction(flow_lps)[0] + self.minor_m_per_lps2 * flow_lps**2
+        return self._by_runs(Pipes._loss, flow_lps)[0]
 
     def support(self, flow_lps: Floats) -> tuple[Floats, Floats]:
         """(intercept in m, slope in m per l/s) of a line that lies below the loss at every flow.
@@ -102,6 +104,26 @@ class Pipes:
         It is the tangent, except just above the jump at Re 2000, where a tangent would pass over the laminar
         branch; the laminar line stands in for it there.
         """
+        intercept, slope = self._by_runs(Pipes._support, flow_lps)
+        return intercept, slope
+
+    def _by_runs(self, work_out: Callable[[Pipes, Floats], tuple[Floats, ...]], flow_lps: Floats) -> tuple[Floats, ...]:
+        """Most pipes keep one flow for many periods on end, and each such run is worked out once."""
+        shape = np.shape(flow_lps)
+        if len(shape) != 2 or shape[0] != len(self.length_m) or shape[1] < LEAST_RUN_COLUMNS:
+            return work_out(self, flow_lps)
+        is_first = np.ones(shape, bool)
+        np.not_equal(flow_lps[:, 1:], flow_lps[:, :-1], out=is_first[:, 1:])
+        if 2 * len(first := np.flatnonzero(is_first)) > is_first.size:
+            return work_out(self, flow_lps)
+        lengths = np.diff(first, append=is_first.size)
+        found = work_out(self[first // shape[1]], flow_lps[is_first][:, None])
+        return tuple(values.repeat(lengths).reshape(shape) for values in found)
+
+    def _loss(self, flow_lps: Floats) -> tuple[Floats]:
+        return (self._friction(flow_lps)[0] + self.minor_m_per_lps2 * flow_lps**2,)
+
+    def _support(self, flow_lps: Floats) -> tuple[Floats, Floats]:
         loss, exponent = self._friction(flow_lps)
         slope = exponent * loss / np.maximum(flow_lps, 1e-300)
         intercept = loss - slope * flow_lps

@@ -26,7 +26,7 @@ def needs_epanet(district: District) -> bool:
     network = district.network
     if network.behaviour.changes_over_time or network.behaviour.has_background:
         return True
-    kinds = {link.kind for link in network.links if link.status != LinkStatus.CLOSED}
+    kinds = network.kept("kinds", lambda: {link.kind for link in network.links if link.status != LinkStatus.CLOSED})
     if len(network.tree.loop_links) or kinds - {LinkKind.PIPE, LinkKind.PRV}:
         return True
     if LinkKind.PRV not in kinds:
@@ -47,7 +47,7 @@ def simulate_tree(network: Network, settings: Settings, draw_lps: Floats) -> Sta
     supply_head[nodes[fed]] = head[tree.parent[nodes[fed]]] - loss[fed]
 
     links = tree.link[nodes[fed]]
-    points_down = [network.links[i].to_node == network.nodes[n].id for i, n in zip(links, nodes[fed], strict=True)]
+    ends = network.kept("ends", lambda: np.array([network.node_index[link.to_node] for link in network.links], int))
     flow = np.zeros((len(network.links), draw_lps.shape[1]))
-    flow[links] = carried[fed] * np.where(points_down, 1.0, -1.0)[:, None]
+    flow[links] = carried[fed] * np.where(ends[links] == nodes[fed], 1.0, -1.0)[:, None]
     return State(head, flow, supply_head, np.zeros(draw_lps.shape[1]))

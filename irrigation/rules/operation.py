@@ -59,9 +59,17 @@ class Steps:
         """By step: the sum of the open requests' weights."""
         return np.einsum("r,rs->s", weights, self.is_open[requests])
 
-    def by_period(self, combine: np.ufunc, values: np.ndarray, steps: Any = slice(None)) -> np.ndarray:
+    def by_period(self, combine: np.ufunc, values: np.ndarray, steps: Indices | None = None) -> np.ndarray:
         """Combine the columns of each period's steps. If only some `steps` are given, each period must have one."""
-        return combine.reduceat(values, np.flatnonzero(np.diff(self.period[steps], prepend=-1)), axis=-1)
+        return combine.reduceat(values, self._firsts if steps is None else _firsts(self.period[steps]), axis=-1)
+
+    @cached_property
+    def _firsts(self) -> Indices:
+        return _firsts(self.period)
+
+
+def _firsts(period: Indices) -> Indices:
+    return np.flatnonzero(np.diff(period, prepend=-1))
 
 
 @dataclass(frozen=True, eq=False)

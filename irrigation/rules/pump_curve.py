@@ -31,7 +31,8 @@ def curve_end_lps(pump: Link) -> float:
 
 def stated_speeds(network: Network) -> Floats:
     """Links × 1."""
-    return np.array([[(link.kind == LinkKind.PUMP and link.setting) or 1.0] for link in network.links]).reshape(-1, 1)
+    speeds = [link.setting if link.setting and link.kind == LinkKind.PUMP else 1.0 for link in network.links]
+    return np.array(speeds, float)[:, None]
 
 
 def past_the_end_lps(network: Network, flow_lps: Floats, speed: Floats) -> Floats | None:

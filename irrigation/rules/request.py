@@ -8,11 +8,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-
-import numpy as np
+from itertools import chain
 
 from irrigation.district import District, Request, Turn
 from irrigation.district.asks import ROUNDING, Ask
+from irrigation.district.turns import Span
 from irrigation.language import Message
 from irrigation.rules.operation import Operation
 from irrigation.rules.rule import Breach, Violation
@@ -60,7 +60,8 @@ def violations(operation: Operation) -> Iterator[Violation]:
 
 
 def _is_forbidden(district: District, request: Request, opens: float) -> bool:
-    return math.floor(opens / (district.settings.period_hours * 60) + ROUNDING) + 1 in request.forbidden_starts
+    forbidden = request.forbidden_starts
+    return bool(forbidden) and math.floor(opens / (district.settings.period_hours * 60) + ROUNDING) + 1 in forbidden
 
 
 def turn_fault(district: District, name: str, turn: Turn) -> Message | None:
@@ -85,9 +86,7 @@ def turn_fault(district: District, name: str, turn: Turn) -> Message | None:
         given = round(horizon.minutes_open(turn) / ask.step, 2)
         figures = {"hydrant": name, "given": int(given) if given.is_integer() else given, "asked": request.duration}
         return Message("{hydrant} is given a duration of {given}, but asks for {asked}.", **figures)
-    if len(spans) != ask.pulses or (
-        ask.pulses > 1 and not np.allclose(spans, ask.spans(opens, minutes), 0, LEEWAY_MINUTES)
-    ):
+    if len(spans) != ask.pulses or (ask.pulses > 1 and _differ(spans, ask.spans(opens, minutes))):
         return Message("{hydrant} is not given the pulses that it asks for.", hydrant=name)
     if not accepted:
         figures = {"hydrant": name, "given": horizon.minutes_open(turn), "asked": ask.total_minutes}
@@ -96,6 +95,11 @@ def turn_fault(district: District, name: str, turn: Turn) -> Message | None:
         window = horizon.span_label((ask.earliest, ask.latest))
         return Message("{hydrant} runs outside its window, {window}.", hydrant=name, window=window)
     return None
+
+
+def _differ(spans: tuple[Span, ...], others: tuple[Span, ...]) -> bool:
+    edges = zip(chain(*spans), chain(*others), strict=True)
+    return not all(abs(one - other) <= LEEWAY_MINUTES for one, other in edges)
 
 
 def _is_off_step(minutes: float, ask: Ask) -> bool:

@@ -43,7 +43,7 @@ def whole_forest(district: District) -> LimitedForest:
     floor_m = (vacuum.least_head_m(district) - fixed_head_m(district.network))[forest.source]
     holds_head = district.network.tree.sector[forest.source] == forest.source
     return LimitedForest(
-        **vars(forest),
+        **forest.columns(),
         cap_lps=np.where(floor_m > 0, vacuum.STILL_LPS, velocity.most_lps(district, forest.pipes)),
         floor_m=np.where((floor_m <= 0) & ~holds_head, floor_m, NO_NEED),
         need_m=np.where(need_m <= 0, need_m, NO_NEED),

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numba
 import numpy as np
+from numba.core.caching import FunctionCache
 from numba.extending import intrinsic
 
 from irrigation.district.tree import Indices
@@ -17,6 +18,7 @@ from irrigation.hydraulics.friction import Floats, Pipes
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 CELLS = 512
+LAST_NUMBA_TRIED = (0, 68)  # `_QuickCache` leans on numba's internals, so later ones keep their own cache
 
 
 def kernel(function: Function) -> Function:
@@ -26,7 +28,18 @@ def kernel(function: Function) -> Function:
     compiled_sources = [text for path in sources if b"@helper" in (text := path.read_bytes())]
     function.__qualname__ += f"_{zlib.crc32(b''.join(compiled_sources)):08x}"
     options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-    return numba.njit(**options)(function)  # type: ignore[call-overload,no-any-return]
+    compiled = numba.njit(**options)(function)  # type: ignore[call-overload]
+    if numba.version_info.short <= LAST_NUMBA_TRIED and not numba.config.DISABLE_JIT:
+        compiled._cache = _QuickCache(function)
+    return compiled  # type: ignore[no-any-return]
+
+
+class _QuickCache(FunctionCache):
+    """Before it loads any code, numba prepares its compiler: a sixth of a quick solve, which our kernels never use."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
 
 
 def helper(function: Function) -> Function:

@@ -9,8 +9,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
-from itertools import chain
+from functools import cached_property, lru_cache, partial
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -87,8 +87,7 @@ class Options:
     @cached_property
     def bits(self) -> np.ndarray:
         """Options × words of 64 periods: a bit is set where it is open."""
-        before = packed(np.tri(self.periods + 1, self.periods, -1, bool))
-        first, stop = self.reserved
+        before, (first, stop) = _periods_before(self.periods), self.reserved
         return self.over_pulses(before[stop] ^ before[first], np.bitwise_or)
 
     def open_in(self, chosen: Indices) -> Flags:
@@ -150,17 +149,29 @@ class Options:
 
     def turns(self, chosen: Indices) -> list[Turn | None]:
         pulses, offsets = runs(self.pulse_offsets, chosen)
-        if not self.horizon.in_clock_time:
-            edges = np.rint(self.spans[pulses] / self.horizon.period_minutes).astype(int).tolist()
-            return [Turn(first + 1, stop - first) if stop > first else None for first, stop in edges]
-        spans = [(_plain(opens), _plain(closes)) for opens, closes in self.spans[pulses].tolist()]
-        own = (spans[first:stop] for first, stop in zip(offsets[:-1].tolist(), offsets[1:].tolist(), strict=True))
-        return [None if spans == [NEVER_OPEN] else self.horizon.turn(spans) for spans in own]
+        spans = list(map(tuple, self.spans[pulses].tolist()))
+        turn = partial(_turn, self.horizon.in_clock_time, self.horizon.period_minutes)
+        return [turn(*spans[first:stop]) for first, stop in pairwise(offsets.tolist())]
+
+
+@lru_cache(maxsize=2**14)
+def _turn(in_clock_time: bool, period_minutes: float, *spans: Span) -> Turn | None:
+    """Many requests, and each schedule after the last, have the same turns."""
+    if not in_clock_time:
+        first, stop = (round(minute / period_minutes) for minute in spans[0])
+        return Turn(first + 1, stop - first) if stop > first else None
+    plain = [(_plain(opens), _plain(closes)) for opens, closes in spans]
+    return None if plain == [NEVER_OPEN] else Turn.during(plain, period_minutes)
 
 
 def packed(flags: Flags) -> np.ndarray:
     """Each row as words of 64 bits."""
     return np.packbits(np.pad(flags, ((0, 0), (0, -flags.shape[1] % 64))), axis=1, bitorder="little").view(np.uint64)
+
+
+@lru_cache(maxsize=8)
+def _periods_before(periods: int) -> np.ndarray:
+    return packed(np.tri(periods + 1, periods, -1, bool))
 
 
 def runs(offsets: Indices, kept: Indices) -> tuple[Indices, Indices]:

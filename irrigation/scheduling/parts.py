@@ -13,6 +13,7 @@ from irrigation.district import District, Schedule, Turn
 from irrigation.district.requests import FixedDraw
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Flags, Floats
+from irrigation.hydraulics.simulation import FLOW_DECIMALS
 from irrigation.rules import pressure
 from irrigation.rules.operation import with_fixed_load
 from irrigation.scheduling.aims import Aim, list_aims
@@ -109,10 +110,11 @@ class Part:
         """By node, and last for −1: its zone's top node, or −1."""
         return np.append(self.zones, -1)[self.forest.nearest(self.zones)]
 
-    def pipe_flows(self, is_open: Floats) -> Floats:
+    def pipe_flows(self, is_open: Floats | Flags) -> Floats:
         """Nodes × periods, from requests × periods."""
-        running = np.cumsum(np.pad(is_open * self.flow_lps[:, None], ((1, 0), (0, 0))), axis=0)
-        return np.maximum(running[self.branch[1]] - running[self.branch[0]], 0.0)
+        running = np.zeros((len(is_open) + 1, is_open.shape[1]))
+        np.cumsum(is_open * self.flow_lps[:, None], axis=0, out=running[1:])
+        return np.maximum(running[self.branch[1]] - running[self.branch[0]], 0.0).round(FLOW_DECIMALS)
 
     def spread(self, pipes: Indices, per_lps: Floats) -> Floats:
         """Turn weights on pipes' flows into weights on the requests that they feed."""
@@ -126,7 +128,7 @@ class Part:
     def excess(self, chosen: Indices) -> tuple[Floats, Floats]:
         """By how much a schedule exceeds each pipe's cap and node's need in each period."""
         forest, is_open = self.forest, self.options.open_in(chosen)
-        flow = self.pipe_flows(is_open.astype(float))
+        flow = self.pipe_flows(is_open)
         need = np.repeat(forest.need_m[:, None], self.options.periods, axis=1)
         own = self.open_need_m > NO_NEED
         request, period = np.nonzero(is_open & own[:, None])
