@@ -110,14 +110,14 @@ class Verdict(Operation):
             sum(self.district.priority_of(requests[h], turn) for h, turn in self.turns.items() if h in requests)
         )
 
-    @property
+    @cached_property
     def objective(self) -> float:
         """More is better. Under the goal of cost, it is minus the bill, with priority only if cost has a weight."""
         if (settings := self.district.settings).goal == "cost":
             return (self.priority / settings.cost_weight if settings.cost_weight else 0.0) - self.cost
         return self.priority - self.district.settings.cost_weight * self._cost_of(self.head_pump_kw)
 
-    @property
+    @cached_property
     def unserved(self) -> tuple[str, ...]:
         return tuple(request.id for request in self.district.requests if request.id not in self.turns)
 

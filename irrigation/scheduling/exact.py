@@ -2,30 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Callable
 from functools import partial
 from itertools import chain
-from typing import TypeVar
 
 import numpy as np
 
 from irrigation.district import District, Schedule, SolverSettings, Turn
+from irrigation.district.tree import Indices
 from irrigation.rules import Verdict, judge
 from irrigation.scheduling.aims import Aim
 from irrigation.scheduling.deadline import Deadline, usable_cores
 from irrigation.scheduling.part_solver import FIRST_PROOF_ROUND, PartSolver
 from irrigation.scheduling.parts import in_order, split, whole_part
+from irrigation.scheduling.proof.prover import Task
 from irrigation.scheduling.result import Ending, Phase, Progress, Result
+from irrigation.scheduling.rounds import Reports, Workers
 
-Outcome = TypeVar("Outcome")
-
-POLL_S = 0.02
-GRACE_S = 0.25  # for tasks to hand in what they have; HiGHS may take longer to notice, and is left to end by itself
-REPORT_EVERY_S = 0.25
-REPORT_AGE_SHARE = 0.02  # long solves report less often
-REPORTING_SHARE = 1 / 15  # and so do large districts: judging takes at most this share of the time
+REPORTING_SHARE = 1 / 15
 CHAINS = 2  # a single part with no proof to work on has searches side by side
 EARLIER_AIMS_SHARE = 0.6  # of the time limit, where they cannot be proved sooner
 
@@ -41,8 +36,8 @@ class ExactSolve:
         on_progress: Callable[[Progress], None],
         looped: bool,
     ) -> None:
-        self.district, self.settings, self.deadline, self.on_progress = district, settings, deadline, on_progress
-        self.history: list[Progress] = []
+        self.district, self.settings, self.deadline = district, settings, deadline
+        self.reports = Reports(deadline, on_progress, REPORTING_SHARE)
         self.looped = looped
         self.solvers: list[PartSolver]
         self._judge: Callable[[dict[str, Turn]], Verdict] = partial(judge, district)
@@ -55,39 +50,26 @@ class ExactSolve:
             parts = split(whole_part(district))
             self.solvers = [PartSolver(part, deadline, (settings.seed, index)) for index, part in enumerate(parts)]
         self._verdict: Verdict | None = None  # on the schedule that was last reported
-        self._next_report_s = np.inf
+        self._known: dict[PartSolver, tuple[Indices, dict[str, Turn]]] = {}  # each one's choice then, and its turns
 
     def run(self, start_from: Schedule | None, closed_pipes: tuple[str, ...]) -> Result:
-        self._pool = ThreadPoolExecutor(self.settings.workers or usable_cores())
-        try:
+        with Workers(self.settings.workers or usable_cores(), self.deadline) as workers:
             self._begin(start_from)
             self._report("searching")
             while (unproved := self._unproved()) and not self.deadline.poll():
-                self._round(unproved)
-        finally:
-            self.deadline.flag[0] = True  # on an error too, so that the tasks end
-            self._pool.shutdown(wait=False)
+                self._report_if_due()
+                self._round(workers, unproved)
         proved = not unproved and not any(solver.cut_short for solver in self.solvers)
         ended_by: Ending = "gap" if proved else "stopped" if self.deadline.was_stopped else "time"
         for solver in self.solvers:
             solver.finish()
-        self._report("done")
+        verdict = self._report("done")
         served = [solver.bounds.get(Aim.SERVED) for solver in self.solvers]
         served_bound = None if None in served else float(sum(filter(None, served)))
-        last = self.history[-1]
-        history = tuple(self.history)
-        result = Result(
-            self.district,
-            self._turns(),
-            last.bound,
-            served_bound,
-            "exact",
-            ended_by,
-            last.seconds,
-            closed_pipes,
-            history,
-        )
-        vars(result)["verdict"] = self._verdict  # the judge has just seen it
+        history = tuple(self.reports.history)
+        bound, seconds, turns = history[-1].bound, history[-1].seconds, dict(verdict.turns)
+        result = Result(self.district, turns, bound, served_bound, "exact", ended_by, seconds, closed_pipes, history)
+        vars(result)["verdict"] = verdict
         return result
 
     def _begin(self, start_from: Schedule | None) -> None:
@@ -124,57 +106,46 @@ class ExactSolve:
                 allowed, requests = allowed - min(solver.gap, share), requests - len(solver.chosen)
         return unproved
 
-    def _round(self, unproved: dict[PartSolver, float]) -> None:
+    def _round(self, workers: Workers, unproved: dict[PartSolver, float]) -> None:
+        """The parts with the most to gain go first, and each takes in what was found as soon as its own tasks end."""
         is_alone = self.looped or (len(unproved) == 1 and not next(iter(unproved)).can_prove)
         chains = CHAINS if is_alone else 1
-        largest_first = sorted(unproved, key=lambda solver: -len(solver.chosen))
-        tasks = {solver: solver.tasks(unproved[solver], chains) for solver in largest_first}
-        found = iter(self._run_all([task for own in tasks.values() for task in own]))
-        for solver, own in tasks.items():
-            solver.absorb([next(found) for _ in own])
-        self._report_if_due()
+        in_turn = sorted(unproved, key=lambda solver: (solver.aim == Aim.PRIORITY, -solver.gap))
+        tasks = [(solver, task) for solver in in_turn for task in solver.tasks(unproved[solver], chains)]
+        counts = Counter(solver for solver, _ in tasks)
+        found: dict[PartSolver, dict[int, Indices | None]] = {solver: {} for solver in in_turn}
+        for place, chosen in workers.run([partial(self._unless_over, task) for _, task in tasks], self._report_if_due):
+            solver = tasks[place][0]
+            found[solver][place] = chosen
+            if len(found[solver]) == counts[solver]:
+                solver.absorb(_by_place(found.pop(solver)))
+        for solver, own in found.items():  # the deadline cut these short
+            solver.absorb(_by_place(own))
 
-    def _run_all(self, tasks: Sequence[Callable[[], Outcome]]) -> list[Outcome | None]:
-        futures = [self._pool.submit(partial(self._unless_over, task)) for task in tasks]
-        while wait(futures, timeout=min(POLL_S, self.deadline.remaining) or POLL_S).not_done:
-            if self.deadline.poll():
-                wait(futures, timeout=GRACE_S)
-                break
-            self._report_if_due()
-        return [future.result() if future.done() else None for future in futures]
-
-    def _unless_over(self, task: Callable[[], Outcome]) -> Outcome | None:
+    def _unless_over(self, task: Task) -> Indices | None:
         return None if self.deadline.is_up() else task()
 
     def _turns(self) -> dict[str, Turn]:
-        found = (solver.part.turns(solver.chosen).items() for solver in self.solvers)
-        return in_order(self.district, dict(chain.from_iterable(found)))
+        for solver in self.solvers:
+            chosen = solver.part.district_option[solver.chosen]
+            if solver not in self._known or not np.array_equal(chosen, self._known[solver][0]):
+                self._known[solver] = chosen, solver.part.turns(solver.chosen)
+        return in_order(self.district, dict(chain.from_iterable(own.items() for _, own in self._known.values())))
 
     def _report_if_due(self) -> None:
-        if self.deadline.seconds >= self._next_report_s:
-            self._report(
-                "proving"
-                if any(solver.can_prove and solver.round >= FIRST_PROOF_ROUND for solver in self.solvers)
-                else "searching"
-            )
+        if self.reports.is_due:
+            is_proving = any(solver.can_prove and solver.round >= FIRST_PROOF_ROUND for solver in self.solvers)
+            self._report("proving" if is_proving else "searching")
 
-    def _report(self, phase: Phase) -> None:
+    def _report(self, phase: Phase) -> Verdict:
         """Only what the judge has passed is reported as an objective."""
-        began, turns = self.deadline.seconds, self._turns()
-        point = replace(self.history[-1], phase=phase) if self.history else Progress(0.0, phase)
-        is_new = self._verdict is None or turns != self._verdict.turns
-        if is_new:
-            verdict = self._verdict = self._judge(turns)
-            objective = verdict.objective if verdict.valid else None
-            point = replace(
-                point, objective=objective, unserved=len(verdict.unserved), worst_violation=verdict.worst_excess
-            )
-        point = replace(point, seconds=self.deadline.seconds, bound=self._bound(point.objective))
-        self.history.append(point)
-        self.on_progress(replace(point, turns=turns if is_new and point.objective is not None else None))
-        self._next_report_s = point.seconds + max(
-            REPORT_EVERY_S, REPORT_AGE_SHARE * point.seconds, (point.seconds - began) / REPORTING_SHARE
-        )
+        began_s, turns, before = self.deadline.seconds, self._turns(), self._verdict
+        verdict = self._verdict = before if before and before.turns == turns else self._judge(turns)
+        objective = verdict.objective if verdict.valid else None
+        figures = objective, self._bound(objective), len(verdict.unserved), verdict.worst_excess
+        is_new = verdict is not before and verdict.valid
+        self.reports.add(Progress(self.deadline.seconds, phase, *figures), dict(turns) if is_new else None, began_s)
+        return verdict
 
     def _bound(self, objective: float | None) -> float | None:
         bound = float(sum(solver.bounds[Aim.PRIORITY] for solver in self.solvers))
@@ -182,3 +153,7 @@ class ExactSolve:
             return objective
         # Without a proof, all we know is "everyone at their best hour".
         return bound if all(solver.can_prove for solver in self.solvers) else None
+
+
+def _by_place(found: dict[int, Indices | None]) -> list[Indices | None]:
+    return [found[place] for place in sorted(found)]

@@ -19,6 +19,7 @@ EASY_GAP = 0.02  # this near its bound, a part lacks a proof more than a better 
 FIRST_PROOF_ROUND = 2  # a short search often reaches the bound by itself
 FLAT_PROOF_ROUND = 8
 LAST_EASY_ROUND = 3  # an easy part only proves up to here, and then searches too
+LAST_DIVES_ONLY_ROUND = 4  # on a fine day, the first dives gain more than a search would
 
 
 class PartSolver:
@@ -110,7 +111,7 @@ class PartSolver:
             return self._proof_tasks(allowed_gap) + searches
         if searcher.is_flat:
             return searches if self.round < FLAT_PROOF_ROUND else self._proof_tasks(allowed_gap) + searches
-        return self._proof_tasks(allowed_gap) + (searches if self.round > LAST_EASY_ROUND else [])
+        return self._proof_tasks(allowed_gap) + (searches if self.round > LAST_DIVES_ONLY_ROUND else [])
 
     def absorb(self, found: list[Indices | None]) -> None:
         before = self.chosen

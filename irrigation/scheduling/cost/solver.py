@@ -6,7 +6,6 @@ It also serves the goal of priority, where pumping has limits that no rows can s
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 from functools import partial
 
@@ -22,9 +21,9 @@ from irrigation.scheduling.cost.searcher import Run, Searcher
 from irrigation.scheduling.deadline import Deadline, usable_cores
 from irrigation.scheduling.parts import in_order
 from irrigation.scheduling.result import Ending, Phase, Progress, Result, relative_gap
+from irrigation.scheduling.rounds import GRACE_S, Reports, Workers
 
-POLL_S, REPORT_EVERY_S = 0.02, 0.25
-REPORT_AGE_SHARE, REPORTING_SHARE = 0.02, 1 / 30  # judging takes at most this share of the time
+REPORTING_SHARE = 1 / 30
 FIRST_SWEEPS, GROWTH = 25, 3
 CHAINS = 2  # in a short round
 MOST_CHAINS = 8
@@ -45,32 +44,29 @@ class CostSolve:
         deadline: Deadline,
         on_progress: Callable[[Progress], None],
     ) -> None:
-        self.district, self.settings, self.deadline, self.on_progress = district, settings, deadline, on_progress
+        self.district, self.settings, self.deadline = district, settings, deadline
         self.has_bound = district.settings.goal == "cost" and not district.settings.cost_weight
         self.workers = min(settings.workers or usable_cores(), MOST_CHAINS)
         self.layout = Layout.of(district)
         self.searcher, self.part = Searcher(self.layout), self.layout.part
-        self.history: list[Progress] = []
+        self.reports = Reports(deadline, on_progress, REPORTING_SHARE)
         self.chosen: Indices = self.part.options.offsets[:-1]
         self.verdict: Verdict = judge(district, self.part.turns(self.chosen))
         self.bound: BillBound | None = None
         self._reported: Verdict | None = None
         self._is_valid = {self.chosen.tobytes(): self.verdict.valid}
-        self._next_report_s, self._judging_s, self._runs = 0.0, 0.0, 0
+        self._judging_s, self._runs = 0.0, 0
 
     def run(
         self, start_from: Schedule | None, closed_pipes: tuple[str, ...], serve_exactly: Callable[[float], Schedule]
     ) -> Result:
         """`serve_exactly` solves for priority at full pressure, within so many seconds."""
-        with ThreadPoolExecutor(self.workers) as self._pool:
-            try:
-                ended_by = self._search(start_from, serve_exactly)
-            finally:
-                self.deadline.flag[0] = True  # on an error too, or the pool would wait for its tasks
+        with Workers(self.workers, self.deadline) as self._pool:
+            ended_by = self._search(start_from, serve_exactly)
         self._report("done")
-        verdict, last = self.verdict, self.history[-1]
+        verdict, history, last = self.verdict, tuple(self.reports.history), self.reports.history[-1]
         result = Result(self.district, dict(verdict.turns), last.bound, None, "annealing", ended_by, last.seconds)
-        result = replace(result, closed_pipes=closed_pipes, history=tuple(self.history), setpoints=verdict.setpoints)
+        result = replace(result, closed_pipes=closed_pipes, history=history, setpoints=verdict.setpoints)
         vars(result)["verdict"] = verdict
         return result
 
@@ -122,23 +118,21 @@ class CostSolve:
         return False
 
     def _round(self, runs: Sequence[Run], others: Sequence[Callable[[], None]] = ()) -> list[Walk]:
-        if self.deadline.poll() and self._runs:  # however short the time, there is a first schedule
+        is_first = not self._runs  # however short the time, there is a first schedule
+        if self.deadline.poll() and not is_first:
             return []
         walks = [self.layout.new_walk((self.settings.seed, self._runs + at)) for at in range(len(runs))]
         self._runs += len(runs)
-        futures = [self._pool.submit(task) for task in others]
-        futures += [
-            self._pool.submit(self.searcher.run, *each, self.deadline) for each in zip(runs, walks, strict=True)
-        ]
-        while wait(futures, timeout=POLL_S).not_done:
-            self.deadline.poll()
-            if self.deadline.seconds >= self._next_report_s:
-                began = self.deadline.seconds
+
+        def report_if_due() -> None:
+            if self.reports.is_due:
+                began_s = self.deadline.seconds
                 if runs and not runs[0].sweeps:  # the clock decides such a round anyway
                     self._offer_best([min(walks, key=lambda walk: walk.best_cost[0])])
-                self._report("searching", began)
-        for future in futures:
-            future.result()
+                self._report("searching", began_s)
+
+        searches = [partial(self.searcher.run, *each, self.deadline) for each in zip(runs, walks, strict=True)]
+        list(self._pool.run([*others, *searches], report_if_due, None if is_first else GRACE_S))
         self._offer_best(walks)
         return walks
 
@@ -182,8 +176,5 @@ class CostSolve:
         verdict, seconds = self.verdict, self.deadline.seconds
         objective = verdict.objective if verdict.valid else None
         point = Progress(seconds, phase, objective, self._bound, len(verdict.unserved), verdict.worst_excess)
-        self.history.append(point)
         is_new, self._reported = verdict is not self._reported and verdict.valid, verdict
-        self.on_progress(replace(point, turns=dict(verdict.turns) if is_new else None))
-        judging_s = 0.0 if began_s is None else seconds - began_s
-        self._next_report_s = seconds + max(REPORT_EVERY_S, REPORT_AGE_SHARE * seconds, judging_s / REPORTING_SHARE)
+        self.reports.add(point, dict(verdict.turns) if is_new else None, seconds if began_s is None else began_s)

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import replace
 
 from irrigation.district import District, Schedule, SolverSettings
 from irrigation.hydraulics import needs_epanet
 from irrigation.hydraulics.epanet.held import HeldOpen
 from irrigation.rules import judge
 from irrigation.scheduling.deadline import Deadline
-from irrigation.scheduling.exact import REPORT_AGE_SHARE, REPORT_EVERY_S, ExactSolve
+from irrigation.scheduling.exact import ExactSolve
 from irrigation.scheduling.extended.enumeration import Enumeration
 from irrigation.scheduling.extended.moves import Search
 from irrigation.scheduling.extended.stand_in import stand_in
 from irrigation.scheduling.extended.trials import OutOfTime, Trial, Trials
 from irrigation.scheduling.result import Ending, Phase, Progress, Result
+from irrigation.scheduling.rounds import Reports
 
 FEW_REQUESTS = 20  # the search needs no help with so few
 STAND_IN_SHARE = 0.35  # of the time limit
@@ -28,8 +28,8 @@ class ExtendedSolve:
     def __init__(
         self, district: District, settings: SolverSettings, deadline: Deadline, on_progress: Callable[[Progress], None]
     ) -> None:
-        self.district, self.settings, self.deadline, self.on_progress = district, settings, deadline, on_progress
-        self.history: list[Progress] = []
+        self.district, self.settings, self.deadline = district, settings, deadline
+        self.reports = Reports(deadline, on_progress)
         self._reported: Trial | None = None
 
     def run(self, start_from: Schedule | None, closed_pipes: tuple[str, ...]) -> Result:
@@ -52,9 +52,9 @@ class ExtendedSolve:
             trials.sums(trials.best.chosen)[0] if is_proved and trials.counts_served else None,
             "exact",
             ended_by,
-            self.history[-1].seconds,
+            self.reports.history[-1].seconds,
             closed_pipes,
-            tuple(self.history),
+            tuple(self.reports.history),
         )
         vars(result)["verdict"] = verdict
         return result
@@ -84,14 +84,12 @@ class ExtendedSolve:
         search.start_from(self._trials.nearest(solve.run(None, ()).turns))
 
     def _report_if_due(self) -> None:
-        last_s = self.history[-1].seconds
-        if self.deadline.seconds >= last_s + max(REPORT_EVERY_S, REPORT_AGE_SHARE * last_s):
+        if self.reports.is_due:
             self._report("searching")
 
     def _report(self, phase: Phase, bound: float | None = None) -> None:
         best, verdict = self._trials.best, self._trials.best.verdict
         objective = verdict.objective if verdict.valid else None
         point = Progress(self.deadline.seconds, phase, objective, bound, len(verdict.unserved), verdict.worst_excess)
-        self.history.append(point)
         is_new, self._reported = best is not self._reported and verdict.valid, best
-        self.on_progress(replace(point, turns=dict(verdict.turns) if is_new else None))
+        self.reports.add(point, dict(verdict.turns) if is_new else None, point.seconds)

@@ -70,9 +70,13 @@ class PricedRelaxation(BaseRelaxation):
 
     def promising(self, reached: float) -> np.ndarray:
         """By option: whether the prices leave it a place in a schedule that is worth this much."""
+        return self.forgone <= self._reduced_bound - reached + 1e-6 * self._unit
+
+    @property
+    def forgone(self) -> Floats:
+        """By option: what it loses against its request's best, at the LP's prices."""
         options = self.part.options
-        forgone = options.most(self._reduced)[options.request] - self._reduced
-        return forgone <= self._reduced_bound - reached + 1e-6 * self._unit
+        return options.most(self._reduced)[options.request] - self._reduced
 
     def add_cuts(self, cuts: Iterable[Cut]) -> int:
         cells, weights, most = [], [], []
