@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -72,12 +72,12 @@ class Pipes:
 
     @classmethod
     def of_network(cls, network: Network, settings: Settings) -> Pipes:
-        key = cls, settings.roughness_mm, settings.viscosity_m2s
+        key = "pipes", settings.roughness_mm, settings.viscosity_m2s
         return network.kept(key, lambda: cls.of(network.links, network.formula, settings))
 
     def __getitem__(self, rows: Any) -> Pipes:
-        columns = self.length_m, self.diameter_m, self.roughness, self.minor_loss
-        return type(self)(*(column[rows] for column in columns), self.formula, self.viscosity_m2s)
+        columns = self.length_m[rows], self.diameter_m[rows], self.roughness[rows], self.minor_loss[rows]
+        return type(self)(*columns, self.formula, self.viscosity_m2s)
 
     @property
     def lps_per_ms(self) -> Floats:

@@ -29,7 +29,7 @@ def kernel(function: Function) -> Function:
     function.__qualname__ += f"_{zlib.crc32(b''.join(compiled_sources)):08x}"
     options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
     compiled = numba.njit(**options)(function)  # type: ignore[call-overload]
-    if numba.version_info.short <= LAST_NUMBA_TRIED and not numba.config.DISABLE_JIT:
+    if numba.version_info.short <= LAST_NUMBA_TRIED and compiled is not function:  # as it is with the JIT off
         compiled._cache = _QuickCache(function)
     return compiled  # type: ignore[no-any-return]
 

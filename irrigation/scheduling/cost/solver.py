@@ -131,8 +131,9 @@ class CostSolve:
                     self._offer_best([min(walks, key=lambda walk: walk.best_cost[0])])
                 self._report("searching", began_s)
 
-        searches = [partial(self.searcher.run, *each, self.deadline) for each in zip(runs, walks, strict=True)]
-        list(self._pool.run([*others, *searches], report_if_due, None if is_first else GRACE_S))
+        tasks: list[Callable[[], object]] = [*others]
+        tasks += [partial(self.searcher.run, *each, self.deadline) for each in zip(runs, walks, strict=True)]
+        list(self._pool.run(tasks, report_if_due, None if is_first else GRACE_S))
         self._offer_best(walks)
         return walks
 
