@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from itertools import chain
 
@@ -22,6 +22,8 @@ from irrigation.scheduling.rounds import Reports, Workers
 
 REPORTING_SHARE = 1 / 15
 CHAINS = 2  # a single part with no proof to work on has searches side by side
+URGENT_ROUNDS = 8  # a part's first at an earlier aim, for which it waits on only a few others
+FEWEST_BESIDE_URGENT = 4
 EARLIER_AIMS_SHARE = 0.6  # of the time limit, where they cannot be proved sooner
 
 
@@ -107,10 +109,10 @@ class ExactSolve:
         return unproved
 
     def _round(self, workers: Workers, unproved: dict[PartSolver, float]) -> None:
-        """The parts with the most to gain go first, and each takes in what was found as soon as its own tasks end."""
+        """Each part takes in what was found as soon as its own tasks end."""
         is_alone = self.looped or (len(unproved) == 1 and not next(iter(unproved)).can_prove)
         chains = CHAINS if is_alone else 1
-        in_turn = sorted(unproved, key=lambda solver: (solver.aim == Aim.PRIORITY, -solver.gap))
+        in_turn = _in_turn(unproved)
         tasks = [(solver, task) for solver in in_turn for task in solver.tasks(unproved[solver], chains)]
         counts = Counter(solver for solver, _ in tasks)
         found: dict[PartSolver, dict[int, Indices | None]] = {solver: {} for solver in in_turn}
@@ -153,6 +155,14 @@ class ExactSolve:
             return objective
         # Without a proof, all we know is "everyone at their best hour".
         return bound if all(solver.can_prove for solver in self.solvers) else None
+
+
+def _in_turn(unproved: Collection[PartSolver]) -> list[PartSolver]:
+    """Those with the most to gain go first. A request that is still unserved must not wait for hundreds of parts."""
+    earlier = sorted((solver for solver in unproved if solver.aim != Aim.PRIORITY), key=lambda solver: -solver.gap)
+    last = sorted((solver for solver in unproved if solver.aim == Aim.PRIORITY), key=lambda s: (s.round, -s.gap))
+    is_urgent = any(solver.round < URGENT_ROUNDS for solver in earlier)
+    return earlier + (last[: max(len(earlier), FEWEST_BESIDE_URGENT)] if is_urgent else last)
 
 
 def _by_place(found: dict[int, Indices | None]) -> list[Indices | None]:

@@ -51,7 +51,7 @@ class Workers:
 
 
 class Reports:
-    """A solve's history. Making reports takes at most `share` of the time, so large districts get fewer."""
+    """A solve's history. Reports take at most `share` of the time, but come at least whenever its age has doubled."""
 
     def __init__(self, deadline: Deadline, on_progress: Callable[[Progress], None], share: float = 1.0) -> None:
         self.history: list[Progress] = []
@@ -66,5 +66,5 @@ class Reports:
         """`began_s` is when the work on this report began."""
         self.history.append(point)
         self._on_progress(replace(point, turns=new_turns))
-        pause_s = max(REPORT_EVERY_S, REPORT_AGE_SHARE * point.seconds, (point.seconds - began_s) / self._share)
-        self._next_s = point.seconds + pause_s
+        affordable_s = min((point.seconds - began_s) / self._share, point.seconds)
+        self._next_s = point.seconds + max(REPORT_EVERY_S, REPORT_AGE_SHARE * point.seconds, affordable_s)

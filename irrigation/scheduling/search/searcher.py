@@ -34,6 +34,7 @@ MOST_FOCUS_TRIES = 100  # in one task
 FOCUS_REACH, FOCUS_PERIODS = 120, 3  # they are drawn from so many requests, and periods, to either side
 FLAT_SHARE = 0.25  # where more options than this tie for best, long moves are not turned down at a glance
 FLAT_MOVE_COST = 5
+PLATEAU_HEAT = 0.1  # where any start is as good as another, the walk moves freely, and heat would only shut outlets
 DIVE_SWEEPS, DIVE_HEAT = 2000, 0.45
 FITS_AT_A_TIME = 200  # around loops, where a first fit can outlast a short time limit
 
@@ -60,6 +61,8 @@ class Searcher:
         self.is_large = len(self.movable) > LARGE_PART
         ties = value == part.options.most(value)[part.options.request]
         self.is_flat = part.options.is_fine and ties.mean() > FLAT_SHARE
+        is_plateau = self.is_flat and not part.limits and bool((ties | (part.options.minutes == 0)).all())
+        self._most_heat = PLATEAU_HEAT if is_plateau else 1.0
         self._move_cost = FLAT_MOVE_COST if self.is_flat else 1
         self.gait = FINE if part.options.is_fine else COARSE
         self.step_loss = _typical_loss(part, value)
@@ -91,7 +94,7 @@ class Searcher:
             )
         if self.gait is FINE and (self.is_large or (round_number > len(SWEEPS) and round_number % WHOLE_EVERY)):
             return self._mend_losses(chosen, random, stop, enough)
-        heat = 1.0 if round_number <= len(SWEEPS) else float(random.choice(HEATS))
+        heat = self._most_heat * (1.0 if round_number <= len(SWEEPS) else float(random.choice(HEATS)))
         if not self.is_large or round_number <= len(SWEEPS):
             sweeps = min(sweeps, MOST_MOVES / max(len(self.movable), 1)) / self._move_cost**0.5
             return self.anneal(chosen, sweeps, seed, stop, enough=enough, heat=heat)
