@@ -37,12 +37,24 @@ class Highs:
     """Maximises, and heeds the deadline."""
 
     def __init__(self, deadline: Deadline) -> None:
-        self._highs, self._deadline = highspy.Highs(), deadline
+        self._deadline, self._binary = deadline, np.zeros(0, bool)
+        self._open()
+
+    def _open(self) -> None:
+        self._highs, deadline = highspy.Highs(), self._deadline
         # The analytic centre takes seconds on a large model, and heeds neither the clock nor a request to stop.
         self._set(output_flag=False, threads=1, mip_find_analytic_centre=False)
         self._highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(deadline.is_up()))
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-        self._binary = np.zeros(0, bool)
+
+    def rest(self) -> None:
+        """Keep only the model and its basis. HiGHS never gives back its working memory, several times their size."""
+        model, basis = self._highs.getLp(), self._highs.getBasis()
+        self._highs.callbacks.clear()  # they refer back to it, and the collector is paused
+        self._open()
+        self._highs.passModel(model)
+        if basis.valid:
+            self._highs.setBasis(basis)
 
     @property
     def row_count(self) -> int:

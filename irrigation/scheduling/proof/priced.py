@@ -52,6 +52,11 @@ class PricedRelaxation(BaseRelaxation):
         self._separate(self.shares, LP_TOLERANCE)
 
     def tighten_lp(self, rounds: int, reached: float = -np.inf, allowed_gap: float = 0.0) -> bool:
+        is_tight = self._tighten(rounds, reached, allowed_gap)
+        self._highs.rest()
+        return is_tight
+
+    def _tighten(self, rounds: int, reached: float, allowed_gap: float) -> bool:
         for _ in range(rounds):
             solution = self._highs.solve_lp()
             if solution.values is None:
