@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import sys
 import time
+from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import closing
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -19,7 +21,7 @@ from irrigation.district.synthetic.clock_day import with_clock_requests
 from irrigation.hydraulics.epanet.toolkit import Project
 
 STOPS_AT_S = (1.5, 4, 7, 11)
-SHORT_S = 2
+DISTANCES, SEEDS, BEST_S = (0.001, 0.0005), range(5), 8  # a pilot's best is that of a run so long
 ACCURACY, DEMAND_MULTIPLIER, PRESSURE, VELOCITY = 1, 4, 11, 9  # the toolkit's codes
 
 
@@ -60,15 +62,30 @@ def long_proofs() -> Iterator[Row]:
 
 
 def scaling() -> Iterator[Row]:
-    """The large day gets twelve times the time. Each day's best is that of a run four times as long."""
-    behind, peak_mb = [], 0.0
-    for hydrants, seconds in ((2025, SHORT_S), (20_250, 12 * SHORT_S)):
-        short, long = (measure(f"synthetic day {hydrants}", time_limit=times * seconds, gap=0) for times in (1, 4))
-        behind.append(100 * (1 - short["objective"] / long["objective"]) if not short["unserved"] else np.inf)
-        peak_mb = long["peak_mb"]
-    what = f"ten times the size: behind its best at {12 * SHORT_S} s, against the pilot's at {SHORT_S} s"
-    yield at_most(what, behind[1], round(behind[0], 3), "%", ".3f")
-    yield at_most("ten times the size: peak memory", peak_mb, 3000, "MB", ".0f")
+    """One small day's time is a matter of luck, so the pilot's is the median over seeds, of the solver and the day."""
+    for pilot, large in (("day clock", "ten of day clock"), ("synthetic day 2025", "synthetic day 20250")):
+        bests = [measure(pilot, case_seed=seed, seed=seed, time_limit=BEST_S, gap=0)["objective"] for seed in SEEDS]
+        pilot_s = np.median([_seconds_to(pilot, seed, bests[seed], 0.3, BEST_S) for seed in SEEDS], axis=0)
+        long = measure(large, time_limit=10 * BEST_S, gap=0)
+        best = max(long["objective"], 10 * max(bests) * large.startswith("ten of"))
+        large_s = _seconds_to(large, 0, best, 5 * pilot_s[0], 20 * pilot_s[-1])
+        for distance, small_s, big_s in zip(DISTANCES, pilot_s, large_s, strict=True):
+            what = f"`{large}`: to {100 * distance:g} % from its best in {big_s:.1f} s, the pilot in {small_s:.2f} s"
+            yield at_most(what, big_s / small_s, 12, "times", ".1f")
+        yield at_most(f"`{large}`: peak memory in {10 * BEST_S} s", long["peak_mb"], 3000, "MB", ".0f")
+
+
+def _seconds_to(case: str, seed: int, best: float, least_s: float, most_s: float) -> list[float]:
+    """By distance: the time of the shortest solve that serves all and gets there, by limits 4 % apart."""
+    limits = np.exp(np.arange(np.log(least_s), np.log(most_s), 0.04)).tolist()
+
+    @cache
+    def run(limit_s: float) -> tuple[float, float]:
+        result = irrigation.solve(load(case, seed), time_limit=limit_s, gap=0, seed=seed)
+        return -np.inf if result.unserved else result.objective, result.seconds
+
+    places = [bisect_left(limits, (1 - distance) * best, key=lambda s: run(s)[0]) for distance in DISTANCES]
+    return [run(limits[place])[1] if place < len(limits) else np.inf for place in places]
 
 
 def balerma() -> Iterator[Row]:
