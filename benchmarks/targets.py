@@ -12,6 +12,7 @@ from typing import Any
 from benchmarks.cases import BEST_KNOWN, SAMPLES, SHARED
 from benchmarks.measure import measure
 from benchmarks.rows import Row, at_least, at_most, command, release, report
+from irrigation.district import SolverSettings
 
 PUBLISHED_CAP_S = 120
 HARD = ("early", "halving")
@@ -44,21 +45,23 @@ def samples() -> Iterator[Row]:
 
 
 def against_release() -> Iterator[Row]:
-    """In turn, by medians. A case that runs to its limit is compared by what it reaches."""
+    """In turn, by medians. A case that runs to its limit in both is compared by what it reaches."""
     balerma = SHARED / "networks/Balerma.inp", "--demand-multiplier", "1", "--min-pressure", "20"
     rural = SHARED / "networks/RuralNetwork.inp", "--demand-multiplier", "25"
     for case in (*((SHARED / "districts" / name,) for name in SAMPLES), balerma, rural):
         command(*case, "--time-limit", "0.1", root=release())
         runs = [[command(*case), command(*case, root=release())]]
-        runs += [[command(*case), command(*case, root=release())] for _ in range(4 * (runs[0][0]["wall_s"] < 10))]
+        to_the_limit = all(run["seconds"] >= SolverSettings().time_limit for run in runs[0])
+        more = 0 if to_the_limit else 20 if runs[0][0]["wall_s"] < 5 else 4
+        runs += [[command(*case), command(*case, root=release())] for _ in range(more)]
         wall, peak, value, bound = (
             [median(run[name] or 0 for run in side) for side in zip(*runs, strict=True)]
             for name in ("wall_s", "peak_mb", "objective", "bound")
         )
         told = "; ".join(f"{value[i]:,.0f}, bound {bound[i]:,.0f}, {wall[i]:.2f} s, {peak[i]:.0f} MB" for i in (0, 1))
         met = value[0] >= 0.9998 * value[1] and bound[0] <= 1.0005 * bound[1]
-        met &= wall[0] <= 1.1 * wall[1] and peak[0] <= 1.1 * peak[1]
-        yield f"`{case[0].stem}`: now; release", "as good, within 10 %", told.replace("bound 0, ", ""), met
+        met &= (to_the_limit or wall[0] <= wall[1]) and peak[0] <= 1.1 * peak[1]
+        yield f"`{case[0].stem}`: now; release", "as good, no slower", told.replace("bound 0, ", ""), met
 
 
 def real_networks() -> Iterator[Row]:

@@ -15,6 +15,7 @@ from irrigation.district import InputError, Problem
 from irrigation.language import Message
 
 COLLECT_AFTER = 50_000  # new objects. Loading and reading make many, and hardly any garbage
+SOLVE_COLLECT_AFTER = 300_000  # a quick solve is over before it has made so many
 OWN_MODULES = ("solve", "check", "export", "model")
 COMMAND_MODULES = (*OWN_MODULES, "districts", "planning", "server")
 
@@ -34,10 +35,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     argv = sys.argv[1:] if argv is None else argv
     atexit.register(gc.freeze)  # or Python would spend up to half a second collecting garbage on its way out
-    gc.set_threshold(COLLECT_AFTER)
+    command = next(iter(argv), "")
+    gc.set_threshold(SOLVE_COLLECT_AFTER if command == "solve" else COLLECT_AFTER)
     prepare_streams()
     language = find_language(argv)
-    parser = build_parser(language, next(iter(argv), ""))
+    parser = build_parser(language, command)
     args = parser.parse_args(argv)
     args.language = language
     if args.version:

@@ -16,6 +16,7 @@ Outcome = TypeVar("Outcome")
 POLL_S = 0.02
 GRACE_S = 0.25  # for tasks to hand in what they have; HiGHS may take longer to notice, and is left to end by itself
 REPORT_EVERY_S = 0.25
+PATIENCE_S = 1.0  # a costly report may be this late, or as late as the solve is old
 REPORT_AGE_SHARE = 0.02  # long solves report less often
 
 
@@ -51,7 +52,7 @@ class Workers:
 
 
 class Reports:
-    """A solve's history. Reports take at most `share` of the time, but come at least whenever its age has doubled."""
+    """A solve's history. Making reports takes about `share` of the time at most, so large districts get fewer."""
 
     def __init__(self, deadline: Deadline, on_progress: Callable[[Progress], None], share: float = 1.0) -> None:
         self.history: list[Progress] = []
@@ -66,5 +67,5 @@ class Reports:
         """`began_s` is when the work on this report began."""
         self.history.append(point)
         self._on_progress(replace(point, turns=new_turns))
-        affordable_s = min((point.seconds - began_s) / self._share, point.seconds)
+        affordable_s = min((point.seconds - began_s) / self._share, max(point.seconds, PATIENCE_S))
         self._next_s = point.seconds + max(REPORT_EVERY_S, REPORT_AGE_SHARE * point.seconds, affordable_s)
