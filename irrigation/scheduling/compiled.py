@@ -58,6 +58,12 @@ def lowest_bit(_: Any, word: Any) -> Any:
     return numba.int64(numba.uint64), generate
 
 
+@helper
+def natural(index: int) -> int:
+    """An index that is never negative. Knowing so, the compiler drops its test for Python's −1 at every use."""
+    return index & (2**62 - 1)
+
+
 class LossTable(NamedTuple):
     """Loss per metre at evenly spaced flows, one row for each kind of pipe."""
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from irrigation.district.tree import Indices
 from irrigation.hydraulics.friction import Floats
-from irrigation.scheduling.compiled import helper, kernel, lowest_bit
+from irrigation.scheduling.compiled import helper, kernel, lowest_bit, natural
 from irrigation.scheduling.search.layout import CAPS, PRESSURE, VELOCITY, Layout, Walk
 from irrigation.scheduling.search.loads import is_open, load, switch, take_back, use_limits
 from irrigation.scheduling.search.mesh import Mesh, MeshState, keep_trial, settle
@@ -85,7 +85,8 @@ def anneal(
             other, other_new = one, chosen[one]
         else:
             one, one_new, other, other_new = _propose(layout, walk, cooling, movable, chosen)
-        one_old, other_old = chosen[one], chosen[other]
+        one, one_new, other, other_new = natural(one), natural(one_new), natural(other), natural(other_new)
+        one_old, other_old = natural(chosen[one]), natural(chosen[other])
         if one_new == one_old:
             continue
         gain = value[one_new] - value[one_old] + value[other_new] - value[other_old]
@@ -101,8 +102,8 @@ def anneal(
         for index in range(count):
             if allowance + relief <= 0:
                 break
-            period, one_sign, other_sign = walk.changed[index, 0], walk.changed[index, 1], walk.changed[index, 2]
-            entries = switch(layout, walk, period, one, one_sign, other, other_sign, entries)
+            period = natural(walk.changed[index, 0])
+            entries = switch(layout, walk, period, one, walk.changed[index, 1], other, walk.changed[index, 2], entries)
             allowance += walk.penalty[period] - _weighed(walk, walk.trial_excess, period)
             relief = max(relief - walk.penalty[period], 0.0)
             if mesh is not None and core is not None and allowance + relief > 0:
@@ -114,7 +115,7 @@ def anneal(
             continue
 
         for index in range(count):
-            period = walk.changed[index, 0]
+            period = natural(walk.changed[index, 0])
             for kind in range(walk.excess.shape[1]):
                 walk.excess[period, kind] = walk.trial_excess[period, kind]
             if core is not None:
@@ -135,7 +136,7 @@ def _propose(
     """Two requests and their new options. In a move of one, the other keeps its option."""
     bits = _random(walk)
     place = _below(bits, len(movable))
-    one = movable[place]
+    one = natural(movable[place])
     kind = np.int64(bits & np.uint64(1023)) / 1024
     if kind < cooling.swap_share:
         for _ in range(4):
@@ -204,7 +205,7 @@ def _list_changes(
                 gaining = other_opens | (one_opens & ~other_changes)
             left = gaining if sweep == 0 else (one_changes | other_changes) & ~gaining
             while left != none:
-                period = 64 * word + lowest_bit(left)  # type: ignore[call-arg]
+                count, period = natural(count), natural(64 * word + lowest_bit(left))  # type: ignore[call-arg]
                 left &= left - np.uint64(1)
                 walk.changed[count, 0] = period
                 walk.changed[count, 1] = is_open(layout, one_new, period) - is_open(layout, one_old, period)

@@ -5,16 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from irrigation.district.tree import Indices
-from irrigation.scheduling.compiled import helper, loss_at
+from irrigation.scheduling.compiled import helper, loss_at, natural
 from irrigation.scheduling.search.layout import CAPS, PRESSURE, VELOCITY, Layout, Walk
 
 
 @helper
 def need_at(layout: Layout, walk: Walk, period: int, node: int) -> float:
     """The head that a node's branch needs at the node."""
-    need = layout.need_m[node, min(walk.open_count[period, node], 1)]
+    need = layout.need_m[node, int(walk.open_count[period, node] > 0)]
     for index in range(layout.child_offsets[node], layout.child_offsets[node + 1]):
-        need = max(need, walk.need_above_m[period, layout.children[index]])
+        need = max(need, walk.need_above_m[period, natural(layout.children[natural(index)])])
     return need
 
 
@@ -87,7 +87,7 @@ def switch(
     pressure, velocity = walk.excess[period, PRESSURE], walk.excess[period, VELOCITY]
     one_lps, other_lps = one_sign * layout.flow_lps[one], other_sign * layout.flow_lps[other]
     while one_node >= 0 or other_node >= 0:
-        node = max(one_node, other_node)
+        node, entries = natural(max(one_node, other_node)), natural(entries)
         flow = old_flow = walk.flow_lps[period, node]
         old_need = walk.need_above_m[period, node]
         walk.journal_cell[entries, 0], walk.journal_cell[entries, 1] = period, node
@@ -129,7 +129,7 @@ def switch(
 @helper
 def take_back(walk: Walk, entries: int) -> None:
     for entry in range(entries - 1, -1, -1):
-        period, node = walk.journal_cell[entry, 0], walk.journal_cell[entry, 1]
+        period, node = natural(walk.journal_cell[entry, 0]), natural(walk.journal_cell[entry, 1])
         walk.flow_lps[period, node] = walk.journal[entry, 0]
         if node < walk.need_above_m.shape[1]:
             walk.need_above_m[period, node] = walk.journal[entry, 1]
