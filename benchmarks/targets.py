@@ -10,9 +10,8 @@ from statistics import median
 from typing import Any
 
 from benchmarks.cases import BEST_KNOWN, SAMPLES, SHARED
-from benchmarks.measure import measure
+from benchmarks.measure import ROOT, measure
 from benchmarks.rows import Row, at_least, at_most, command, release, report
-from irrigation.district import SolverSettings
 
 PUBLISHED_CAP_S = 120
 HARD = ("early", "halving")
@@ -45,15 +44,15 @@ def samples() -> Iterator[Row]:
 
 
 def against_release() -> Iterator[Row]:
-    """In turn, by medians. A case that runs to its limit in both is compared by what it reaches."""
+    """In turn, by medians over seeds. A case that runs to its limit in both is compared by what it reaches."""
     balerma = SHARED / "networks/Balerma.inp", "--demand-multiplier", "1", "--min-pressure", "20"
     rural = SHARED / "networks/RuralNetwork.inp", "--demand-multiplier", "25"
-    for case in (*((SHARED / "districts" / name,) for name in SAMPLES), balerma, rural):
-        command(*case, "--time-limit", "0.1", root=release())
-        runs = [[command(*case), command(*case, root=release())]]
-        to_the_limit = all(run["seconds"] >= SolverSettings().time_limit for run in runs[0])
-        more = 0 if to_the_limit else 20 if runs[0][0]["wall_s"] < 5 else 4
-        runs += [[command(*case), command(*case, root=release())] for _ in range(more)]
+    samples = [((SHARED / "districts" / name,), 7 if name in HARD else 21) for name in SAMPLES]
+    for case, seeds in (*samples, (balerma, 1), (rural, 1)):
+        for root in (ROOT, release()):  # to compile
+            command(*case, "--time-limit", "0.1", root=root)
+        runs = [[command(*case, "--seed", str(seed), root=root) for root in (ROOT, release())] for seed in range(seeds)]
+        to_the_limit = all(run["ended_by"] == "time" for pair in runs for run in pair)
         wall, peak, value, bound = (
             [median(run[name] or 0 for run in side) for side in zip(*runs, strict=True)]
             for name in ("wall_s", "peak_mb", "objective", "bound")
