@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from irrigation.district import Formula, Link, Settings
+from irrigation.district import Formula, Link, Network, Settings
 from irrigation.hydraulics.friction import Pipes, colebrook
 from irrigation.scheduling.compiled import CELLS, tabulate
 
@@ -77,3 +77,19 @@ def test_loss_tables_stay_on_their_side(formula, velocity_ms):
         per_metre = np.array([np.interp(cells, range(CELLS + 1), row) for row in table.per_metre[table.row]])
         loss = per_metre * pipes.length_m + pipes.minor_m_per_lps2 * flow**2
         assert (sign * (loss - pipes.loss_m(flow)) >= -1e-12 * (1 + loss)).all()
+
+
+@pytest.mark.parametrize("formula", Formula)
+def test_runs_of_equal_flows_give_what_each_period_gives_alone(formula):
+    pipes, random = random_pipes(formula), np.random.default_rng(2)
+    flow = random.choice([0, 0.01, 3, 40], (25, 12)).repeat(8, axis=1)
+    for work_out in (pipes.loss_m, pipes.support):
+        alone = np.concatenate([work_out(column[:, None]) for column in flow.T], axis=-1)
+        assert np.array(work_out(flow)) == pytest.approx(alone, rel=1e-9)
+
+
+def test_a_network_keeps_its_pipes_for_each_roughness():
+    network = Network((), (Link("P", "A", "B", 100, 100),))
+    smooth, rough, again = (Pipes.of_network(network, Settings(roughness_mm=mm)) for mm in (0.01, 1, 0.01))
+    assert again is smooth
+    assert (smooth.roughness.item(), rough.roughness.item()) == pytest.approx((1e-5, 1e-3))
