@@ -158,11 +158,13 @@ class ExactSolve:
 
 
 def _in_turn(unproved: Collection[PartSolver]) -> list[PartSolver]:
-    """Those with the most to gain go first. A request that is still unserved must not wait for hundreds of parts."""
-    earlier = sorted((solver for solver in unproved if solver.aim != Aim.PRIORITY), key=lambda solver: -solver.gap)
-    last = sorted((solver for solver in unproved if solver.aim == Aim.PRIORITY), key=lambda s: (s.round, -s.gap))
-    is_urgent = any(solver.round < URGENT_ROUNDS for solver in earlier)
-    return earlier + (last[: max(len(earlier), FEWEST_BESIDE_URGENT)] if is_urgent else last)
+    """The parts of the next round. A request that is still unserved must not wait for hundreds of them."""
+    ranked = sorted(unproved, key=lambda solver: -solver.precedence)
+    earlier = [solver for solver in ranked if solver.aim != Aim.PRIORITY]
+    last = [solver for solver in ranked if solver.aim == Aim.PRIORITY]
+    if any(solver.round < URGENT_ROUNDS for solver in earlier):
+        last = sorted(last, key=lambda solver: solver.round)[: max(len(earlier), FEWEST_BESIDE_URGENT)]
+    return earlier + last
 
 
 def _by_place(found: dict[int, Indices | None]) -> list[Indices | None]:

@@ -54,6 +54,11 @@ class PartSolver:
         return max(self.bounds[self.aim] - self.value - 1e-9 * max(abs(self.value), 1), 0.0)
 
     @property
+    def precedence(self) -> float:
+        """In a round the largest part goes first, so that no worker idles; on a fine day, that with most to gain."""
+        return self.gap if self.part.options.is_fine else len(self.chosen)
+
+    @property
     def progress_through_aims(self) -> float:
         """The share of the earlier aims that are behind it once the present one is."""
         return (self._aims.index(self.aim) + 1) / (len(self._aims) - 1)

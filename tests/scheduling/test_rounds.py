@@ -49,11 +49,11 @@ def test_costly_reports_come_less_often_but_never_stop(at_s, cost_s, next_s):
     assert reports.is_due
 
 
-@pytest.mark.parametrize(("rounds", "others"), [(1, [98, 97, 96, 95]), (exact.URGENT_ROUNDS, [*range(98, -1, -1), 99])])
+@pytest.mark.parametrize(("rounds", "others"), [(1, [98, 97, 96, 95]), (exact.URGENT_ROUNDS, range(99, -1, -1))])
 def test_an_unserved_request_waits_for_few_parts_until_it_has_had_its_rounds(rounds, others):
-    short = SimpleNamespace(aim=Aim.SERVED, round=rounds, gap=1)
-    whole = [SimpleNamespace(aim=Aim.PRIORITY, round=gap // 99, gap=gap) for gap in range(100)]
-    assert exact._in_turn([*whole, short]) == [short, *(whole[gap] for gap in others)]
+    short = SimpleNamespace(aim=Aim.SERVED, round=rounds, precedence=1)
+    whole = [SimpleNamespace(aim=Aim.PRIORITY, round=place // 99, precedence=place) for place in range(100)]
+    assert exact._in_turn([*whole, short]) == [short, *(whole[place] for place in others)]
 
 
 def test_the_last_request_of_the_sample_day_is_served_within_three_rounds_on_any_seed(shared):
