@@ -34,7 +34,8 @@ MOST_FOCUS_TRIES = 100  # in one task
 FOCUS_REACH, FOCUS_PERIODS = 120, 3  # they are drawn from so many requests, and periods, to either side
 FLAT_SHARE = 0.25  # where more options than this tie for best, long moves are not turned down at a glance
 FLAT_MOVE_COST = 5
-PLATEAU_HEAT = 0.1  # where any start is as good as another, the walk moves freely, and heat would only shut outlets
+# Where any start is as good as another, a cool walk moves freely, and heat would only shut outlets.
+PLATEAU_HEAT, PLATEAU_MOVES = 0.04, 3e5
 DIVE_SWEEPS, DIVE_HEAT = 2000, 0.45
 FITS_AT_A_TIME = 200  # around loops, where a first fit can outlast a short time limit
 
@@ -61,8 +62,7 @@ class Searcher:
         self.is_large = len(self.movable) > LARGE_PART
         ties = value == part.options.most(value)[part.options.request]
         self.is_flat = part.options.is_fine and ties.mean() > FLAT_SHARE
-        is_plateau = self.is_flat and not part.limits and bool((ties | (part.options.minutes == 0)).all())
-        self._most_heat = PLATEAU_HEAT if is_plateau else 1.0
+        self._is_plateau = self.is_flat and not part.limits and bool((ties | (part.options.minutes == 0)).all())
         self._move_cost = FLAT_MOVE_COST if self.is_flat else 1
         self.gait = FINE if part.options.is_fine else COARSE
         self.step_loss = _typical_loss(part, value)
@@ -92,9 +92,13 @@ class Searcher:
             sweeps = min(
                 sweeps, MESH_WORK * round_number / (len(self.mesh.start) + MOVE_LINKS) / max(len(self.movable), 1)
             )
+        if self._is_plateau:
+            movable = self._near_a_loss(chosen, random) if self.is_large and round_number % 2 == 0 else self.movable
+            sweeps = min(sweeps / self._move_cost**0.5, PLATEAU_MOVES / max(len(movable), 1))
+            return self.anneal(chosen, sweeps, seed, stop, enough=enough, heat=PLATEAU_HEAT, movable=movable)
         if self.gait is FINE and (self.is_large or (round_number > len(SWEEPS) and round_number % WHOLE_EVERY)):
             return self._mend_losses(chosen, random, stop, enough)
-        heat = self._most_heat * (1.0 if round_number <= len(SWEEPS) else float(random.choice(HEATS)))
+        heat = 1.0 if round_number <= len(SWEEPS) else float(random.choice(HEATS))
         if not self.is_large or round_number <= len(SWEEPS):
             sweeps = min(sweeps, MOST_MOVES / max(len(self.movable), 1)) / self._move_cost**0.5
             return self.anneal(chosen, sweeps, seed, stop, enough=enough, heat=heat)
@@ -114,6 +118,12 @@ class Searcher:
             )
             chosen = chosen if found is None else found
         return chosen
+
+    def _near_a_loss(self, chosen: Indices, random: np.random.Generator) -> Indices:
+        """The movable requests around one that lacks its best."""
+        loss = (self.part.options.most(self.value) - self.value[chosen])[self.movable]
+        place = np.argmax(loss * random.random(len(loss)))
+        return self.movable[max(place - FOCUS_REACH, 0) : place + FOCUS_REACH]
 
     def _mend_losses(self, chosen: Indices, random: np.random.Generator, stop: np.ndarray, enough: float) -> Indices:
         """Search again and again among a few neighbours who want the hour that one of them has lost."""
