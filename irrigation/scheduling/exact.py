@@ -28,7 +28,7 @@ EARLIER_AIMS_SHARE = 0.6  # of the time limit, where they cannot be proved soone
 
 
 class ExactSolve:
-    """Decisions are taken between rounds only, so the number of workers does not change the schedule."""
+    """Work is chosen between rounds only, so the number of workers does not change the schedule."""
 
     def __init__(
         self,

@@ -66,6 +66,18 @@ def test_the_last_request_of_the_sample_day_is_served_within_three_rounds_on_any
             assert (solver.aim, solver.gap) == (Aim.SERVED, 0), seed
 
 
+@pytest.mark.parametrize("budget_m3", [None, 16_200])
+def test_one_round_serves_most_whom_the_first_fit_leaves_out_under_a_tight_cap(budget_m3):
+    day = generate_day(500, sectors=5, seed=0).on(date(2026, 6, 17))
+    (part,) = parts.split(parts.whole_part(day.with_settings(flow_cap_lps=170, water_budget_m3=budget_m3)))
+    solver = PartSolver(part, Deadline(600), (0,))
+    solver.begin(None, False)
+    left_out = solver.gap
+    solver.absorb([task() for task in solver.tasks(0.0, 1)])
+    assert solver.searcher.is_large
+    assert solver.gap < left_out / 3
+
+
 def test_a_day_in_clock_time_gets_the_same_schedule_on_any_number_of_workers():
     district = generate_day(300, sectors=3, seed=1).on(date(2026, 6, 17))
     one, four = (irrigation.solve(district, gap=0.0005, workers=workers, time_limit=300) for workers in (1, 4))

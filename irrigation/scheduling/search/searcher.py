@@ -62,7 +62,7 @@ class Searcher:
         self.is_large = len(self.movable) > LARGE_PART
         ties = value == part.options.most(value)[part.options.request]
         self.is_flat = part.options.is_fine and ties.mean() > FLAT_SHARE
-        self._is_plateau = self.is_flat and not part.limits and bool((ties | (part.options.minutes == 0)).all())
+        self._is_plateau = self.is_flat and bool((ties | (part.options.minutes == 0)).all())
         self._move_cost = FLAT_MOVE_COST if self.is_flat else 1
         self.gait = FINE if part.options.is_fine else COARSE
         self.step_loss = _typical_loss(part, value)
@@ -92,7 +92,8 @@ class Searcher:
             sweeps = min(
                 sweeps, MESH_WORK * round_number / (len(self.mesh.start) + MOVE_LINKS) / max(len(self.movable), 1)
             )
-        if self._is_plateau:
+        varies = round_number > len(SWEEPS) and round_number % WHOLE_EVERY == 0  # a budget may need the heat
+        if self._is_plateau and not varies:
             movable = self._near_a_loss(chosen, random) if self.is_large and round_number % 2 == 0 else self.movable
             sweeps = min(sweeps / self._move_cost**0.5, PLATEAU_MOVES / max(len(movable), 1))
             return self.anneal(chosen, sweeps, seed, stop, enough=enough, heat=PLATEAU_HEAT, movable=movable)
