@@ -1,4 +1,4 @@
-"""Every figure of docs/benchmarks.md, in about half an hour: `python -m benchmarks [SCRIPT ...]`, or `make bench`."""
+"""Every figure of docs/benchmarks.md, in about 45 minutes: `python -m benchmarks [SCRIPT ...]`, or `make bench`."""
 
 from __future__ import annotations
 
