@@ -117,10 +117,19 @@ class _Stopgap(sqlite3.Connection):
     """Reads where there is no room for the index of the write-ahead log, which SQLite makes even for a reader."""
 
     cause: BaseException
+    path: Path
+
+    def close(self) -> None:
+        super().close()
+        _open_stopgaps.discard(self)
+
+
+_open_stopgaps: set[_Stopgap] = set()
 
 
 def _connect_sqlite(_dialect: Any, _record: Any, arguments: list[Any], options: dict[str, Any]) -> sqlite3.Connection:
     options = options | {"isolation_level": None}  # the driver would leave schema changes outside the transaction
+    path, stopgaps = Path(arguments[0]), _open_stopgaps.copy()
     connection = sqlite3.connect(*arguments, **options)
     try:
         for pragma in ("foreign_keys = ON", "synchronous = FULL", "schema_version"):
@@ -129,12 +138,21 @@ def _connect_sqlite(_dialect: Any, _record: Any, arguments: list[Any], options: 
         connection.close()
         if not _no_room(error):
             raise
-        path, log_path = Path(arguments[0]), Path(f"{arguments[0]}-wal")
-        way = "readonly_shm=1" if log_path.exists() and log_path.stat().st_size else "immutable=1"
-        stopgap = sqlite3.connect(f"{path.as_uri()}?mode=ro&{way}", uri=True, factory=_Stopgap, **options)
-        stopgap.cause = error
-        return stopgap
+        return _open_stopgap(path, error, options)
+    # A process has one index for all its connections. One opened beside a stopgap would keep it read-only for good.
+    if beside := next((each for each in stopgaps | _open_stopgaps if each.path == path), None):
+        connection.close()
+        return _open_stopgap(path, beside.cause, options)
     return connection
+
+
+def _open_stopgap(path: Path, cause: BaseException, options: dict[str, Any]) -> _Stopgap:
+    log_path = Path(f"{path}-wal")
+    way = "readonly_shm=1" if log_path.exists() and log_path.stat().st_size else "immutable=1"
+    stopgap: _Stopgap = sqlite3.connect(f"{path.as_uri()}?mode=ro&{way}", uri=True, factory=_Stopgap, **options)
+    stopgap.cause, stopgap.path = cause, path
+    _open_stopgaps.add(stopgap)
+    return stopgap
 
 
 def _drop_stopgap(connection: Any, record: Any) -> None:

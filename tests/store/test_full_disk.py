@@ -1,13 +1,15 @@
 import shutil
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 
 import pytest
+from sqlalchemy import text
 
 from irrigation.district.synthetic import generate
 from irrigation.store import Role, Store, WriteFailed
+from irrigation.store.database import Database, sqlite_url
 from tests.store.support import add_scenario, contents, no_room_in, no_room_on_disk
 
 
@@ -70,3 +72,17 @@ def test_the_server_starts_on_a_full_disk_shows_what_is_published_and_saves_once
     page, turns, refusal, afterwards = ran.stdout.splitlines()
     assert (page, turns, afterwards) == ("200", "3", "202")
     assert "the disk is full" in refusal
+
+
+def test_a_reader_that_outlasts_the_full_disk_does_not_leave_the_database_read_only(tmp_path):
+    with closing(Store.open(tmp_path / "closed")) as store:
+        add_scenario(store)
+        (path,) = shutil.copytree(store.data_dir, tmp_path / "killed").glob("*-wal")
+        database, count = Database(sqlite_url(path.with_name(path.name[:-4]))), text("SELECT count(*) FROM scenarios")
+        with closing(database):
+            with ExitStack() as readers:
+                with no_room_on_disk(store):
+                    assert readers.enter_context(database.reading()).scalar(count) == 1
+                assert readers.enter_context(database.reading()).scalar(count) == 1
+            with database.writing() as connection:
+                assert connection.execute(text("UPDATE scenarios SET id = id")).rowcount == 1
